@@ -1,0 +1,1 @@
+"""Candidate parts, the merge, and the result file."""
