@@ -1,0 +1,76 @@
+"""The graph in memory."""
+
+import functools
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from ..kernels.csr import OUT
+from ..kernels.labels import hash_integers, hash_texts, sum_hashes
+from .arrays import read_only, text_buffers, to_numpy
+from .reading import Reading
+
+
+class Graph:
+    """A simple graph as read-only CSR arrays. `read_graph` makes one.
+
+    Vertex v is called `labels[v]`; labels ascend, so vertex order is label order. Its neighbours are
+    `neighbors[offsets[v]:offsets[v + 1]]`, ascending. The lists are symmetric even in a directed graph,
+    where `directions` runs parallel to them: for w in the list of v, 1 is v -> w, 2 is w -> v, 3 is both.
+    """
+
+    def __init__(
+        self,
+        offsets: np.ndarray,
+        neighbors: np.ndarray,
+        labels: pa.Array,
+        directions: np.ndarray | None = None,
+        reading: Reading | None = None,
+    ) -> None:
+        self.offsets = read_only(offsets, np.int64)
+        self.neighbors = read_only(neighbors, np.int32)
+        self.directions = read_only(np.empty(0) if directions is None else directions, np.uint8)
+        self.labels = labels
+        self.directed = directions is not None
+        self.reading = reading or Reading()
+
+    @property
+    def num_vertices(self) -> int:
+        return len(self.offsets) - 1
+
+    @functools.cached_property
+    def num_edges(self) -> int:
+        """Distinct edges without self-loops; arcs if the graph is directed."""
+        return int(np.count_nonzero(self.directions & OUT)) if self.directed else len(self.neighbors) // 2
+
+    @functools.cached_property
+    def fingerprint(self) -> str:
+        """A hash of the labels and edges, whatever the format or the order of the input's rows."""
+        hashes = label_hashes(self.labels)
+        return f"{sum_hashes(hashes, hashes, self.offsets, self.neighbors, self.directions):016x}"
+
+    def undirected(self) -> "Graph":
+        """The graph with an edge wherever there is an arc. It shares this one's arrays."""
+        if not self.directed:
+            return self
+        return Graph(self.offsets, self.neighbors, self.labels, reading=self.reading)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Through the constructor, because unpickled arrays may be writable.
+        directions = self.directions if self.directed else None
+        return Graph, (self.offsets, self.neighbors, self.labels, directions, self.reading)
+
+    def __repr__(self) -> str:
+        links = "arcs" if self.directed else "edges"
+        return f"<Graph: {self.num_vertices:,} vertices, {self.num_edges:,} {links}>"
+
+
+def label_hashes(labels: pa.Array) -> np.ndarray:
+    """A uint64 for each label, the same in every process."""
+    hashes = np.empty(len(labels), np.uint64)
+    if pa.types.is_integer(labels.type):
+        hash_integers(to_numpy(labels), hashes)
+    else:
+        hash_texts(*text_buffers(labels), hashes)
+    return read_only(hashes)

@@ -1,0 +1,46 @@
+"""The record of how an input was read."""
+
+import dataclasses
+from typing import Any
+
+
+@dataclasses.dataclass(frozen=True)
+class Reading:
+    """What the reader found and what it left out."""
+
+    format: str = "arrays"
+    compression: str | None = None
+    encoding: str | None = None
+    separator: str | None = None
+    header: bool = False
+    columns: tuple[str, ...] = ()  # the endpoints' names, or their numbers from 1 if there is no header
+    parts: int = 1
+    declares_directed: bool = False
+    bipartite: bool = False
+    loops_dropped: int = 0
+    repeats_dropped: int = 0
+    rows_dropped: int = 0  # titles, repeated headers and commented-out rows; not blanks or plain comments
+
+    def describe(self) -> str:
+        """One line, such as `edge list, tab-separated, no header, columns 1 and 2; dropped 3 self-loops`."""
+        facts = [
+            self.format,
+            self.parts > 1 and f"{self.parts:,} parts",
+            self.compression,
+            self.encoding != "UTF-8" and self.encoding,
+            self.separator and f"{self.separator}-separated",
+            self.separator and self.columns and ("header" if self.header else "no header"),
+            self.columns and "columns " + " and ".join(self.columns),
+            self.bipartite and "bipartite (L1, L2, … and R1, R2, …)",
+            self.declares_directed and "declares itself directed",
+        ]
+        counts = {
+            "self-loop": self.loops_dropped,
+            "repeated edge": self.repeats_dropped,
+            "other row": self.rows_dropped,
+        }
+        dropped = ", ".join(f"{count:,} {noun}{'s' * (count > 1)}" for noun, count in counts.items() if count)
+        return ", ".join(str(fact) for fact in facts if fact) + (f"; dropped {dropped}" if dropped else "")
+
+    def as_dict(self) -> dict[str, Any]:
+        return dataclasses.asdict(self) | {"columns": list(self.columns)}

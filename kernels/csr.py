@@ -1,0 +1,66 @@
+"""Adjacency lists from edges, by two counting sorts.
+
+The first groups the half-edges by vertex, in any order. The second visits the vertices in ascending
+order and appends each to its neighbours' lists. As adjacency is symmetric, that gives the same lists,
+now sorted, with every repeat next to its twin. Time is O(n + m).
+"""
+
+import numpy as np
+
+from .jit import entry
+
+OUT = 1  # in the list of v, the entry w stands for the arc v -> w
+IN = 2  # ... and for the arc w -> v
+
+
+@entry
+def count_half_edges(sources: np.ndarray, targets: np.ndarray, degrees: np.ndarray) -> None:
+    for edge in range(len(sources)):
+        if sources[edge] != targets[edge]:
+            degrees[sources[edge]] += 1
+            degrees[targets[edge]] += 1
+
+
+@entry
+def group_half_edges(sources: np.ndarray, targets: np.ndarray, ends: np.ndarray, grouped: np.ndarray) -> None:
+    """Append each edge to the lists of both its ends. An arc that comes in is stored as a complement."""
+    for edge in range(len(sources)):
+        source, target = sources[edge], targets[edge]
+        if source != target:
+            grouped[ends[source]] = target
+            ends[source] += 1
+            grouped[ends[target]] = ~source
+            ends[target] += 1
+
+
+@entry
+def sort_half_edges(
+    starts: np.ndarray, grouped: np.ndarray, ends: np.ndarray, neighbors: np.ndarray, directions: np.ndarray
+) -> None:
+    """Write sorted lists without repeats. `directions` is zeroed, or empty if they are not wanted."""
+    for vertex in range(len(ends)):
+        for position in range(starts[vertex], starts[vertex + 1]):
+            incoming = grouped[position] < 0
+            other = ~grouped[position] if incoming else grouped[position]
+            end = ends[other]
+            if end == starts[other] or neighbors[end - 1] != vertex:
+                neighbors[end] = vertex
+                end += 1
+                ends[other] = end
+            if len(directions):
+                directions[end - 1] |= OUT if incoming else IN
+
+
+@entry
+def close_gaps(starts: np.ndarray, ends: np.ndarray, neighbors: np.ndarray, directions: np.ndarray) -> None:
+    """Move the lists together over the room that repeats left, and update `starts`."""
+    size = 0
+    for vertex in range(len(ends)):
+        start = starts[vertex]
+        starts[vertex] = size
+        for position in range(start, ends[vertex]):
+            neighbors[size] = neighbors[position]
+            if len(directions):
+                directions[size] = directions[position]
+            size += 1
+    starts[len(ends)] = size
