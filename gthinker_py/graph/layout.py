@@ -1,0 +1,45 @@
+"""What a parser has to know about a text file, beyond the block in its hands."""
+
+import dataclasses
+from typing import NamedTuple
+
+SEPARATOR_NAMES = {"\t": "tab", ";": "semicolon", ",": "comma", "|": "bar", " ": "space"}
+COMMENT_MARKS = ("#", "%")
+EDGE_LIST = "edge list"
+MATRIX_MARKET = "Matrix Market"
+
+
+class Shape(NamedTuple):
+    """The size line of a Matrix Market file."""
+
+    rows: int
+    columns: int
+    entries: int
+
+
+@dataclasses.dataclass(frozen=True)
+class Layout:
+    """Small and picklable, so that any process can parse any block of the file."""
+
+    format: str = EDGE_LIST
+    first_line: int = 1  # comments, titles and the header stand above it
+    separator: str = " "  # the one between the fields of a tidy line
+    runs: bool = True  # any run of spaces and tabs separates
+    width: int = 2  # fields in a tidy line
+    min_fields: int = 2  # these two do not count empty fields at the end of a line
+    max_fields: int | None = 2
+    source: int = 0
+    target: int = 1
+    header: tuple[str, ...] = ()
+    titles: int = 0
+    numeric: bool = False  # the first labels are all integers
+    declares_directed: bool = False
+    symmetric: bool = False  # the file declares that an entry stands for both arcs
+    bipartite: bool = False
+    shape: Shape | None = None
+    notices: tuple[str, ...] = ()
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        ends = (self.source, self.target)
+        return tuple(self.header[end] if end < len(self.header) else str(end + 1) for end in ends)
