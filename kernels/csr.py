@@ -37,30 +37,33 @@ def group_half_edges(sources: np.ndarray, targets: np.ndarray, ends: np.ndarray,
 def sort_half_edges(
     starts: np.ndarray, grouped: np.ndarray, ends: np.ndarray, neighbors: np.ndarray, directions: np.ndarray
 ) -> None:
-    """Write sorted lists without repeats. `directions` is zeroed, or empty if they are not wanted."""
+    """Write the lists in ascending order. `directions` is empty if they are not wanted.
+
+    Repeats stay for now: looking for them here would make each scattered write wait for a cache miss.
+    """
     for vertex in range(len(ends)):
         for position in range(starts[vertex], starts[vertex + 1]):
             incoming = grouped[position] < 0
             other = ~grouped[position] if incoming else grouped[position]
             end = ends[other]
-            if end == starts[other] or neighbors[end - 1] != vertex:
-                neighbors[end] = vertex
-                end += 1
-                ends[other] = end
+            ends[other] = end + 1
+            neighbors[end] = vertex
             if len(directions):
-                directions[end - 1] |= OUT if incoming else IN
+                directions[end] = OUT if incoming else IN
 
 
 @entry
-def close_gaps(starts: np.ndarray, ends: np.ndarray, neighbors: np.ndarray, directions: np.ndarray) -> None:
-    """Move the lists together over the room that repeats left, and update `starts`."""
+def drop_repeats(offsets: np.ndarray, neighbors: np.ndarray, directions: np.ndarray) -> None:
+    """Merge equal neighbours in sorted lists, moving the lists together and updating `offsets`."""
     size = 0
-    for vertex in range(len(ends)):
-        start = starts[vertex]
-        starts[vertex] = size
-        for position in range(start, ends[vertex]):
-            neighbors[size] = neighbors[position]
+    for vertex in range(len(offsets) - 1):
+        start, previous = offsets[vertex], -1
+        offsets[vertex] = size
+        for position in range(start, offsets[vertex + 1]):
+            is_new = neighbors[position] != previous
+            previous = neighbors[position]
+            size += is_new
+            neighbors[size - 1] = previous
             if len(directions):
-                directions[size] = directions[position]
-            size += 1
-    starts[len(ends)] = size
+                directions[size - 1] = directions[position] | (0 if is_new else directions[size - 1])
+    offsets[len(offsets) - 1] = size

@@ -40,13 +40,12 @@ def from_edges(
     grouped = np.empty(half_edges, np.int32)
     csr.group_half_edges(sources, targets, offsets[:-1].copy(), grouped)
 
-    ends = offsets[:-1].copy()
     neighbors = np.empty(half_edges, np.int32)
-    directions = np.zeros(half_edges if directed else 0, np.uint8)
-    csr.sort_half_edges(offsets, grouped, ends, neighbors, directions)
+    directions = np.empty(half_edges if directed else 0, np.uint8)
+    csr.sort_half_edges(offsets, grouped, offsets[:-1].copy(), neighbors, directions)
     del grouped
-    if not np.array_equal(ends, offsets[1:]):
-        csr.close_gaps(offsets, ends, neighbors, directions)
+    csr.drop_repeats(offsets, neighbors, directions)
+    if offsets[-1] < half_edges:
         neighbors, directions = neighbors[: offsets[-1]].copy(), directions[: offsets[-1]].copy()
 
     graph = Graph(offsets, neighbors, labels, directions if directed else None)
