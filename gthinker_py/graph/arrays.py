@@ -10,7 +10,7 @@ import pyarrow as pa
 
 
 def read_only(values: np.ndarray, dtype: type | None = None) -> np.ndarray:
-    """A contiguous read-only view. Numba compiles anew for a writable array, so inputs are all of one kind."""
+    """A contiguous read-only view. Numba would compile a kernel again for a writable array."""
     view = np.ascontiguousarray(values, dtype).view()
     view.flags.writeable = False
     return view

@@ -19,6 +19,7 @@ from .labels import Edges, as_integers, is_plain_integer
 from .layout import Layout, Shape
 
 _FIELD_END = "\r"  # blocks hold none
+_SPREADSHEET_ERROR = r"^#(N/A|NAME\?|(REF|VALUE|DIV/0|NUM|NULL)!)"
 
 
 class Parsed(NamedTuple):
@@ -27,7 +28,7 @@ class Parsed(NamedTuple):
     edges: Edges
     # Rows such as `#python,go`: edges if labels start with that mark, else comments. One block cannot tell.
     marked: Edges | None = None
-    headers: int = 0  # repeats of the header, left out
+    dropped: int = 0  # repeats of the header, and notes in rows that have neither endpoint
     encoding: str | None = None  # None for plain ASCII
 
 
@@ -107,6 +108,8 @@ def _parse_untidy(layout: Layout, block: Block) -> Parsed:
     if (layout.runs or layout.numeric) and b"#" in data:
         rows = pc.replace_substring_regex(rows, r'[ \t]#[ \t][^"]*$', "")
     rows = pc.utf8_ltrim(pc.utf8_rtrim(rows, f" \t\n\f\xa0{separators}"), " \t" if layout.runs else " ")
+    numbers = np.arange(len(rows))
+    reject(_matches(rows, _SPREADSHEET_ERROR), "starts with a spreadsheet's error value")
     # No integer starts with a mark, so among integers it always opens a comment.
     comment = r"^\s*[#%]" if layout.numeric else r"^\s*[#%]+(\s|$)"
     numbers = np.flatnonzero(~_matches(rows, rf'{comment}|^(?:""|[{separators}])*$'))
@@ -126,21 +129,24 @@ def _parse_untidy(layout: Layout, block: Block) -> Parsed:
     numbers, marked, starts = numbers[fitting], marked[fitting], offsets[:-1][fitting]
 
     texts = Edges(*(_label(fields.values, starts + end, quoted) for end in (layout.source, layout.target)))
-    lacking, headers = _lacks_label(texts), _repeats_header(layout, texts)
-    reject(lacking & ~marked, "lacks an endpoint")
+    lacking = _lacks_label(texts)
+    dropped = _repeats_header(layout, texts)
+    if layout.header:
+        dropped = dropped | (_is_empty(texts.sources) & _is_empty(texts.targets))
+    reject(lacking & ~(marked | dropped), "lacks an endpoint")
     if quoted:
         broken = np.logical_or(*(to_numpy(pc.match_substring(end, QUOTED_BREAK)) for end in texts))
         reject(broken & ~marked, "has a line break inside a label", "Is a quote missing?")
     if layout.shape:
         reject(~np.logical_and(*map(is_plain_integer, texts)), "has an index that is not a plain integer")
-    edges = Edges(*map(as_integers, texts.where(~(marked | headers))))
+    edges = Edges(*map(as_integers, texts.where(~(marked | dropped))))
     if layout.shape:
         if not all(pa.types.is_integer(end.type) for end in edges):
             raise InputError("an index is beyond 64 bits.")
         rows_by_columns = f"{layout.shape.rows} by {layout.shape.columns}"
         reject(_outside(layout.shape, edges), f"has an index outside the {rows_by_columns} matrix")
-    marked = marked & ~(lacking | headers)
-    return Parsed(edges, texts.where(marked) if marked.any() else None, int(headers.sum()))
+    marked = marked & ~(lacking | dropped)
+    return Parsed(edges, texts.where(marked) if marked.any() else None, int(dropped.sum()))
 
 
 def _lines(data: bytes) -> pa.Array:
@@ -176,7 +182,11 @@ def _label(fields: pa.Array, positions: np.ndarray, quoted: bool) -> pa.Array:
 
 
 def _lacks_label(texts: Edges) -> np.ndarray:
-    return np.logical_or(*(to_numpy(pc.binary_length(end)) == 0 for end in texts))
+    return _is_empty(texts.sources) | _is_empty(texts.targets)
+
+
+def _is_empty(labels: pa.Array) -> np.ndarray:
+    return to_numpy(pc.binary_length(labels)) == 0
 
 
 def _repeats_header(layout: Layout, texts: Edges) -> np.ndarray:

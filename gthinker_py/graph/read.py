@@ -4,13 +4,14 @@ import dataclasses
 import itertools
 import logging
 import os
+import unicodedata
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from ..errors import InputError
-from .arrays import to_arrow, to_numpy
+from .arrays import text_array, to_arrow, to_numpy
 from .blocks import WINDOWS_1252, cut_blocks, wide_encoding
 from .build import from_edges, with_both_arcs
 from .examples import read_example
@@ -110,7 +111,7 @@ def _read_part(part: Part, stream: Stream, rows: _Rows, alone: bool) -> None:
     for block in itertools.chain([head], blocks):
         parsed = parse_block(layout, block)
         rows.add(parsed.edges)
-        rows.dropped += parsed.headers
+        rows.dropped += parsed.dropped
         if parsed.marked:
             rows.marked.append(parsed.marked)
         if encoding := wide or parsed.encoding:
@@ -206,4 +207,18 @@ def _notices(layout: Layout, reading: Reading, numbered: Numbered, directed: boo
         notices.append(
             f"Labels were read as text, because {labels[int(odd[0])].as_py()!r} is no plain integer."
         )
+    if not pa.types.is_integer(labels.type) and (twin := _look_alike(labels)):
+        notices.append(
+            f"{twin!a} and a label that differs only in its Unicode form were read as two vertices."
+        )
     return notices
+
+
+def _look_alike(labels: pa.Array) -> str | None:
+    """A label that is another one but for no-break spaces, full-width digits or how accents are composed."""
+    unusual = labels.filter(pc.invert(pc.string_is_ascii(labels))).to_pylist()
+    changed = {label: plain for label in unusual if (plain := unicodedata.normalize("NFKC", label)) != label}
+    if not changed:
+        return None
+    clashes = to_numpy(pc.is_in(text_array(changed.values()), value_set=labels))
+    return next(itertools.compress(changed, clashes), None)

@@ -19,7 +19,7 @@ class Reading:
     bipartite: bool = False
     loops_dropped: int = 0
     repeats_dropped: int = 0
-    rows_dropped: int = 0  # titles, repeated headers and commented-out rows; not blanks or plain comments
+    rows_dropped: int = 0  # titles, notes, repeated headers and commented-out rows; not blank lines
 
     def describe(self) -> str:
         """One line, such as `edge list, tab-separated, no header, columns 1 and 2; dropped 3 self-loops`."""

@@ -148,7 +148,7 @@ def _table_layout(rows: list[_Row], layout: Layout) -> Layout | None:
     if not plain:
         return None
     header, titles = _find_header(rows, plain, layout)
-    start = header.number if header else 0
+    start = header.number if header else plain[titles - 1].number if titles else 0
     body = [row for row in plain if row.number > start and not (header and row.fields == header.fields)]
     if not body:
         return None
@@ -162,11 +162,12 @@ def _table_layout(rows: list[_Row], layout: Layout) -> Layout | None:
     if layout.runs and len(names) > width and not columns.names_roles(names):
         names, titles = [], titles + 1  # names with spaces in them cannot be matched to columns
 
-    columns.refuse_matrix(names, table)
     if width < 2:
-        raise _too_few(next(row for row in body if row.filled < 2))
+        lone = next(row for row in body if row.filled < 2)
+        raise bad_line(lone.number, lone.text, "has one field, but an edge needs two")
     if not names:
         _refuse_adjacency_lists(body, layout.runs)
+    columns.refuse_matrix(names, table)
     source, target = columns.choose_endpoints(names, table)
     ends = columns.column(table, source) + columns.column(table, target)
     numeric = all(map(columns.is_integer, ends))
@@ -220,11 +221,16 @@ def _find_header(rows: list[_Row], plain: list[_Row], layout: Layout) -> tuple[_
         names = _split(row.text.lstrip("#% "), layout.separator, layout.runs)
         if len(names) == width and columns.names_endpoints(names, table):
             return row._replace(fields=names), 0
-    return None, 0
+    return None, int(_is_title(plain[0], plain[1:]))
 
 
-def _too_few(row: _Row) -> Exception:
-    return bad_line(row.number, row.text, "has one field, but an edge needs two")
+def _is_title(row: _Row, below: list[_Row]) -> bool:
+    """With no header below it, a lone field could as well be a broken edge, so it takes more of a sign."""
+    if row.filled != 1 or not below or columns.is_number(row.fields[0]):
+        return False
+    set_apart = below[0].number > row.number + 1
+    above_numbers = all(columns.is_integer(field) for other in below for field in other.fields[:2])
+    return set_apart or above_numbers or row.text.lower().startswith("sep=")
 
 
 def _refuse_adjacency_lists(body: list[_Row], runs: bool) -> None:
@@ -245,7 +251,7 @@ def _refuse_adjacency_lists(body: list[_Row], runs: bool) -> None:
             odd.number,
             odd.text,
             f"has {odd.filled} field{'s' * (odd.filled > 1)} where others have {usual}",
-            "Adjacency lists (such as METIS) are not read, and a label that holds the separator needs quotes.",
+            "Adjacency lists (such as METIS) are not read, and a separator in a label needs quotes.",
         )
 
 
