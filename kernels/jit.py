@@ -10,6 +10,7 @@ import functools
 import hashlib
 import logging
 import os
+import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
@@ -20,12 +21,20 @@ import numba
 from numba.core import event
 from numba.core.compiler_lock import global_compiler_lock
 
+from .linking import LinkOnlyCompiler
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 BOUNDS_CHECKED = bool(numba.config.BOUNDSCHECK)
 
 _log = logging.getLogger("gthinker_py")
-_INNER = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
+HELPER_OPTIONS = {
+    "no_cpython_wrapper": True,
+    "no_cfunc_wrapper": True,
+    "error_model": "numpy",
+    "_nrt": False,
+    "pipeline_class": LinkOnlyCompiler,
+}
 
 
 class _Compilations(event.Listener):
@@ -78,13 +87,18 @@ def cache_folder() -> Path | None:
     return None
 
 
-def _machine_lock() -> contextlib.AbstractContextManager[Any]:
+@contextlib.contextmanager
+def _machine_lock() -> Iterator[None]:
     folder = cache_folder()
-    if folder is None:
-        return contextlib.nullcontext()
-    from filelock import FileLock
+    if folder is None or sys.platform == "win32":
+        yield  # without the lock, processes only repeat each other's work
+        return
+    import fcntl
 
-    return FileLock(folder / "compile.lock")
+    with open(folder / "compile.lock", "w") as lock:
+        with contextlib.suppress(OSError):  # some network file systems have no locks
+            fcntl.flock(lock, fcntl.LOCK_EX)
+        yield
 
 
 def entry(function: Function) -> Function:
@@ -114,9 +128,9 @@ def entry(function: Function) -> Function:
 
 def inline(function: Function) -> Function:
     """Compile a helper into its callers. It must not allocate, because it counts no references."""
-    return cast(Function, numba.njit(function, forceinline=True, _nrt=False, **_INNER))
+    return cast(Function, numba.njit(function, forceinline=True, **HELPER_OPTIONS))
 
 
 def routine(function: Function) -> Function:
     """Like `inline`, for a helper that is large enough to stay a call."""
-    return cast(Function, numba.njit(function, _nrt=False, **_INNER))
+    return cast(Function, numba.njit(function, **HELPER_OPTIONS))

@@ -1,0 +1,234 @@
+"""The loop that runs every kernel, and its Python handle.
+
+A kernel is a named tuple of rules and a function that visits the top frame: it pops the frame, narrows
+it, or branches. `Search.run` visits frames and opens roots for a budget of work, and can be called again
+to go on. Between two calls, the frames can be taken off as subproblems that any thread can load.
+"""
+
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+from numba.extending import overload
+from numpy.typing import NDArray
+
+from . import stack as cells
+from .bits import at, count
+from .jit import HELPER_OPTIONS, entry
+from .matrix import pitch
+from .stack import DEPTH, FOUND_SETS, FOUND_VERTICES, FRAME_LENGTH, HEAD, LEVEL_LENGTH, NODES, Stack
+from .stack import repack, top, top_words, with_pointers
+from .subgraph import (
+    BUILDER_STATE_LENGTH,
+    DEFERRED,
+    LIST_WORK,
+    NEXT_ROOT,
+    WANTED,
+    WORDS_NEEDED,
+    Adjacency,
+    Builder,
+    Reach,
+    open_lists,
+    open_root,
+)
+
+_FINISHED, _PAUSED, _NEEDS_WORDS, _NEEDS_FRAMES = range(4)
+_FOUND_ROOM = 1 << 17
+_WANTED_PER_PULL = 1 << 14
+_LEVELS = 64
+_NO_ROOTS = np.empty(0, np.int32)
+
+_visitors: dict[type, Any] = {}
+
+
+def visitor(rules: type) -> Callable[[Any], Any]:
+    """Name a compiled function (stack, rules) as the visitor for one type of rules."""
+    return lambda function: _visitors.setdefault(rules, function)
+
+
+def _visit(stack: Stack, rules: Any) -> None:
+    raise NotImplementedError("only compiled code can visit a frame")
+
+
+@overload(_visit, jit_options=HELPER_OPTIONS)
+def _visit_by_rules(stack: Any, rules: Any) -> Any:
+    visit = _visitors[rules.instance_class]
+
+    def forward(stack: Any, rules: Any) -> None:
+        visit(stack, rules)
+
+    return forward
+
+
+@entry
+def _advance(
+    arrays: Stack, builder: Builder, graph: Adjacency, reach: Reach, rules: Any, roots: NDArray, budget: int
+) -> int:
+    stack, lists = with_pointers(arrays), open_lists(graph, builder)
+    state = stack.state
+    while budget > 0 and state[FOUND_VERTICES] < _FOUND_ROOM:
+        if state[DEPTH]:
+            words = top_words(stack)
+            # One visit may push a frame per vertex.
+            if (state[DEPTH] + 64 * words + 2) * state[FRAME_LENGTH] > len(arrays.frames):
+                return _NEEDS_FRAMES
+            _visit(stack, rules)
+            state[NODES] += 1
+            budget -= 100 + 50 * words * words
+        elif lists.state[NEXT_ROOT] == len(roots):
+            return _FINISHED
+        elif lists.state[WANTED] > _WANTED_PER_PULL:
+            break
+        elif open_root(stack, lists, reach, at(roots, 0)):
+            budget -= 20 + 2 * lists.state[LIST_WORK]
+            lists.state[LIST_WORK] = 0
+        else:
+            return _NEEDS_WORDS
+    return _PAUSED
+
+
+@entry
+def _repack_top(arrays: Stack) -> int:
+    stack = with_pointers(arrays)
+    repack(stack)
+    node = top(stack, top_words(stack))
+    return count(node.candidates, node.words)
+
+
+class Subproblem(NamedTuple):
+    """One frame with a subgraph of its own."""
+
+    frame: NDArray[np.int64]
+    matrix: NDArray[np.int64]
+    ids: NDArray[np.int32]
+    candidates: int
+
+
+class Found(NamedTuple):
+    """Sets laid end to end, each with its size, edge count and least degree."""
+
+    vertices: NDArray[np.int32]
+    sizes: NDArray[np.int64]
+    edges: NDArray[np.int64]
+    min_degrees: NDArray[np.int64]
+
+
+def _aligned(length: int, dtype: type) -> NDArray:
+    """A zeroed array that starts on a cache line, so that no vector load straddles two."""
+    block: NDArray = np.zeros(length + 32, dtype)
+    skip = -block.ctypes.data % 64 // block.itemsize
+    return block[skip : skip + length]
+
+
+class Search:
+    """One thread's stack and scratch for a graph of `num_vertices` vertices."""
+
+    def __init__(self, rules: Any, reach: Reach, num_vertices: int, directed: bool) -> None:
+        self.rules, self.reach = rules, reach
+        self._sides = 2 if directed else 1
+        self._roots = _NO_ROOTS
+        per_vertex = (np.zeros(num_vertices + 1, np.int32) for _ in range(5))
+        is_wanted = np.zeros(num_vertices, np.uint8)
+        self._builder = Builder(_aligned(BUILDER_STATE_LENGTH, np.int64), *per_vertex, is_wanted)  # type: ignore[call-arg]
+        self._state = _aligned(cells.STATE_LENGTH, np.int64)
+        self._state[cells.SIDES] = self._sides
+        self._found = np.empty(0, np.int32), np.empty(3 * _FOUND_ROOM + 3, np.int64)
+        self._reserve(4)
+
+    def _reserve(self, words: int) -> None:
+        """Make room for a subgraph of `words` words. The stack must be empty."""
+        if words <= self._state[cells.CAPACITY]:
+            return
+        words += words // 8
+        self._state[cells.CAPACITY] = words
+        found_vertices = np.empty(_FOUND_ROOM + 64 * words, np.int32)
+        kept = self._state[FOUND_VERTICES]
+        found_vertices[:kept] = self._found[0][:kept]
+        self._found = found_vertices, self._found[1]
+        # Each level has at most 3/4 of the words of the last, but a split repacks to any size.
+        self._stack = Stack(
+            self._state,
+            _aligned((64 * words + 64) * (HEAD + 3 * words), np.int64),
+            _aligned(_LEVELS * LEVEL_LENGTH, np.int64),
+            _aligned(4 * self._side_lengths(words), np.int64),
+            _aligned(5 * 64 * words, np.int32),
+            _aligned(cells.SCRATCH_SETS * words, np.int64),
+            _aligned(cells.SCRATCH_COUNTS * 64 * words, np.int32),
+            *self._found,
+        )
+
+    def _side_lengths(self, words: int) -> int:
+        return self._sides * words * pitch.py_func(words)  # type: ignore[attr-defined]
+
+    def start(self, work: NDArray[np.int32] | Subproblem) -> None:
+        """Begin on a batch of roots, or on a subproblem."""
+        self._builder.state[NEXT_ROOT] = self._state[DEPTH] = 0
+        if not isinstance(work, Subproblem):
+            self._roots = np.array(work, np.int32)
+            return
+        self._roots = _NO_ROOTS
+        words = len(work.ids) // 64
+        self._reserve(words)
+        stack = self._stack
+        stack.frames[: len(work.frame)] = work.frame
+        stack.frames[cells.LEVEL] = 0
+        stack.matrices[: len(work.matrix)] = work.matrix
+        stack.ids[: len(work.ids)] = work.ids
+        stack.levels[:LEVEL_LENGTH] = words, 0, 0
+        self._state[DEPTH], self._state[FRAME_LENGTH] = 1, len(work.frame)
+
+    def run(self, graph: Adjacency, budget: int) -> bool:
+        """Work for roughly `budget` nanoseconds, and tell whether the search has ended."""
+        while True:
+            status = _advance(self._stack, self._builder, graph, self.reach, self.rules, self._roots, budget)
+            if status == _NEEDS_WORDS:
+                self._reserve(int(self._builder.state[WORDS_NEEDED]))
+            elif status == _NEEDS_FRAMES:
+                self._stack = self._stack._replace(frames=np.tile(self._stack.frames, 2))
+            else:
+                return status == _FINISHED
+
+    def take_nodes(self) -> int:
+        """The search nodes visited since the last call."""
+        nodes, self._state[NODES] = int(self._state[NODES]), 0
+        return nodes
+
+    def take_found(self) -> Found | None:
+        sets, vertices = self._state[FOUND_SETS], self._state[FOUND_VERTICES]
+        if not sets:
+            return None
+        self._state[FOUND_SETS] = self._state[FOUND_VERTICES] = 0
+        records = self._stack.found_records[: 3 * sets].reshape(sets, 3).T.copy()
+        return Found(self._stack.found_vertices[:vertices].copy(), *records)
+
+    def take_deferred(self) -> tuple[NDArray[np.int32], NDArray[np.int32]] | None:
+        """The roots that wait for adjacency lists, and the vertices whose lists they need."""
+        builder = self._builder
+        if not builder.state[DEFERRED]:
+            return None
+        roots = self._roots[: builder.state[DEFERRED]].copy()
+        wanted = builder.wanted[: builder.state[WANTED]].copy()
+        builder.is_wanted[wanted] = 0
+        builder.state[DEFERRED] = builder.state[WANTED] = 0
+        return roots, wanted
+
+    def take_roots(self) -> NDArray[np.int32]:
+        """Give up the roots that are not opened yet."""
+        rest = self._roots[self._builder.state[NEXT_ROOT] :].copy()
+        self._builder.state[NEXT_ROOT] = len(self._roots)
+        return rest
+
+    def take_frames(self) -> Iterator[Subproblem]:
+        """Empty the stack, from the top down."""
+        stack, state = self._stack, self._state
+        while state[DEPTH]:
+            candidates = _repack_top(stack)
+            state[DEPTH] -= 1
+            frame = stack.frames[state[DEPTH] * state[FRAME_LENGTH] :]
+            words, matrix, ids = stack.levels[frame[cells.LEVEL] * LEVEL_LENGTH :][:LEVEL_LENGTH].tolist()
+            yield Subproblem(
+                frame[: HEAD + 3 * words].copy(),
+                stack.matrices[matrix : matrix + self._side_lengths(words)].copy(),
+                stack.ids[ids : ids + 64 * words].copy(),
+                candidates,
+            )
