@@ -78,7 +78,9 @@ class _Ones(types.SimpleIteratorType):
 @register_model(_Ones)
 class _OnesModel(models.StructModel):
     def __init__(self, manager: Any, kind: Any) -> None:
-        super().__init__(manager, kind, [("rest", types.EphemeralPointer(types.int64)), ("base", types.int64)])
+        super().__init__(
+            manager, kind, [("rest", types.EphemeralPointer(types.int64)), ("base", types.int64)]
+        )
 
 
 @type_callable(ones)

@@ -23,6 +23,10 @@ class Core(NamedTuple):
     directions: NDArray[np.uint8]
     core_numbers: NDArray[np.int32]  # ascending
 
+    @property
+    def degeneracy(self) -> int:
+        return int(self.core_numbers[-1]) if len(self.core_numbers) else 0
+
 
 @entry
 def _strip(offsets: NDArray, lists: NDArray, min_degree: int, left: NDArray, work: NDArray) -> int:
@@ -86,7 +90,9 @@ def _compact(
 
 
 @entry
-def _peel(offsets: NDArray, lists: NDArray, left: NDArray, order: NDArray, work: NDArray, bins: NDArray) -> None:
+def _peel(
+    offsets: NDArray, lists: NDArray, left: NDArray, order: NDArray, work: NDArray, bins: NDArray
+) -> None:
     """Sort `order`, which comes sorted by degree, into peeling order. `left` ends as degrees at removal.
 
     `bins[d]` is the first place in `order` of a vertex with d neighbours left.

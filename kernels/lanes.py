@@ -71,7 +71,9 @@ def minimum(left: Lanes, right: Lanes) -> Lanes:
 _define(operator.add, _lanes, lambda builder, left, right: builder.add(left, right))
 _define(operator.sub, _lanes, lambda builder, left, right: builder.sub(left, right))
 _define(operator.mul, _lanes, lambda builder, left, right: builder.mul(left, right))
-_define(minimum, _lanes, lambda builder, left, right: call_llvm(builder, "llvm.smin.v64i32", _LANES, left, right))
+_define(
+    minimum, _lanes, lambda builder, left, right: call_llvm(builder, "llvm.smin.v64i32", _LANES, left, right)
+)
 for _symbol, _sign in (
     (operator.lt, "<"),
     (operator.le, "<="),
@@ -103,7 +105,9 @@ def load(_: Any, values: Any, word: Any) -> Any:
 @intrinsic
 def store(_: Any, values: Any, word: Any, lanes: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        target = _vector_at(context, builder, values, arguments[0], builder.shl(arguments[1], WORD(6)), _LANES)
+        target = _vector_at(
+            context, builder, values, arguments[0], builder.shl(arguments[1], WORD(6)), _LANES
+        )
         builder.store(_as_lanes(context, builder, lanes, arguments[2]), target, align=4)
 
     return types.void(values, types.int64, lanes), generate

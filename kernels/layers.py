@@ -299,9 +299,7 @@ def visit(stack: Stack, rules: LayerRules) -> None:
         if layer + 1 < len(rules.min_sizes) and rules.min_sizes[layer] <= count(node.members, 2 * words):
             push_copy(stack, node).head[TAG] = layer
         node.head[NOTE] = 1
-    elif words == 1:
-        _visit(stack, rules, top_words(stack))
-    elif words == 2:
+    elif words == 1 or words == 2:
         _visit(stack, rules, top_words(stack))
     else:
         _visit(stack, rules, words)

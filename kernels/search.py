@@ -8,6 +8,7 @@ to go on. Between two calls, the frames can be taken off as subproblems that any
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
+import numba
 import numpy as np
 from numba.extending import overload
 from numpy.typing import NDArray
@@ -16,8 +17,20 @@ from . import stack as cells
 from .bits import at, count
 from .jit import HELPER_OPTIONS, entry
 from .matrix import pitch
-from .stack import DEPTH, FOUND_SETS, FOUND_VERTICES, FRAME_LENGTH, HEAD, LEVEL_LENGTH, NODES, Stack
-from .stack import repack, top, top_words, with_pointers
+from .stack import (
+    DEPTH,
+    FOUND_SETS,
+    FOUND_VERTICES,
+    FRAME_LENGTH,
+    HEAD,
+    LEVEL_LENGTH,
+    NODES,
+    Stack,
+    repack,
+    top,
+    top_words,
+    with_pointers,
+)
 from .subgraph import (
     BUILDER_STATE_LENGTH,
     DEFERRED,
@@ -187,6 +200,11 @@ class Search:
                 self._stack = self._stack._replace(frames=np.tile(self._stack.frames, 2))
             else:
                 return status == _FINISHED
+
+    def compile(self, graph: Adjacency) -> None:
+        """Load the compiled code that a search and a split will need."""
+        self.run(graph, 1)
+        _repack_top.compile((numba.typeof(self._stack),))  # type: ignore[attr-defined]
 
     def take_nodes(self) -> int:
         """The search nodes visited since the last call."""

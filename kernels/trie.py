@@ -36,15 +36,15 @@ class Sets(NamedTuple):
 
 
 @entry
-def _sort_members(sets: Sets, numbers: NDArray, target: NDArray, buffer: NDArray) -> None:
-    """Renumber each set and sort it: a vertex's place is the number of smaller ones, counted in lanes."""
+def _sort_members(sets: Sets, target: NDArray, buffer: NDArray) -> None:
+    """Sort each set: a vertex's place is the number of smaller ones, counted in lanes."""
     members = at(buffer, 0)
     for index in range(len(sets.offsets) - 1):
         start, size = sets.offsets[index], sets.offsets[index + 1] - sets.offsets[index]
         for place in range(size, 64 * words_for(size)):
             members[place] = _BEYOND
         for place in range(size):
-            members[place] = numbers[sets.vertices[start + place]]
+            members[place] = sets.vertices[start + place]
         for place in range(size):
             smaller = 0
             for word in range(words_for(size)):
@@ -114,7 +114,11 @@ def _build(sets: Sets, order: NDArray, trie: NDArray, waiting: NDArray, node_of_
             shortest = min(shortest, offsets[index + 1] - offsets[index])
             key = _key(offsets, vertices, index, end)
             if position == first or key != _key(offsets, vertices, order[position - 1], end):
-                waiting[3 * pending], waiting[3 * pending + 1], waiting[3 * pending + 2] = position, group_end, end
+                waiting[3 * pending], waiting[3 * pending + 1], waiting[3 * pending + 2] = (
+                    position,
+                    group_end,
+                    end,
+                )
                 pending += 1
                 group_end = position
         node = at(trie, nodes * _NODE_LENGTH)
@@ -196,9 +200,9 @@ class Trie:
         return self._order[by_size[~self._inside[by_size]]]
 
 
-def sorted_members(sets: Sets, numbers: NDArray[np.int32]) -> Sets:
-    """The same sets with vertex v called `numbers[v]`, each ascending."""
+def sorted_members(sets: Sets) -> Sets:
+    """The same sets, each ascending."""
     vertices = np.empty(len(sets.vertices), np.int32)
     buffer = np.empty(np.diff(sets.offsets).max(initial=0) + 64, np.int32)
-    _sort_members(sets.frozen(), np.require(numbers, np.int32, "CW"), vertices, buffer)
+    _sort_members(sets.frozen(), vertices, buffer)
     return Sets(sets.offsets, vertices)

@@ -5,9 +5,9 @@ import dataclasses
 import numpy as np
 import pyarrow as pa
 
+from ..arrays import one_chunk, read_only, to_arrow
 from ..errors import InputError
 from ..kernels import csr
-from .arrays import one_chunk, read_only, to_arrow
 from .graph import Graph
 from .reading import Reading
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from ..arrays import text_array, to_arrow
 from ..errors import InputError
-from .arrays import text_array, to_arrow
 from .build import from_edges, with_both_arcs
 from .graph import Graph
 from .reading import Reading

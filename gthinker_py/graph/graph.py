@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from ..arrays import read_only, text_buffers, to_numpy
 from ..kernels.csr import OUT
 from ..kernels.labels import hash_integers, hash_texts, sum_hashes
-from .arrays import read_only, text_buffers, to_numpy
 from .reading import Reading
 
 

@@ -7,9 +7,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from ..arrays import one_chunk, text_buffers, to_arrow, to_numpy
 from ..errors import InputError
 from ..kernels.labels import parse_integers
-from .arrays import one_chunk, text_buffers, to_arrow, to_numpy
 from .build import MAX_VERTICES
 
 _INT32 = np.iinfo(np.int32)

@@ -7,9 +7,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from ..arrays import to_numpy
 from ..errors import InputError
 from . import columns
-from .arrays import to_numpy
 from .labels import Edges, as_integers
 from .layout import Layout
 from .sources import Stream

@@ -12,8 +12,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import csv
 
+from ..arrays import one_chunk, text_from_buffers, to_arrow, to_numpy
 from ..errors import InputError
-from .arrays import one_chunk, text_from_buffers, to_arrow, to_numpy
 from .blocks import QUOTED_BREAK, Block, bad_line, join_quoted_lines, to_utf8
 from .labels import Edges, as_integers, is_plain_integer
 from .layout import Layout, Shape

@@ -10,8 +10,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from ..arrays import text_array, to_arrow, to_numpy
 from ..errors import InputError
-from .arrays import text_array, to_arrow, to_numpy
+from ..locations import display_name
 from .blocks import WINDOWS_1252, cut_blocks, wide_encoding
 from .build import from_edges, with_both_arcs
 from .examples import read_example
@@ -24,7 +25,7 @@ from .parquet import PARQUET, is_parquet, open_parquet, parquet_edges, parquet_l
 from .parse import parse_block
 from .reading import Reading
 from .sniff import sniff_layout, take_head
-from .sources import Part, Stream, blaming, display_name, list_parts, open_part
+from .sources import Part, Stream, blaming, list_parts, open_part
 
 _log = logging.getLogger("gthinker_py")
 
@@ -48,7 +49,7 @@ class _Rows:
         return sum(len(batch.sources) for batch in self.batches)
 
 
-def read_graph(source: str | os.PathLike[str], *, directed: bool = False) -> Graph:
+def read_graph(source: str | os.PathLike[str] | Graph, *, directed: bool = False) -> Graph:
     """Read an edge list, a Matrix Market file, a Parquet table, or a folder of parts.
 
     `source` is a path, a URI that `pyarrow.fs` knows, `-` for standard input, or `example:NAME`.
@@ -58,6 +59,8 @@ def read_graph(source: str | os.PathLike[str], *, directed: bool = False) -> Gra
     >>> read_graph("example:karate")
     <Graph: 34 vertices, 78 edges>
     """
+    if isinstance(source, Graph):
+        return source.undirected() if not directed else source if source.directed else with_both_arcs(source)
     source = os.fsdecode(source)
     if source.startswith("example:"):
         return read_example(source.removeprefix("example:"), directed)

@@ -15,10 +15,10 @@ from typing import Any, NamedTuple
 import pyarrow as pa
 
 from ..errors import InputError
+from ..locations import display_name, resolve
 
 HEAD_BYTES = 4096
 
-_URI = re.compile(r"[A-Za-z][A-Za-z0-9+.-]+://")
 _COMPRESSIONS: dict[str, tuple[bytes, Callable[[Any], Any]]] = {
     "gzip": (rb"\x1f\x8b", gzip.open),
     "bzip2": (rb"BZh[1-9](1AY&SY|\x17rE8P\x90)", bz2.open),
@@ -68,18 +68,11 @@ def blaming(name: str) -> Iterator[None]:
         raise InputError(f"{name}: cannot be read ({cause.rstrip('.')}).") from None
 
 
-def display_name(source: str) -> str:
-    """The source without the password or token that a URI may hold."""
-    if _URI.match(source):
-        return re.sub(r"(?<=://)[^/]*@", "", source, count=1).partition("?")[0]
-    return "standard input" if source == "-" else source
-
-
 def list_parts(source: str) -> list[Part]:
     """The file itself, or the files under a folder, without those whose names start with `.` or `_`."""
     name = display_name(source)
     with blaming(name):
-        filesystem, path = _resolve(source)
+        filesystem, path = resolve(source)
         files = _local_files(path) if filesystem is None else _remote_files(filesystem, path)
         if files is None:
             return [Part(name, path, filesystem)]
@@ -92,16 +85,6 @@ def list_parts(source: str) -> list[Part]:
         if not parts:
             raise InputError("the folder holds no files to read.")
         return parts
-
-
-def _resolve(source: str) -> tuple[Any, str]:
-    if not _URI.match(source):
-        return None, os.path.expanduser(source)
-    if source.lower().startswith(("http://", "https://")):
-        raise InputError("web addresses are not read. Download the file, or pipe it to standard input.")
-    from pyarrow import fs
-
-    return fs.FileSystem.from_uri(source)
 
 
 def _local_files(path: str) -> list[str] | None:

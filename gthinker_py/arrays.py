@@ -64,3 +64,21 @@ def text_buffers(array: pa.Array) -> tuple[np.ndarray, np.ndarray]:
         read_only(np.frombuffer(offsets, np.int64, len(array) + 1, array.offset * 8)),
         read_only(np.frombuffer(data or b"", np.uint8)),
     )
+
+
+def to_lists(offsets: np.ndarray, values: pa.Array) -> pa.Array:
+    """A list array whose row i is `values[offsets[i]:offsets[i + 1]]`."""
+    return pa.ListArray.from_arrays(to_arrow(offsets.astype(np.int32)), values)
+
+
+def from_lists(lists: pa.Array | pa.ChunkedArray) -> tuple[np.ndarray, pa.Array]:
+    """The int64 offsets, from 0, and the values of a list array."""
+    lists = one_chunk(lists)
+    offsets = to_numpy(lists.offsets).astype(np.int64) if len(lists) else np.zeros(1, np.int64)
+    return offsets - offsets[0], lists.values[offsets[0] : offsets[-1]]
+
+
+def offsets_of(sizes: np.ndarray) -> np.ndarray:
+    offsets = np.zeros(len(sizes) + 1, np.int64)
+    np.cumsum(sizes, out=offsets[1:])
+    return offsets

@@ -1,0 +1,90 @@
+"""What an app and the engine see of each other."""
+
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+
+class Frontier(NamedTuple):
+    """The adjacency lists that a task pulled, and perhaps more, as read-only CSR arrays.
+
+    The list of vertex v is `neighbors[offsets[rows[v] - 1]:offsets[rows[v]]]`. If `rows[v]` is 0, the list
+    is not here. `directions` runs parallel to `neighbors`, and is empty for an undirected graph.
+    """
+
+    rows: NDArray[np.int32]
+    offsets: NDArray[np.int64]
+    neighbors: NDArray[np.int32]
+    directions: NDArray[np.uint8]
+
+    @classmethod
+    def of(cls, rows: Any, offsets: Any, neighbors: Any, directions: Any) -> "Frontier":
+        """Give every frontier the same array types, so that a kernel compiles once."""
+        views: list[Any] = []
+        for values, dtype in ((rows, "i4"), (offsets, "i8"), (neighbors, "i4"), (directions, "u1")):
+            views.append(np.require(values, dtype, "CA").view())
+            views[-1].flags.writeable = False
+        return cls(*views)
+
+
+NO_LISTS = Frontier.of([], [0], [], [])
+
+
+class Context(Protocol):
+    """An app's handle on the engine during one call. What the call adds counts once it returns."""
+
+    @property
+    def scratch(self) -> Any:
+        """This thread's value of `App.make_scratch`."""
+
+    @property
+    def slice_seconds(self) -> float:
+        """How long to work between two calls of `should_split`."""
+
+    @property
+    def aggregated(self) -> Any:
+        """The job's aggregate as far as this thread knows it."""
+
+    def add_task(self, state: Any, *, pull: NDArray[np.int32] | None = None, size: int | None = None) -> None:
+        """Have `compute` called with `state`, and with the lists of the vertices in `pull`.
+
+        `state` is pickled. `size` is the task's number of candidates; without one it counts as big.
+        """
+
+    def emit(self, rows: pa.RecordBatch) -> None:
+        """Send results to the driver."""
+
+    def aggregate(self, value: Any) -> None:
+        """Fold a value into the job's aggregate with `App.combine`."""
+
+    def count(self, name: str, amount: int) -> None:
+        """Add to one of the worker's statistics."""
+
+    def should_split(self) -> bool:
+        """Whether to turn the work that is left into tasks and return."""
+
+
+class App:
+    """A mining problem. The engine calls `spawn` for batches of roots and `compute` for the tasks added."""
+
+    def roots(self, num_vertices: int) -> range:
+        """The consecutive vertices to spawn from."""
+        return range(num_vertices)
+
+    def prepare(self) -> None:
+        """Load compiled code. It runs once on each worker, before the clock starts."""
+
+    def make_scratch(self, num_vertices: int) -> Any:
+        """State that one thread reuses from task to task."""
+
+    def spawn(self, roots: NDArray[np.int32], context: Context) -> None:
+        raise NotImplementedError
+
+    def compute(self, state: Any, frontier: Frontier, context: Context) -> None:
+        raise NotImplementedError
+
+    def combine(self, left: Any, right: Any) -> Any:
+        """Merge two aggregates, in any order."""
+        return left + right

@@ -1,0 +1,43 @@
+"""The transport that is none: one worker inside the calling process."""
+
+from typing import Any
+
+from numpy.typing import NDArray
+
+from .app import App
+from .settings import Settings, usable_cores
+from .table import LocalTable
+from .tasks import Report, Task
+from .worker import Worker
+
+STOP_SECONDS = 0.7
+
+
+class LocalCrew:
+    def __init__(self, settings: Settings) -> None:
+        self._settings = settings
+        self.threads = [settings.threads or usable_cores()]
+
+    def publish(self, offsets: NDArray, neighbors: NDArray, directions: NDArray) -> None:
+        self._table = LocalTable(offsets, neighbors, directions)
+        self.num_vertices = self._table.num_vertices
+
+    def prepare(self, app: App) -> None:
+        app.prepare()
+
+    def start(self, app: App, seeds: list[list[Task]]) -> None:
+        self._worker = Worker(app, self._table, self._settings, self.threads[0])
+        self._worker.start(seeds[0])
+
+    def reports(self, aggregate: Any, wait: float) -> list[tuple[int, Report]]:
+        return [(0, self._worker.report(aggregate, wait))]
+
+    def order(self, victim: int, thief: int, count: int) -> None:
+        raise AssertionError("a lone worker has nobody to steal from")
+
+    def fetch(self, victim: int, thief: int) -> None:
+        self.order(victim, thief, 0)
+
+    def stop(self) -> list[tuple[int, Report]]:
+        self._worker.stop(STOP_SECONDS)
+        return self.reports(None, 0)

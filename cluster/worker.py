@@ -1,0 +1,193 @@
+"""The scheduler of one machine. It is the same inside the calling process and inside a Ray actor."""
+
+import functools
+import threading
+import time
+from collections import Counter, deque
+from collections.abc import Iterable
+from typing import Any
+
+from .app import NO_LISTS, App, Frontier
+from .attempt import Attempt, Signals, combined
+from .queues import Queues
+from .settings import Settings
+from .table import Table
+from .tasks import Load, Parcel, Report, Task
+
+_PULLS_PER_THREAD = 4
+_REPORT_BYTES = 8 << 20  # results that make a report due
+_MOST_UNREPORTED_BYTES = 32 << 20  # results that make the threads wait for the driver
+
+
+class Worker:
+    """Runs one job's tasks on threads. One lock guards all state; kernels run outside it."""
+
+    def __init__(self, app: App, table: Table, settings: Settings, threads: int) -> None:
+        self._app, self._table, self._settings = app, table, settings
+        lock = threading.RLock()
+        self._has_work, self._has_news = threading.Condition(lock), threading.Condition(lock)
+        self._signals = Signals()
+        self._counters: Counter[str] = Counter()
+        self._queues = Queues(threads, settings.queue_bytes, self._counters)
+        self._ready: deque[tuple[Task, Frontier]] = deque()
+        self._parked = self._running = self._row_bytes = 0
+        self._orders: dict[int, int] = {}  # how many tasks each idle worker wants
+        self._parcels: dict[int, list[Task]] = {}
+        self._report, self._due = Report(), False
+        self._reported_load = Load(0, 0, threads)
+        self._threads = [
+            threading.Thread(target=self._work, args=(number,), name=f"gthinker-{number}", daemon=True)
+            for number in range(threads)
+        ]
+
+    def start(self, seeds: list[Task]) -> None:
+        self.adopt(seeds)
+        for thread in self._threads:
+            thread.start()
+
+    def adopt(self, tasks: Iterable[Task], stolen: bool = False) -> None:
+        with self._has_work:
+            for number, task in enumerate(tasks):
+                self._queues.push(task, number % len(self._threads))
+                self._counters["tasks_stolen"] += stolen
+            self._due |= stolen
+            self._changed()
+
+    def order(self, thief: int, count: int) -> None:
+        """Set tasks aside for another worker, splitting for them if need be. A report announces them."""
+        with self._has_work:
+            self._orders[thief] = count
+            self._changed()
+
+    def hand_over(self, thief: int) -> list[Task]:
+        with self._has_work:
+            return self._parcels.pop(thief)
+
+    def report(self, aggregate: Any, wait: float) -> Report:
+        """Take the job's aggregate, wait for news, and return what is new. One call at a time."""
+        with self._has_news:
+            self._signals.aggregate = combined(self._app, aggregate, self._report.aggregate)
+            self._has_news.wait_for(lambda: self._due, wait)
+            report, self._report = self._report, Report()
+            report.load = self._reported_load = self._load()
+            report.counters = self._counters + self._table.take_counters()
+            self._counters.clear()
+            self._due, self._row_bytes = False, 0
+            self._has_work.notify_all()
+            return report
+
+    def stop(self, wait: float) -> None:
+        """Make the running tasks commit what they have, and end the threads."""
+        with self._has_work:
+            self._signals.stopping = self._due = True
+            self._has_work.notify_all()
+            self._has_news.notify_all()
+        deadline = time.monotonic() + wait
+        for thread in self._threads:
+            if thread.is_alive():
+                thread.join(max(0.0, deadline - time.monotonic()))
+        with self._has_work:
+            self._queues.close()
+
+    def _load(self) -> Load:
+        return Load(len(self._queues), self._running + self._parked + len(self._ready), len(self._threads))
+
+    def _changed(self) -> None:
+        """Fill orders, then tell the threads and the coordinator what they need to know."""
+        for thief, count in list(self._orders.items()):
+            active = self._load().active
+            spare = len(self._queues) - max(0, len(self._threads) - active)
+            if spare > 0 or not (active or self._queues):
+                tasks = self._queues.give(min(count, spare)) if spare > 0 else []
+                if tasks:
+                    self._parcels[thief] = tasks
+                self._report.parcels.append(Parcel(thief, len(tasks)))
+                del self._orders[thief]
+                self._due = True
+        load = self._load()
+        self._signals.starving = bool(self._orders) or load.queued + load.active < load.threads
+        ran_dry = load.queued == 0 < self._reported_load.queued
+        self._due |= (
+            ran_dry or load.queued + load.active == 0 < sum(self._reported_load[:2]) + self._report.finished
+        )
+        if self._due:
+            self._has_news.notify_all()
+        self._has_work.notify(load.queued + len(self._ready))
+
+    def _can_pull(self) -> bool:
+        return self._parked + len(self._ready) < _PULLS_PER_THREAD * len(self._threads)
+
+    def _park(self, task: Task) -> None:
+        assert task.pull is not None
+        self._parked += 1
+        self._table.pull(task.pull, functools.partial(self._unpark, task))
+
+    def _unpark(self, task: Task, frontier: Frontier | BaseException) -> None:
+        with self._has_work:
+            self._parked -= 1
+            if isinstance(frontier, BaseException):
+                self._fail(frontier)
+            else:
+                self._ready.append((task, frontier))
+                self._has_work.notify()
+
+    def _fail(self, error: BaseException) -> None:
+        with self._has_work:
+            self._report.error = self._report.error or error
+            self._signals.stopping = self._due = True
+            self._has_news.notify_all()
+
+    def _next(self, thread: int) -> tuple[Task, Frontier] | None:
+        with self._has_work:
+            while not self._signals.stopping:
+                if self._row_bytes > _MOST_UNREPORTED_BYTES:
+                    self._has_work.wait()
+                    continue
+                if self._ready:
+                    taken = self._ready.popleft()
+                elif self._queues and self._can_pull():
+                    taken = self._queues.pop(thread), NO_LISTS
+                    if taken[0].pull is not None:
+                        self._park(taken[0])
+                        continue
+                else:
+                    self._has_work.wait()
+                    continue
+                self._running += 1
+                self._changed()
+                return taken
+        return None
+
+    def _commit(self, attempt: Attempt, thread: int) -> None:
+        task, children = attempt.task, attempt.children
+        # What a split leaves undone is unknown, so the parent counts as one of its children.
+        parent_parts = 0 if children and any(child.pull is not None for child in children) else 1
+        share = task.share / (len(children) + parent_parts)
+        with self._has_work:
+            report = self._report
+            report.born += len(children)
+            report.finished += 1
+            report.share += share * parent_parts
+            report.rows += attempt.rows
+            report.aggregate = combined(self._app, report.aggregate, attempt.value)
+            self._signals.aggregate = combined(self._app, self._signals.aggregate, attempt.value)
+            self._counters.update(attempt.counters)
+            self._row_bytes += attempt.row_bytes
+            self._due |= self._row_bytes > _REPORT_BYTES
+            self._running -= 1
+            for child in children if not self._signals.stopping else ():
+                if child.pull is not None and len(children) == 1 and self._can_pull():
+                    self._park(child._replace(share=share))
+                else:
+                    self._queues.push(child._replace(share=share), thread)
+            self._changed()
+
+    def _work(self, thread: int) -> None:
+        scratch = functools.cache(lambda: self._app.make_scratch(self._table.num_vertices))
+        try:
+            while taken := self._next(thread):
+                attempt = Attempt(taken[0], self._app, self._settings, self._signals, scratch)
+                attempt.run(taken[1])
+                self._commit(attempt, thread)
+        except BaseException as error:
+            self._fail(error)

@@ -1,0 +1,60 @@
+"""An app whose tasks are batches of roots and frames of a compiled search."""
+
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from ..arrays import offsets_of, to_arrow, to_lists
+from ..cluster.app import NO_LISTS, App, Context, Frontier
+from ..kernels.search import Found, Search, Subproblem
+from ..kernels.subgraph import Adjacency, Reach
+from ..results.candidates import CANDIDATE_SCHEMA
+
+
+class KernelApp(App):
+    """A subclass gives the rules. Results are batches of `CANDIDATE_SCHEMA`."""
+
+    def __init__(self, reach: Reach, directed: bool = False) -> None:
+        self.reach, self.directed = reach, directed
+
+    def make_rules(self) -> Any:
+        raise NotImplementedError
+
+    def make_scratch(self, num_vertices: int) -> Search:
+        return Search(self.make_rules(), self.reach, num_vertices, self.directed)
+
+    def prepare(self) -> None:
+        self.make_scratch(0).compile(Adjacency(*NO_LISTS))
+
+    def spawn(self, roots: NDArray[np.int32], context: Context) -> None:
+        context.add_task(roots, pull=roots)
+
+    def compute(self, state: NDArray[np.int32] | Subproblem, frontier: Frontier, context: Context) -> None:
+        search: Search = context.scratch
+        graph, budget = Adjacency(*frontier), max(1, int(context.slice_seconds * 1e9))
+        search.start(state)
+        while not self.advance(search, graph, budget, context):
+            if context.should_split():
+                for roots in np.array_split(search.take_roots(), 2)[::-1]:
+                    if len(roots):
+                        context.add_task(roots, pull=roots)
+                for frame in reversed(list(search.take_frames())):
+                    context.add_task(frame, size=frame.candidates)
+                break
+        context.count("search_nodes", search.take_nodes())
+
+    def advance(self, search: Search, graph: Adjacency, budget: int, context: Context) -> bool:
+        """Search for one slice of time, pass on what came of it, and tell whether the task has ended."""
+        ended = search.run(graph, budget)
+        if found := search.take_found():
+            self.collect(found, context)
+        if deferred := search.take_deferred():
+            context.add_task(deferred[0], pull=deferred[1])
+        return ended
+
+    def collect(self, found: Found, context: Context) -> None:
+        vertices = to_lists(offsets_of(found.sizes), to_arrow(found.vertices))
+        columns = [vertices, to_arrow(found.edges), to_arrow(found.min_degrees)]
+        context.emit(pa.RecordBatch.from_arrays(columns, schema=CANDIDATE_SCHEMA))

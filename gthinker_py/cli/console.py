@@ -1,0 +1,54 @@
+"""Standard output carries the answer, and standard error the rest."""
+
+import contextlib
+import json
+import logging
+import sys
+import time
+from typing import Any
+
+STOPPED, INTERRUPTED = 3, 130
+STARTED = time.perf_counter()
+
+_log = logging.getLogger("gthinker_py")
+
+
+def plain(text: str) -> str:
+    """Users' labels and file names must not steer the terminal."""
+    return "".join(char if char.isprintable() or char == "\n" else ascii(char)[1:-1] for char in text)
+
+
+def set_up_streams() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        with contextlib.suppress(AttributeError):
+            stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+
+
+def say(text: str) -> None:
+    print(plain(text))
+
+
+def say_json(facts: dict[str, Any]) -> None:
+    print(json.dumps(facts))
+
+
+def tell(text: str) -> None:
+    print(plain(text), file=sys.stderr, flush=True)
+
+
+class _Notices(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        tell(record.getMessage())
+
+
+def show_notices(wanted: bool) -> None:
+    _log.handlers, _log.propagate = [_Notices()], False
+    _log.setLevel(logging.INFO if wanted else logging.WARNING)
+
+
+def wants_progress() -> bool:
+    return sys.stderr.isatty() and _log.isEnabledFor(logging.INFO)
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"

@@ -1,0 +1,76 @@
+"""What a command prints about a result."""
+
+import shutil
+import time
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import typer
+
+from ..errors import Interrupted
+from .console import INTERRUPTED, STARTED, STOPPED, counted, say, say_json, tell, wants_progress
+
+if TYPE_CHECKING:
+    from ..results.result import Result
+
+_SHOWN = 10
+
+
+def search_and_report(search: Callable[..., "Result"], noun: str, as_json: bool, **arguments: Any) -> None:
+    try:
+        result = search(progress=wants_progress(), **arguments)
+        code = 0 if result.complete else STOPPED
+    except Interrupted as interrupt:
+        result, code = interrupt.result, INTERRUPTED
+    seconds = result.seconds | {"total": time.perf_counter() - STARTED}
+    if as_json:
+        say_json(_facts(result, seconds))
+        for note in result.notes:
+            tell(note)
+    else:
+        _describe(result, noun, seconds)
+    raise typer.Exit(code)
+
+
+def _facts(result: "Result", seconds: dict[str, float]) -> dict[str, Any]:
+    return {
+        "count": len(result),
+        "largest": result.largest,
+        "complete": result.complete,
+        "seconds": {phase: round(spent, 6) for phase, spent in seconds.items()},
+        "parameters": result.parameters,
+        "output": result.output,
+        "workers": result.workers,
+    }
+
+
+def _describe(result: "Result", noun: str, seconds: dict[str, float]) -> None:
+    settings = ", ".join(f"{name.replace('_', '-')} {value}" for name, value in result.parameters.items())
+    found = counted(len(result), noun) if len(result) else f"No {noun}s"
+    state = "" if result.complete else " so far"
+    say(
+        f"{found}{state} ({settings}) in {seconds['total']:.1f} s, of which search {seconds['search']:.3f} s."
+    )
+    if len(result):
+        width = max(40, shutil.get_terminal_size((120, 0)).columns - 16)
+        say("\nsize  density  vertices")
+        shown = result.head(_SHOWN)
+        for members, density in zip(shown, shown.to_arrow()["density"].to_pylist(), strict=True):
+            say(f"{len(members):>4}  {density:>7.3f}  {listed(members, width)}")
+        say(f"… and {len(result) - _SHOWN:,} more\n" if len(result) > _SHOWN else "")
+    for note in result.notes:
+        say(note)
+    if result.output:
+        say(f"Saved to {result.output}.")
+    elif len(result):
+        say("Add -o FILE.parquet to save every set.")
+
+
+def listed(labels: list[Any], width: int) -> str:
+    """As many whole labels as fit."""
+    texts = [repr(text) if "," in text or "\n" in text else text for text in map(str, labels)]
+    line = ", ".join(texts)
+    while len(line) > width and len(texts) > 1:
+        texts = texts[: min(len(texts) - 1, width)]
+        line = ", ".join(texts) + f", … {len(labels) - len(texts)} more"
+    return line

@@ -1,0 +1,35 @@
+"""Paths and URIs."""
+
+import os
+import re
+from typing import Any
+from urllib.parse import quote
+
+from .errors import InputError
+
+_URI = re.compile(r"[A-Za-z][A-Za-z0-9+.-]+://")
+
+
+def display_name(location: str) -> str:
+    """The location without the password or token that a URI may hold."""
+    if _URI.match(location):
+        return re.sub(r"(?<=://)[^/]*@", "", location, count=1).partition("?")[0]
+    return "standard input" if location == "-" else location
+
+
+def resolve(location: str) -> tuple[Any, str]:
+    """One of Arrow's file systems, or None for this machine's, and the path in it."""
+    if not location or "\0" in location:
+        raise InputError("this is not a path.")
+    if not _URI.match(location):
+        return None, os.path.expanduser(location)
+    if location.lower().startswith(("http://", "https://")):
+        raise InputError("web addresses are not read. Download the file, or pipe it to standard input.")
+    from pyarrow import fs
+
+    region = os.environ.get("AWS_REGION") or os.environ.get("AWS_DEFAULT_REGION")
+    if location.startswith("s3://") and region and "region=" not in location:
+        # Without one, Arrow asks Amazon where the bucket is, even if the endpoint is another.
+        location += ("&" if "?" in location else "?") + "region=" + quote(region)
+    filesystem, path = fs.FileSystem.from_uri(location)
+    return (None if isinstance(filesystem, fs.LocalFileSystem) else filesystem), path

@@ -1,0 +1,119 @@
+"""Where an output goes. The file appears whole or not at all."""
+
+import contextlib
+import os
+import secrets
+import shutil
+import tempfile
+from collections.abc import Iterator
+from typing import IO, Any
+
+import pyarrow as pa
+
+from ..errors import InputError
+from ..locations import display_name, resolve
+
+Location = str | os.PathLike[str]
+
+
+class Destination:
+    """A path or a URI to write to."""
+
+    def __init__(self, location: Location) -> None:
+        self.name = display_name(os.fsdecode(location))
+        with self._blaming():
+            self.filesystem, self.path = resolve(os.fsdecode(location))
+
+    @property
+    def suffix(self) -> str:
+        return os.path.splitext(self.path)[1].lower()
+
+    def mark_name(self, mark: str) -> None:
+        """Go to `out.MARK.parquet` instead of `out.parquet`."""
+        self.name, self.path = (f".{mark}".join(os.path.splitext(name)) for name in (self.name, self.path))
+
+    def size(self) -> int:
+        """The bytes that are there now."""
+        if self.filesystem:
+            return self.filesystem.get_file_info(self.path).size or 0
+        return os.path.getsize(self.path) if os.path.isfile(self.path) else 0
+
+    def open(self) -> Any:
+        return self.filesystem.open_input_file(self.path) if self.filesystem else pa.OSFile(self.path)
+
+    def check(self, *inputs: Any) -> None:
+        """Find out before a long search whether the output can be written, and is none of the inputs."""
+        with self._blaming():
+            for source in inputs:
+                if isinstance(source, str | os.PathLike) and self._is(os.fsdecode(source)):
+                    raise InputError("it is also the input")
+            draft = self._draft(self.path if self.filesystem else os.path.realpath(self.path))
+            if self.filesystem:
+                self.filesystem.open_output_stream(draft).close()
+                self.filesystem.delete_file(draft)
+                return
+            if os.path.exists(self.path) and not os.path.isfile(self.path):
+                raise InputError("it is a folder" if os.path.isdir(self.path) else "it is no regular file")
+            if os.path.exists(self.path) and not os.access(self.path, os.W_OK):
+                raise InputError("it is read-only")
+            if len(os.fsencode(os.path.basename(self.path))) > 255:
+                raise InputError("its name is too long")
+            open(draft, "xb").close()
+            os.remove(draft)
+
+    @contextlib.contextmanager
+    def writing(self) -> Iterator[IO[bytes]]:
+        """A file whose bytes replace the destination if the block ends without an error."""
+        with self._blaming(), self._upload() if self.filesystem else self._replace() as file:
+            yield file
+
+    @contextlib.contextmanager
+    def _replace(self) -> Iterator[IO[bytes]]:
+        target = os.path.realpath(self.path)
+        draft = self._draft(target)
+        try:
+            with open(draft, "xb") as file:
+                yield file
+                file.flush()
+                os.fsync(file.fileno())
+            if os.path.exists(target):
+                shutil.copymode(target, draft)
+            os.replace(draft, target)
+        finally:
+            with contextlib.suppress(FileNotFoundError):
+                os.remove(draft)
+
+    @contextlib.contextmanager
+    def _upload(self) -> Iterator[IO[bytes]]:
+        # Arrow completes an upload even after an error, so it goes under another name first.
+        draft = self._draft(self.path)
+        with tempfile.TemporaryFile(prefix="gthinker-output-") as file:
+            yield file
+            file.seek(0)
+            try:
+                with self.filesystem.open_output_stream(draft, compression=None) as stream:
+                    shutil.copyfileobj(file, stream, 8 << 20)
+                self.filesystem.move(draft, self.path)
+            except BaseException:
+                with contextlib.suppress(OSError):
+                    self.filesystem.delete_file(draft)
+                raise
+
+    @staticmethod
+    def _draft(path: str) -> str:
+        return os.path.join(os.path.dirname(path), f".gthinker-{secrets.token_hex(6)}.tmp")
+
+    def _is(self, source: str) -> bool:
+        with contextlib.suppress(OSError, ValueError):
+            return os.path.samefile(os.path.expanduser(source), self.path)
+        return display_name(source) == self.name
+
+    @contextlib.contextmanager
+    def _blaming(self) -> Iterator[None]:
+        try:
+            yield
+        except FileNotFoundError:
+            raise InputError(f"{self.name}: cannot be written (its folder does not exist).") from None
+        except (InputError, OSError, pa.ArrowInvalid) as error:
+            cause = getattr(error, "strerror", None) or str(error).strip().partition("\n")[0]
+            raise InputError(f"{self.name}: cannot be written ({cause.rstrip('.')}).") from None

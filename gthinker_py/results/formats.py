@@ -1,0 +1,27 @@
+"""The file formats that a result is written in."""
+
+from collections.abc import Callable, Iterable
+from typing import IO
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from ..errors import InputError
+from .destination import Destination
+
+Writer = Callable[[IO[bytes], pa.Schema, Iterable[pa.RecordBatch]], None]
+
+
+def write_parquet(file: IO[bytes], schema: pa.Schema, batches: Iterable[pa.RecordBatch]) -> None:
+    with pq.ParquetWriter(file, schema, write_statistics=["size"], write_page_checksum=True) as writer:
+        for rows in batches:
+            writer.write_batch(rows)
+
+
+_WRITERS: dict[str, Writer] = {".parquet": write_parquet, ".pq": write_parquet}
+
+
+def writer_for(destination: Destination) -> Writer:
+    if destination.suffix not in _WRITERS:
+        raise InputError(f"{destination.name}: the extension picks the format. Use .parquet.")
+    return _WRITERS[destination.suffix]

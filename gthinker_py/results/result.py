@@ -1,0 +1,125 @@
+"""The answer to a mining problem."""
+
+import os
+from collections.abc import Iterator
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from ..errors import InputError
+from ..graph.sources import blaming
+from ..locations import display_name, resolve
+from .destination import Destination, Location
+from .formats import writer_for
+from .rows import metadata_of
+
+_BATCH_ROWS = 1 << 14
+
+
+class Result:
+    """Vertex sets, by falling size and then by labels. Iterating gives each as a list of labels.
+
+    A large result stays on disk and is read a batch at a time. `seconds`, `workers` and `notes` describe
+    the run that made it, and are not stored.
+    """
+
+    def __init__(self, rows: pa.Table | pq.ParquetFile) -> None:
+        self._rows = rows
+        self._schema = rows.schema if isinstance(rows, pa.Table) else rows.schema_arrow
+        self.metadata = metadata_of(self._schema)
+        self.seconds: dict[str, float] = {}
+        self.workers: list[dict[str, Any]] = []
+        self.notes: list[str] = []
+        self.output: str | None = None
+
+    @property
+    def complete(self) -> bool:
+        """False if the search was cut short. The sets are then valid, but may not be maximal."""
+        return bool(self.metadata["complete"])
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        return dict(self.metadata["parameters"])
+
+    @property
+    def largest(self) -> int:
+        """The size of the first set, or 0."""
+        return len(next(iter(self.head(1)), ()))
+
+    def __len__(self) -> int:
+        return int((self._rows if isinstance(self._rows, pa.Table) else self._rows.metadata).num_rows)
+
+    def __iter__(self) -> Iterator[list[Any]]:
+        for rows in self.batches():
+            yield from rows["vertices"].to_pylist()
+
+    def __getitem__(self, index: int) -> list[Any]:
+        place = range(len(self))[index]
+        for rows in self.batches():
+            if place < len(rows):
+                break
+            place -= len(rows)
+        return next(iter(self._of([rows.slice(place, 1)])))
+
+    def batches(self, rows: int = _BATCH_ROWS) -> Iterator[pa.RecordBatch]:
+        """The table in pieces of at most `rows` rows, without loading it whole."""
+        if isinstance(self._rows, pa.Table):
+            yield from self._rows.to_batches(rows)
+            return
+        for group in range(self._rows.num_row_groups):
+            with blaming(self.output or "the result file"):
+                yield from self._rows.iter_batches(rows, [group], use_threads=False)
+
+    def head(self, count: int) -> "Result":
+        """The `count` largest sets."""
+        batches = []
+        for rows in self.batches(min(max(count, 1), _BATCH_ROWS)):
+            batches.append(rows.slice(0, max(count, 0)))
+            count -= len(rows)
+            if count <= 0:
+                break
+        return self._of(batches)
+
+    def to_arrow(self) -> pa.Table:
+        """The columns `size`, `vertices`, `edges`, `density` and `min_degree`."""
+        return pa.Table.from_batches(self.batches(), self._schema)
+
+    def write(self, path: Location) -> None:
+        """Save in the format that the extension names. The file appears whole or not at all."""
+        destination = Destination(path)
+        write = writer_for(destination)
+        with destination.writing() as file:
+            write(file, self._schema, self.batches())
+
+    def _of(self, batches: list[pa.RecordBatch]) -> "Result":
+        return Result(pa.Table.from_batches(batches, self._schema))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        state = {name: value for name, value in vars(self).items() if name not in ("_rows", "_schema")}
+        return Result, (self.to_arrow(),), state
+
+    def __repr__(self) -> str:
+        state = "" if self.complete else ", incomplete"
+        return f"<Result: {len(self):,} sets, the largest of {self.largest} vertices{state}>"
+
+
+def open_result(file: Any) -> Result:
+    try:
+        rows = pq.ParquetFile(file, page_checksum_verification=True)
+    except (pa.ArrowInvalid, UnicodeDecodeError):
+        raise InputError("this is no Parquet file, or a damaged one.") from None
+    result = Result(rows)
+    if not {"size", "vertices", "edges", "density", "min_degree"} <= set(rows.schema_arrow.names):
+        raise InputError("the result lacks some of its columns.")
+    return result
+
+
+def read_result(path: Location) -> Result:
+    """Open a result that was saved as Parquet, by this release or an earlier one."""
+    name = display_name(os.fsdecode(path))
+    with blaming(name):
+        filesystem, location = resolve(os.fsdecode(path))
+        result = open_result(filesystem.open_input_file(location) if filesystem else pa.OSFile(location))
+    result.output = name
+    return result

@@ -1,0 +1,1 @@
+"""One run from a source to a result: options, clocks, signals and progress around the engine."""

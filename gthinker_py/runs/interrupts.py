@@ -1,0 +1,62 @@
+"""Ctrl-C and SIGTERM, which compiled code and the compiler do not see."""
+
+import contextlib
+import logging
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from typing import Any, TypeVar
+
+Value = TypeVar("Value")
+
+_log = logging.getLogger("gthinker_py")
+
+
+def interruptible(function: Callable[..., Value], *arguments: Any, **keywords: Any) -> Value:
+    """Call a function on another thread, so that this one can answer a signal. That abandons the call."""
+    outcome: list[Any] = []
+    done = threading.Event()
+
+    def call() -> None:
+        try:
+            outcome.extend((function(*arguments, **keywords), None))
+        except BaseException as error:
+            outcome.extend((None, error))
+        done.set()
+
+    threading.Thread(target=call, name="gthinker-helper", daemon=True).start()
+    while not done.wait(0.1):
+        pass
+    if outcome[1]:
+        raise outcome[1]
+    return outcome[0]
+
+
+class Interrupts:
+    """While there is work to save, the first signal only asks for a stop. Any other raises at once."""
+
+    def __init__(self) -> None:
+        self.asked = False
+        self.deferring = False
+
+    @contextlib.contextmanager
+    def installed(self) -> Iterator[None]:
+        defaults = {signal.SIGINT: signal.default_int_handler, signal.SIGTERM: signal.SIG_DFL}
+        on_main_thread = threading.current_thread() is threading.main_thread()
+        # A handler that the calling program has set stays in charge.
+        ours = [
+            number for number in defaults if on_main_thread and signal.getsignal(number) == defaults[number]
+        ]
+        for number in ours:
+            signal.signal(number, self._handle)
+        try:
+            yield
+        finally:
+            for number in ours:
+                signal.signal(number, defaults[number])  # type: ignore[arg-type]
+
+    def _handle(self, *_: Any) -> None:
+        if self.asked or not self.deferring:
+            raise KeyboardInterrupt
+        self.asked = True
+        _log.warning("Interrupted. Saving what was found; press Ctrl-C again to drop it.")
