@@ -15,7 +15,7 @@ class Steal(NamedTuple):
 
 
 def plan_steals(loads: Sequence[Load], waiting: Collection[int]) -> list[Steal]:
-    """Pair each worker whose queue is empty with the most loaded one. `waiting` workers have a steal under way.
+    """Pair each worker whose queue is empty with the most loaded one. `waiting` ones are paired already.
 
     A worker asks while its threads still compute, so that the tasks arrive before they are needed. Only
     one with an idle thread may ask a victim that has to split a running task first.

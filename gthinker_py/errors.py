@@ -8,7 +8,7 @@ class InputError(ValueError):
 
 
 class Interrupted(KeyboardInterrupt):
-    """Ctrl-C or SIGTERM ended a search. `result` holds what was found, and is saved if there was an output."""
+    """Ctrl-C or SIGTERM ended a search. `result` holds what was found, already saved to any output."""
 
     def __init__(self, result: Any = None) -> None:
         super().__init__()

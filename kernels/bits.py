@@ -15,7 +15,8 @@ from numba.core import cgutils, types
 from numba.core.imputils import RefType, iternext_impl
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-from .jit import BOUNDS_CHECKED, inline
+from .cache import BOUNDS_CHECKED
+from .jit import inline
 
 Pointer = Any
 WORD = ir.IntType(64)

@@ -14,7 +14,7 @@ from numba.core import cgutils, types
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 from .bits import WORD, address, call_llvm
-from .jit import BOUNDS_CHECKED
+from .cache import BOUNDS_CHECKED
 
 Lanes = Any
 _LANE = ir.IntType(32)

@@ -9,7 +9,7 @@ from ..thresholds import show_threshold
 
 
 class Layer(NamedTuple):
-    """The sizes from `min_size` to the next layer's, at which a quasi-clique is a k-plex for one k per side."""
+    """The sizes from `min_size` to the next layer's, at which a quasi-clique is a k-plex for one k."""
 
     min_size: int
     plexes: tuple[int, ...]

@@ -1,27 +1,41 @@
 """Thin commands over the Python API. Each imports what it needs when it runs, so that help is quick."""
 
+import atexit
+import contextlib
+import gc
 import os
 import sys
 
-from ..errors import InputError
-from . import inspecting, searching  # noqa: F401  (they add the commands)
-from .console import INTERRUPTED, set_up_streams, tell
-from .program import program
+from .console import set_up_streams, tell
 
 
 def main() -> None:
+    gc.set_threshold(200_000)  # importing makes many objects and no garbage
     set_up_streams()
+    code = _run()
+    # A normal exit spends a third of a second on Numba's objects, and waits for an interrupted compiler.
+    atexit._run_exitfuncs()
+    for stream in (sys.stdout, sys.stderr):
+        with contextlib.suppress(OSError):
+            stream.flush()
+    os._exit(code)
+
+
+def _run() -> int:
+    from ..errors import InputError
+    from . import inspecting, searching  # noqa: F401  (they add the commands)
+    from .program import program
+
     try:
         program(prog_name="gthinker")
     except InputError as error:
         tell(f"error: {error}")
-        sys.exit(2)
+        return 2
     except MemoryError:
         tell("error: out of memory.")
-        sys.exit(1)
+        return 1
     except SystemExit as leaving:
-        if leaving.code != INTERRUPTED:
+        if not isinstance(leaving.code, int | None):
             raise
-        # An abandoned thread may be inside the compiler, which a normal exit would wait for or crash.
-        sys.stdout.flush()
-        os._exit(INTERRUPTED)
+        return leaving.code or 0
+    return 0

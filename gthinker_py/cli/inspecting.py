@@ -4,12 +4,12 @@ import time
 from typing import Any
 
 from .console import say, say_json
-from .options import GraphArgument, Json, flag
+from .options import GRAPH, JSON, flag
 from .program import command
 
 
-@command({"directed": flag("--directed", "Read each row as an arc.")})
-def info(graph: GraphArgument, as_json: Json = False, **options: Any) -> None:
+@command(GRAPH, flag("--directed", "Read each row as an arc."), JSON)
+def info(graph: str, as_json: bool, **options: Any) -> None:
     """Show how a file is read, and the graph's statistics.
 
     \b
@@ -39,7 +39,7 @@ def warmup() -> None:
     Example:
       gthinker warmup
     """
-    from ..kernels.jit import cache_folder
+    from ..kernels.cache import cache_folder
     from ..runs.interrupts import interruptible
     from ..warmup import warm_up
 

@@ -1,39 +1,29 @@
-"""The arguments and options that several commands have."""
+"""The arguments and options that several commands have. The Python API checks their values."""
 
-from typing import Annotated, Any
+from typing import Any
 
-import typer
+import click
 
-
-def option(kind: Any, metavar: str, description: str, *names: str) -> Any:
-    return Annotated[kind | None, typer.Option(*names, metavar=metavar, help=description, show_default=False)]
+from .program import Decorator
 
 
-def flag(name: str, description: str) -> Any:
-    return Annotated[bool, typer.Option(name, help=description)]
+def option(name: str, metavar: str, description: str, kind: Any = str, **more: Any) -> Decorator:
+    return click.option(*name.split(), metavar=metavar, help=description, type=kind, **more)
 
 
-GraphArgument = Annotated[
-    str,
-    typer.Argument(
-        metavar="GRAPH", help="A path, a URI, - for standard input, example:karate or example:les-miserables."
-    ),
-]
-Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
-Gamma = Annotated[
-    str | None,
-    typer.Option(
-        metavar="G", help="The share of the other members that each member is linked to: 0.9, or 2/3."
-    ),
-]
-MinSize = Annotated[int | None, typer.Option(metavar="N", help="The fewest vertices in a set.")]
+def flag(name: str, description: str) -> Decorator:
+    return click.option(*name.split(), is_flag=True, help=description)
 
-OUTPUT = {"output": option(str, "FILE", "Save every set to a .parquet file.", "--output", "-o")}
-ENGINE = {
-    "threads": option(int, "T", "Threads per worker. Default: one per core."),
-    "strategy": option(
-        str, "NAME", "When tasks split: time (default), split (whenever they are big) or base (never)."
-    ),
-    "split_size": option(int, "N", "A task with more candidates is big. Default: 50."),
-    "split_time": option(float, "SECONDS", "A task that runs longer splits. Default: 1."),
-}
+
+GRAPH = click.argument("graph")
+JSON = flag("--json as_json", "Print one JSON object and nothing else.")
+GAMMA = option("--gamma", "G", "The share of the other members that each member is linked to: 0.9, or 2/3.")
+MIN_SIZE = option("--min-size", "N", "The fewest vertices in a set.", int)
+OUTPUT = option("-o --output", "FILE", "Save every set to a .parquet file.")
+
+ENGINE = (
+    option("--threads", "T", "Threads per worker. Default: one per core.", int),
+    option("--strategy", "NAME", "When tasks split: time (default), split (when big) or base (never)."),
+    option("--split-size", "N", "A task with more candidates is big. Default: 50.", int),
+    option("--split-time", "SECONDS", "A task that runs longer splits. Default: 1.", float),
+)

@@ -1,36 +1,22 @@
-"""The Typer application, and how commands share groups of options."""
+"""The command group, and what every command shares."""
 
 import functools
-import inspect
 from collections.abc import Callable
-from typing import Annotated, Any
+from typing import Any
 
-import typer
+import click
 
 from .. import __version__
 from .console import INTERRUPTED, show_notices, tell
 
-program = typer.Typer(
-    no_args_is_help=True,
-    add_completion=False,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
-)
+Decorator = Callable[[Any], Any]
+
+_GRAPH_HELP = "GRAPH is a path, a URI, - for standard input, example:karate or example:les-miserables."
 
 
-def _show_version(wanted: bool) -> None:
-    if wanted:
-        print(f"gthinker-py {__version__}")
-        raise typer.Exit
-
-
-@program.callback()
-def _program(
-    version: Annotated[
-        bool, typer.Option("--version", help="Show the version.", callback=_show_version, is_eager=True)
-    ] = False,
-) -> None:
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.version_option(__version__, message="gthinker-py %(version)s")
+def program() -> None:
     """Find the dense subgraphs of a network, exactly.
 
     \b
@@ -39,31 +25,25 @@ def _program(
     """
 
 
-def command(*groups: dict[str, Any]) -> Callable[[Callable[..., None]], Callable[..., None]]:
-    """Add a command. The options in `groups` reach it as `**options`; `--quiet` is dealt with here."""
+def command(*parameters: Decorator) -> Callable[[Callable[..., int | None]], click.Command]:
+    """Add a command that returns its exit code. `--quiet` is dealt with here."""
+    quiet_option = click.option("--quiet", "-q", is_flag=True, help="No progress bar and no notices.")
 
-    def add(function: Callable[..., None]) -> Callable[..., None]:
+    def add(function: Callable[..., int | None]) -> click.Command:
         @functools.wraps(function)
-        def run(**arguments: Any) -> None:
-            show_notices(not arguments.pop("quiet"))
+        def run(quiet: bool, **arguments: Any) -> None:
+            show_notices(not quiet)
             try:
-                function(**arguments)
+                code = function(**arguments)
             except KeyboardInterrupt:
                 tell("Interrupted.")
-                raise typer.Exit(INTERRUPTED) from None
+                code = INTERRUPTED
+            click.get_current_context().exit(code or 0)
 
-        own = [
-            each for each in inspect.signature(function).parameters.values() if each.kind != each.VAR_KEYWORD
-        ]
-        quiet = Annotated[bool, typer.Option("--quiet", "-q", help="No progress bar and no notices.")]
-        shared = {name: kind for group in groups for name, kind in group.items()} | {"quiet": quiet}
-        for name, kind in shared.items():
-            default = False if kind.__origin__ is bool else None
-            own.append(
-                inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=kind)
-            )
-        run.__signature__ = inspect.Signature(own)  # type: ignore[attr-defined]
-        run.__annotations__ = {each.name: each.annotation for each in own}
-        return program.command()(run)
+        for parameter in (quiet_option, *reversed(parameters)):
+            parameter(run)
+        made = program.command()(run)
+        made.epilog = _GRAPH_HELP if any(each.name == "graph" for each in made.params) else None
+        return made
 
     return add

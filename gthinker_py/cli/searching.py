@@ -3,15 +3,13 @@
 from typing import Any
 
 from ..errors import InputError
-from .options import ENGINE, OUTPUT, Gamma, GraphArgument, Json, MinSize
+from .options import ENGINE, GAMMA, GRAPH, JSON, MIN_SIZE, OUTPUT
 from .program import command
 from .summary import search_and_report
 
 
-@command(OUTPUT, ENGINE)
-def mine(
-    graph: GraphArgument, gamma: Gamma = None, min_size: MinSize = None, as_json: Json = False, **options: Any
-) -> None:
+@command(GRAPH, GAMMA, MIN_SIZE, OUTPUT, JSON, *ENGINE)
+def mine(**arguments: Any) -> int:
     """List every maximal quasi-clique.
 
     \b
@@ -20,8 +18,6 @@ def mine(
     """
     from ..mining import mine
 
-    if gamma is None or min_size is None:
+    if arguments["gamma"] is None or arguments["min_size"] is None:
         raise InputError("Give --gamma and --min-size.")
-    search_and_report(
-        mine, "maximal quasi-clique", as_json, graph=graph, gamma=gamma, min_size=min_size, **options
-    )
+    return search_and_report(mine, "maximal quasi-clique", **arguments)

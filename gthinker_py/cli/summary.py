@@ -5,8 +5,6 @@ import time
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
-import typer
-
 from ..errors import Interrupted
 from .console import INTERRUPTED, STARTED, STOPPED, counted, say, say_json, tell, wants_progress
 
@@ -16,7 +14,7 @@ if TYPE_CHECKING:
 _SHOWN = 10
 
 
-def search_and_report(search: Callable[..., "Result"], noun: str, as_json: bool, **arguments: Any) -> None:
+def search_and_report(search: Callable[..., "Result"], noun: str, as_json: bool, **arguments: Any) -> int:
     try:
         result = search(progress=wants_progress(), **arguments)
         code = 0 if result.complete else STOPPED
@@ -29,7 +27,7 @@ def search_and_report(search: Callable[..., "Result"], noun: str, as_json: bool,
             tell(note)
     else:
         _describe(result, noun, seconds)
-    raise typer.Exit(code)
+    return code
 
 
 def _facts(result: "Result", seconds: dict[str, float]) -> dict[str, Any]:
