@@ -24,7 +24,7 @@ class Frontier(NamedTuple):
         """Give every frontier the same array types, so that a kernel compiles once."""
         views: list[Any] = []
         for values, dtype in ((rows, "i4"), (offsets, "i8"), (neighbors, "i4"), (directions, "u1")):
-            views.append(np.require(values, dtype, "CA").view())
+            views.append(np.require(values, dtype, ["C", "A"]).view())
             views[-1].flags.writeable = False
         return cls(*views)
 

@@ -97,7 +97,7 @@ class Queues:
         """Take out tasks for another worker: big ones, else seeds, else small ones."""
         source = self._big or self._seeds or max(self._small, key=len)
         count = min(count, (len(source) + 1) // 2)
-        given = []
+        given: list[Task] = []
         # A split leaves tasks of steeply growing cost, so halves are fair only if dealt in turn.
         kept = []
         while len(given) < count:

@@ -7,12 +7,14 @@ from .apps.degrees import Degrees
 from .apps.quasi_cliques import LayerSearch
 from .errors import InputError
 from .results.result import Result
-from .runs.options import Options
+from .runs.options import Options, one_of
 from .runs.run import Run
 from .thresholds import Threshold, exact_threshold, whole_number
 
 
-def mine(graph: Any, gamma: Threshold, min_size: int, **options: Unpack[Options]) -> Result:
+def mine(
+    graph: Any, gamma: Threshold, min_size: int, *, algorithm: str = "auto", **options: Unpack[Options]
+) -> Result:
     """All maximal γ-quasi-cliques of at least `min_size` vertices.
 
     A connected vertex set H is a γ-quasi-clique if each member has at least ⌈γ(|H|−1)⌉ neighbours in H.
@@ -25,6 +27,7 @@ def mine(graph: Any, gamma: Threshold, min_size: int, **options: Unpack[Options]
     if degrees.gammas[0] < Fraction(1, 2):
         raise InputError("--gamma must be from 0.5 to 1.")
     min_size = whole_number(min_size, "--min-size")
+    one_of(algorithm, "--algorithm", ("auto", "layers"))
     with Run(graph, options) as run:
         core = run.reduce(degrees.min_degree(min_size))
         sizes = range(min_size, min(degrees.largest_size(core.degeneracy), len(core.vertices)) + 1)

@@ -3,12 +3,20 @@
 from typing import Any
 
 from ..errors import InputError
-from .options import ENGINE, GAMMA, GRAPH, JSON, MIN_SIZE, OUTPUT
+from .options import ENGINE, GAMMA, GRAPH, JSON, MIN_SIZE, OUTPUT, option
 from .program import command
 from .summary import search_and_report
 
 
-@command(GRAPH, GAMMA, MIN_SIZE, OUTPUT, JSON, *ENGINE)
+@command(
+    GRAPH,
+    GAMMA,
+    MIN_SIZE,
+    option("--algorithm", "NAME", "auto (default) or layers.", default="auto"),
+    OUTPUT,
+    JSON,
+    *ENGINE,
+)
 def mine(**arguments: Any) -> int:
     """List every maximal quasi-clique.
 

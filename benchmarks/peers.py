@@ -1,0 +1,137 @@
+"""How the papers' programs are fed, called and read. Each is an executable named after its class."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+import numpy as np
+from cases import Case
+from gthinker_py.kernels.trie import Sets, Trie, sorted_members
+from measuring import Measured, measure
+
+import gthinker_py as gt
+from gthinker_py.arrays import offsets_of
+
+Sizes = Counter[int]  # how many maximal sets there are of each size; the peers renumber the vertices
+
+
+def _lists(graph: gt.Graph) -> Iterator[np.ndarray]:
+    for start, end in zip(graph.offsets[:-1], graph.offsets[1:], strict=True):
+        neighbors = graph.neighbors[start:end]
+        yield neighbors[graph.directions[start:end] & 1 > 0] if graph.directed else neighbors
+
+
+def _lines(rows: Iterable[Iterable[int]]) -> bytes:
+    return "".join(" ".join(map(str, row)) + "\n" for row in rows).encode()
+
+
+def _number_after(label: str, run: Measured) -> float:
+    return float(re.findall(re.escape(label) + r"\s*(-?[\d.]+(?:e-?\d+)?)", run.output)[-1])
+
+
+def _maximal_sizes(files: Iterable[Path], skip: int) -> Sizes:
+    rows = [line.split()[skip:] for file in files for line in file.read_text().splitlines() if line.strip()]
+    sizes = np.array([len(row) for row in rows], np.int64)
+    vertices = np.array([vertex for row in rows for vertex in row], np.int32)
+    sets = sorted_members(Sets(offsets_of(sizes), vertices))
+    trie = Trie(sets, vertices.max(initial=0) + 1)
+    trie.strike_subsets_of(sets)
+    return Counter(sizes[trie.survivors()].tolist())
+
+
+class Peer:
+    """One program on one case, in a scratch folder."""
+
+    input_name = "graph.txt"
+
+    def __init__(self, programs: Path, case: Case, folder: Path, limit: float) -> None:
+        self.program, self.options = programs.resolve() / type(self).__name__, case.options
+        self.folder, self.limit = folder, limit
+        graph = gt.read_graph(case.graph, directed="--gamma-out" in case.options)
+        (folder / self.input_name).write_bytes(self.encode(graph))
+
+    def call(self, *more: str) -> Measured:
+        return measure([self.program, *self.arguments(), *more], self.limit, self.folder)
+
+    def encode(self, graph: gt.Graph) -> bytes:
+        return _lines(_lists(graph))
+
+    def arguments(self) -> list[str]:
+        raise NotImplementedError
+
+    def search_seconds(self, run: Measured) -> float:
+        return _number_after("Running Time:", run)
+
+    def sizes(self, run: Measured) -> Sizes:
+        raise NotImplementedError
+
+
+class FastQC(Peer):
+    def encode(self, graph: gt.Graph) -> bytes:
+        rows = ([vertex, *neighbors] for vertex, neighbors in enumerate(_lists(graph)))
+        return _lines([(graph.num_vertices, graph.num_edges), *rows])
+
+    def arguments(self) -> list[str]:
+        return ["-f", self.input_name, "-g", self.options["--gamma"], "-u", self.options["--min-size"]]
+
+    def sizes(self, run: Measured) -> Sizes:
+        self.call("-q", "1")  # the timed runs write nothing
+        return _maximal_sizes([self.folder / "output"], skip=1)
+
+
+class QuickPlus(Peer):
+    def arguments(self) -> list[str]:
+        return [self.input_name, "1", self.options["--gamma"], self.options["--min-size"], "1000000"]
+
+    def search_seconds(self, run: Measured) -> float:
+        # Its clock includes sleeps of 0.1 s, which processor time leaves out.
+        computing = run.cpu_seconds - _number_after("load_data() execution time:", run)
+        return max(0.001, min(_number_after("run() execution Time:", run), computing))
+
+    def sizes(self, run: Measured) -> Sizes:
+        return _maximal_sizes(self.folder.glob("output_*"), skip=1)
+
+
+class DQC(QuickPlus):
+    def arguments(self) -> list[str]:
+        limits = (self.options[name] for name in ("--gamma-out", "--gamma-in", "--min-size"))
+        return [self.input_name, "1", *limits, "1000000", "2000000000"]
+
+
+class IterQC(Peer):
+    input_name = "graph.bin"
+
+    def encode(self, graph: gt.Graph) -> bytes:
+        head = [4, graph.num_vertices, len(graph.neighbors)]
+        return np.concatenate([head, np.diff(graph.offsets), graph.neighbors]).astype(np.uint32).tobytes()
+
+    def arguments(self) -> list[str]:
+        return [self.input_name, self.options["--gamma"]]
+
+    def sizes(self, run: Measured) -> Sizes:
+        return Counter([int(_number_after("res:", run))])
+
+
+class FPCE(Peer):
+    input_name = "graph.grh"
+
+    def encode(self, graph: gt.Graph) -> bytes:
+        return _lines(neighbors[neighbors > vertex] for vertex, neighbors in enumerate(_lists(graph)))
+
+    def arguments(self, min_size: str | None = None) -> list[str]:
+        return ["M", "-l", min_size or self.options["--min-size"], self.input_name, self.options["--density"]]
+
+    def search_seconds(self, run: Measured) -> float:
+        # It has no clock. With a size that no set reaches, it only loads the graph.
+        return run.seconds - measure([self.program, *self.arguments("10000")], 60, self.folder, False).seconds
+
+    def sizes(self, run: Measured) -> Sizes:
+        self.call("output")
+        return _maximal_sizes([self.folder / "output"], skip=0)
+
+
+def peer_for(case: Case, algorithm: str) -> type[Peer]:
+    if case.command != "mine":
+        return {"maximum": IterQC, "pseudo": FPCE}[case.command]
+    return DQC if "--gamma-out" in case.options else QuickPlus if algorithm == "quickplus" else FastQC
