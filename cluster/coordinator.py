@@ -35,8 +35,8 @@ class Crew(Protocol):
     def fetch(self, victim: int, thief: int) -> None:
         """Have the thief take its parcel straight from the victim."""
 
-    def stop(self) -> list[tuple[int, Report]]:
-        """End the job, and return the reports that are still out."""
+    def stop(self, gather: bool) -> list[tuple[int, Report]]:
+        """End the job. With `gather`, wait for the running tasks and return the reports that are still out."""
 
 
 @dataclass
@@ -61,7 +61,7 @@ def run_job(
     """Run an app, passing its results to `sink`. `watch` sees the progress, and returns False to stop."""
     size, started = len(crew.threads), time.perf_counter()
     own_seeds = [seeds(app.roots(crew.num_vertices), worker, size) for worker in range(size)]
-    outcome = Outcome([Counter() for _ in range(size)], sum(map(len, own_seeds)))
+    outcome = Outcome([Counter(threads=threads) for threads in crew.threads], sum(map(len, own_seeds)))
     loads = [Load(len(own), 0, threads) for own, threads in zip(own_seeds, crew.threads, strict=True)]
     waiting: set[int] = set()
 
@@ -72,6 +72,7 @@ def run_job(
         outcome.share += report.share
         outcome.aggregate = combined(app, outcome.aggregate, report.aggregate)
         outcome.workers[worker].update(report.counters)
+        outcome.workers[worker]["peak_memory_bytes"] = report.peak_memory
         for rows in report.rows:
             outcome.rows += rows.num_rows
             sink(rows)
@@ -92,9 +93,10 @@ def run_job(
                         crew.fetch(worker, parcel.thief)
                     else:
                         waiting.discard(parcel.thief)
-    finally:
-        last_reports = crew.stop()
-    for worker, report in last_reports:
+    except BaseException:
+        crew.stop(gather=False)
+        raise
+    for worker, report in crew.stop(gather=not outcome.complete):
         commit(worker, report)
     outcome.seconds = time.perf_counter() - started
     return outcome

@@ -5,12 +5,11 @@ from typing import Any
 from numpy.typing import NDArray
 
 from .app import App
-from .settings import Settings, usable_cores
+from .process import usable_cores
+from .settings import Settings
 from .table import LocalTable
 from .tasks import Report, Task
 from .worker import Worker
-
-STOP_SECONDS = 0.7
 
 
 class LocalCrew:
@@ -38,6 +37,6 @@ class LocalCrew:
     def fetch(self, victim: int, thief: int) -> None:
         self.order(victim, thief, 0)
 
-    def stop(self) -> list[tuple[int, Report]]:
-        self._worker.stop(STOP_SECONDS)
-        return self.reports(None, 0)
+    def stop(self, gather: bool) -> list[tuple[int, Report]]:
+        self._worker.stop()
+        return self.reports(None, 0) if gather else []

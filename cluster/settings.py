@@ -1,13 +1,8 @@
 """Where a job runs and how its tasks are split."""
 
-import os
 from dataclasses import dataclass
 
 STRATEGIES = ("base", "split", "time")
-
-
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @dataclass(frozen=True)
@@ -20,3 +15,7 @@ class Settings:
     split_time: float = 1.0
     queue_bytes: int = 256 << 20  # per worker, like the cache
     cache_bytes: int = 256 << 20
+
+    @property
+    def on_ray(self) -> bool:
+        return bool(self.workers or self.address)

@@ -63,4 +63,5 @@ class Report:
     parcels: list[Parcel] = field(default_factory=list)
     counters: Counter[str] = field(default_factory=Counter)
     load: Load = field(default_factory=lambda: Load(0, 0, 0))
+    peak_memory: int = 0
     error: BaseException | None = None

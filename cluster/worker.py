@@ -9,12 +9,14 @@ from typing import Any
 
 from .app import NO_LISTS, App, Frontier
 from .attempt import Attempt, Signals, combined
+from .process import peak_memory
 from .queues import Queues
 from .settings import Settings
 from .table import Table
 from .tasks import Load, Parcel, Report, Task
 
 _PULLS_PER_THREAD = 4
+_STOP_SECONDS = 0.7
 _REPORT_BYTES = 8 << 20  # results that make a report due
 _MOST_UNREPORTED_BYTES = 32 << 20  # results that make the threads wait for the driver
 
@@ -71,18 +73,19 @@ class Worker:
             report, self._report = self._report, Report()
             report.load = self._reported_load = self._load()
             report.counters = self._counters + self._table.take_counters()
+            report.peak_memory = peak_memory()
             self._counters.clear()
             self._due, self._row_bytes = False, 0
             self._has_work.notify_all()
             return report
 
-    def stop(self, wait: float) -> None:
+    def stop(self) -> None:
         """Make the running tasks commit what they have, and end the threads."""
         with self._has_work:
             self._signals.stopping = self._due = True
             self._has_work.notify_all()
             self._has_news.notify_all()
-        deadline = time.monotonic() + wait
+        deadline = time.monotonic() + _STOP_SECONDS
         for thread in self._threads:
             if thread.is_alive():
                 thread.join(max(0.0, deadline - time.monotonic()))

@@ -14,18 +14,24 @@ from .bits import at
 from .jit import entry
 
 
-class Core(NamedTuple):
-    """The core as CSR lists, renumbered in peeling order."""
+class Order(NamedTuple):
+    """A core's vertices in peeling order."""
 
-    vertices: NDArray[np.int32]  # the graph's vertex behind each new number
-    offsets: NDArray[np.int64]
-    neighbors: NDArray[np.int32]
-    directions: NDArray[np.uint8]
-    core_numbers: NDArray[np.int32]  # ascending
+    vertices: NDArray[np.int32]
+    core_numbers: NDArray[np.int32]  # ascending; a vertex has no more later neighbours than this
 
     @property
     def degeneracy(self) -> int:
         return int(self.core_numbers[-1]) if len(self.core_numbers) else 0
+
+
+class Core(NamedTuple):
+    """The core as CSR lists, renumbered in peeling order."""
+
+    order: Order
+    offsets: NDArray[np.int64]
+    neighbors: NDArray[np.int32]
+    directions: NDArray[np.uint8]
 
 
 @entry
@@ -159,4 +165,6 @@ def ordered_core(offsets: NDArray, neighbors: NDArray, directions: NDArray, min_
     _renumber(core_offsets, lists, order, ends, new_lists, sources)
     # Each entry was written from the far end of its edge, which swaps the two direction bits.
     new_directions = np.array([0, 2, 1, 3], np.uint8)[directions[entries[sources]]]
-    return Core(kept[order], new_offsets, new_lists, new_directions, np.maximum.accumulate(left[order]))
+    return Core(
+        Order(kept[order], np.maximum.accumulate(left[order])), new_offsets, new_lists, new_directions
+    )

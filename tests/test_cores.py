@@ -9,9 +9,9 @@ def test_cores_match_networkx_and_bound_the_later_neighbours():
         network.add_nodes_from(range(n))
         numbers, least = nx.core_number(network), rng.randint(0, 12)
         core = ordered_core(graph.offsets, graph.neighbors, graph.directions, least)
-        assert sorted(core.vertices) == [vertex for vertex in range(n) if numbers[vertex] >= least]
-        for place, vertex in enumerate(core.vertices):
+        assert sorted(core.order.vertices) == [vertex for vertex in range(n) if numbers[vertex] >= least]
+        for place, vertex in enumerate(core.order.vertices):
             neighbors = core.neighbors[core.offsets[place] : core.offsets[place + 1]]
             assert list(neighbors) == sorted(neighbors)
-            assert set(core.vertices[neighbors]) == set(network[vertex]) & set(core.vertices)
-            assert (neighbors > place).sum() <= core.core_numbers[place] == numbers[vertex]
+            assert set(core.order.vertices[neighbors]) == set(network[vertex]) & set(core.order.vertices)
+            assert (neighbors > place).sum() <= core.order.core_numbers[place] == numbers[vertex]

@@ -22,6 +22,7 @@ def main() -> None:
 
 
 def _run() -> int:
+    from ..cluster.errors import ClusterError
     from ..errors import InputError
     from . import inspecting, searching  # noqa: F401  (they add the commands)
     from .program import program
@@ -31,6 +32,9 @@ def _run() -> int:
     except InputError as error:
         tell(f"error: {error}")
         return 2
+    except ClusterError as error:
+        tell(f"error: {error}")
+        return 1
     except MemoryError:
         tell("error: out of memory.")
         return 1

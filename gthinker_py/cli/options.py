@@ -23,6 +23,11 @@ OUTPUT = option("-o --output", "FILE", "Save every set to a .parquet file.")
 
 ENGINE = (
     option("--threads", "T", "Threads per worker. Default: one per core.", int),
+    option("--workers", "N", "Run N worker processes: on a private local Ray, or on --address.", int),
+    option("--address", "A", "Join a Ray cluster at HOST:PORT, or auto. Default: a worker per node."),
+    flag("--partitioned", "On Ray, let no process hold all edges, even of a file under 32 MB."),
+    option("--cache-size", "BYTES", "Each worker's cache of adjacency lists. Default: 256M."),
+    option("--queue-size", "BYTES", "Each worker's task queues, past which they spill. Default: 256M."),
     option("--strategy", "NAME", "When tasks split: time (default), split (when big) or base (never)."),
     option("--split-size", "N", "A task with more candidates is big. Default: 50.", int),
     option("--split-time", "SECONDS", "A task that runs longer splits. Default: 1.", float),

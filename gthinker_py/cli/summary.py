@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
+from ..cluster.process import peak_memory
 from ..errors import Interrupted
 from .console import INTERRUPTED, STARTED, STOPPED, counted, say, say_json, tell, wants_progress
 
@@ -38,6 +39,7 @@ def _facts(result: "Result", seconds: dict[str, float]) -> dict[str, Any]:
         "seconds": {phase: round(spent, 6) for phase, spent in seconds.items()},
         "parameters": result.parameters,
         "output": result.output,
+        "peak_memory_bytes": peak_memory(),
         "workers": result.workers,
     }
 

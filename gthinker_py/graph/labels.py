@@ -71,16 +71,22 @@ def with_prefix(labels: pa.Array, prefix: str) -> pa.Array:
 def number_vertices(batches: Sequence[Edges], declared: Sequence[pa.Array] = ()) -> Numbered:
     """Number the labels in compact `batches`, and the `declared` ones, which need not have an edge."""
     arrays = [*(batch.sources for batch in batches), *(batch.targets for batch in batches), *declared]
+    numbers, labels = number_labels(arrays)
+    edges = sum(len(batch.sources) for batch in batches)
+    return Numbered(numbers[:edges], numbers[edges : 2 * edges], labels)
+
+
+def number_labels(arrays: Sequence[pa.Array]) -> tuple[np.ndarray, pa.Array]:
+    """The distinct labels, ascending, and the place among them of each label in the arrays, end to end."""
     arrays = [array for array in arrays if len(array)]
     numbers = np.empty(sum(map(len, arrays)), np.int32)
-    outputs = np.split(numbers, np.cumsum([len(array) for array in arrays])[:-1])
+    outputs = np.split(numbers, np.cumsum([len(array) for array in arrays], dtype=np.int64)[:-1])
     labels = _number_dense(arrays, outputs)
     if labels is None:
         labels = _number_by_hashing(arrays, outputs)
     if len(labels) > MAX_VERTICES:
         raise InputError(f"there are {len(labels):,} vertices; the limit is {MAX_VERTICES:,}.")
-    edges = sum(len(batch.sources) for batch in batches)
-    return Numbered(numbers[:edges], numbers[edges : 2 * edges], labels)
+    return numbers, labels
 
 
 def _number_dense(arrays: list[pa.Array], outputs: list[np.ndarray]) -> pa.Array | None:

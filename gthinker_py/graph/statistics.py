@@ -22,6 +22,6 @@ def statistics(graph: Graph) -> dict[str, Any]:
         "mean_degree": len(graph.neighbors) / max(graph.num_vertices, 1),
         "max_degree": int(degrees.max(initial=0)),
         "density": graph.num_edges / max(pairs, 1),
-        "degeneracy": ordered_core(plain.offsets, plain.neighbors, plain.directions, 0).degeneracy,
+        "degeneracy": ordered_core(plain.offsets, plain.neighbors, plain.directions, 0).order.degeneracy,
         "fingerprint": graph.fingerprint,
     }

@@ -2,6 +2,7 @@
 
 import dataclasses
 import numbers
+import re
 from typing import Any, TypedDict
 
 from ..cluster.settings import STRATEGIES, Settings
@@ -18,6 +19,11 @@ class Options(TypedDict, total=False):
     output: Location | None
     progress: bool
     threads: int | None
+    workers: int | None
+    address: str | None
+    partitioned: bool
+    cache_size: int | str | None
+    queue_size: int | str | None
     strategy: str | None
     split_size: int | None
     split_time: float | None
@@ -35,14 +41,30 @@ def duration(value: Any, name: str) -> float:
     return float(value)
 
 
+def byte_count(value: Any, name: str) -> int:
+    """A number of bytes, or text such as 512M or 1.5GB, in powers of 1,024."""
+    match = re.fullmatch(r"(\d{1,15}(?:\.\d+)?) ?([KMGT]?)(?:I?B)?", str(value).strip().upper())
+    if not match or not float(match[1]):
+        raise InputError(f"{name} must be a size such as 512M or 2G; got {value!r}.")
+    return int(float(match[1]) * 1024 ** " KMGT".index(match[2] or " "))
+
+
 def engine_settings(options: dict[str, Any]) -> Settings:
     checks: dict[str, Any] = {
         "threads": lambda value: whole_number(value, "--threads", most=_MOST_THREADS),
+        "workers": lambda value: whole_number(value, "--workers", most=_MOST_THREADS),
+        "address": lambda value: str(value).strip() or "?",
+        "cache_size": lambda value: byte_count(value, "--cache-size"),
+        "queue_size": lambda value: byte_count(value, "--queue-size"),
         "split_size": lambda value: whole_number(value, "--split-size", least=0),
         "split_time": lambda value: duration(value, "--split-time"),
         "strategy": lambda value: one_of(value, "--strategy", STRATEGIES),
     }
-    chosen = {name: check(options[name]) for name, check in checks.items() if name in options}
+    chosen = {
+        re.sub("(cache|queue)_size", r"\1_bytes", name): check(options[name])
+        for name, check in checks.items()
+        if name in options
+    }
     return dataclasses.replace(Settings(), **chosen)
 
 

@@ -1,15 +1,15 @@
 """The steps that every problem shares: read, reduce, search, merge."""
 
 import contextlib
-from collections import Counter
 from typing import Any
 
 from ..cluster.app import App
 from ..cluster.coordinator import Outcome, run_job
-from ..cluster.local import LocalCrew
-from ..errors import Interrupted
+from ..cluster.crews import open_crew
+from ..cluster.errors import SetupError
+from ..errors import InputError, Interrupted
 from ..graph import Graph, read_graph
-from ..kernels.cores import Core, ordered_core
+from ..kernels.cores import Order, ordered_core
 from ..results.candidates import Candidates, renumbered
 from ..results.destination import Destination
 from ..results.formats import writer_for
@@ -21,6 +21,7 @@ from .clock import Clock
 from .interrupts import Interrupts, interruptible
 from .options import Options, engine_settings, given
 from .progress import ProgressBar
+from .workers import WorkerFigures
 
 
 class Run(contextlib.ExitStack):
@@ -35,7 +36,7 @@ class Run(contextlib.ExitStack):
             writer_for(self._destination)
             self._destination.check(source)
         self.clock, self._interrupts = Clock(), Interrupts()
-        self._statistics: list[Counter[str]] = []
+        self._workers = WorkerFigures()
         self.complete = True
 
     def __enter__(self) -> "Run":
@@ -45,21 +46,46 @@ class Run(contextlib.ExitStack):
                 contextlib.closing(ProgressBar(self._options.get("progress", False)))
             )
             self.candidates = stack.enter_context(contextlib.closing(Candidates()))
-            self._crew = LocalCrew(self._settings)
-            with self.clock.phase("load"):
-                self.graph: Graph = interruptible(read_graph, self._source, directed=self._directed)
+            self._load(stack)
             self.enter_context(stack.pop_all())
         return self
 
-    def reduce(self, min_degree: int) -> Core:
+    def _load(self, stack: contextlib.ExitStack) -> None:
+        partitioned = False
+        with self.clock.phase("load"):
+            if self._settings.on_ray:
+                from ..graph.partitioned.graph import PartitionedGraph, suits_partitioning
+
+                partitioned = interruptible(
+                    suits_partitioning, self._source, self._options.get("partitioned", False)
+                )
+            if not partitioned:  # before Ray starts, so that a bad file fails at once
+                self.graph: Any = interruptible(read_graph, self._source, directed=self._directed)
+        with self.clock.phase("startup") if self._settings.on_ray else contextlib.nullcontext():
+            try:
+                self._crew = stack.enter_context(open_crew(self._settings, interruptible))
+            except SetupError as error:
+                raise InputError(str(error)) from None
+        if partitioned:
+            with self.clock.phase("load"):
+                self.graph = interruptible(PartitionedGraph, self._crew, self._source, self._directed)
+
+    def reduce(self, min_degree: int) -> Order:
         """Give the workers the `min_degree`-core, numbered in peeling order."""
-        graph = self.graph
         with self.clock.phase("search"):
-            self._core = interruptible(
-                ordered_core, graph.offsets, graph.neighbors, graph.directions, min_degree
-            )
-            self._crew.publish(self._core.offsets, self._core.neighbors, self._core.directions)
-        return self._core
+            order = interruptible(self._reduce, min_degree)
+        self._numbers = order.vertices
+        return order
+
+    def _reduce(self, min_degree: int) -> Order:
+        graph = self.graph
+        if isinstance(graph, Graph):
+            core = ordered_core(graph.offsets, graph.neighbors, graph.directions, min_degree)
+            self._crew.publish(*core[1:])
+            return core.order
+        order: Order = graph.order(min_degree)
+        graph.arrange(order.vertices)
+        return order
 
     def search(self, app: App, title: str = "Searching") -> Outcome:
         """Run an app on the core, and add the sets that it emits to the candidates."""
@@ -72,14 +98,12 @@ class Run(contextlib.ExitStack):
             interruptible(self._crew.prepare, app)
         self._interrupts.deferring = True
         with self.clock.phase("search"):
-            numbers = self._core.vertices
+            numbers = self._numbers
             outcome = run_job(
                 self._crew, app, lambda rows: self.candidates.add(renumbered(rows, numbers)), watch
             )
         self.complete &= outcome.complete
-        self._statistics += [Counter() for _ in outcome.workers[len(self._statistics) :]]
-        for total, counters in zip(self._statistics, outcome.workers, strict=False):
-            total.update(counters)
+        self._workers.add(outcome)
         return outcome
 
     def result(self, problem: str, parameters: dict[str, Any], notes: list[str]) -> Result:
@@ -87,7 +111,10 @@ class Run(contextlib.ExitStack):
         self._bar.close()
         with self.clock.phase("merge"):
             result = interruptible(self._merge, problem, parameters)
-        result.seconds, result.workers = self.clock.seconds(), [dict(each) for each in self._statistics]
+        result.seconds, result.workers = self.clock.seconds(), self._workers.as_list()
+        if self._settings.on_ray:
+            for figures, peak in zip(result.workers, self._crew.table_memory(), strict=False):
+                figures["table_peak_memory_bytes"] = peak
         result.notes = notes
         if self._interrupts.asked:
             raise Interrupted(result)

@@ -1,0 +1,98 @@
+"""What runs in Ray's processes: a vertex table, and a host for workers."""
+
+import pickle
+import sys
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import ray
+from numpy.typing import NDArray
+
+from .cache import RemoteTable
+from .lists import Lists, Partition
+from .process import code_identity, peak_memory
+from .settings import Settings
+from .tasks import Report, Task
+from .worker import Worker
+
+_SWITCH_SECONDS = 0.001  # so that a Python app does not keep pulls and reports waiting
+
+
+class TableActor:
+    """Serves one hash partition. `call` and `scatter` let a loader build it in place."""
+
+    def __init__(self, number: int, partitions: int) -> None:
+        self.number, self.partitions = number, partitions
+        self.state: Any = None  # the loader's
+
+    def identity(self) -> str:
+        return code_identity()
+
+    def peak_memory(self) -> int:
+        return peak_memory()
+
+    def serve(self, lists: Lists) -> None:
+        self._partition = Partition(lists, self.partitions)
+
+    def get(self, vertices: NDArray[np.int32]) -> Lists:
+        return self._partition.get(vertices)
+
+    def call(self, function: Callable[..., Any], *arguments: Any) -> Any:
+        return function(self, *arguments)
+
+    def scatter(self, function: Callable[..., list[Any]], *arguments: Any) -> Any:
+        pieces = function(self, *arguments)
+        return pieces if self.partitions > 1 else pieces[0]
+
+
+class WorkerActor:
+    """Hosts one Worker per job, and keeps the cache from job to job."""
+
+    def __init__(self, settings: Settings, threads: int) -> None:
+        sys.setswitchinterval(_SWITCH_SECONDS)
+        self._settings, self._threads = settings, threads
+        self._cache: RemoteTable | None = None
+        self._edition = -1
+        self._workers: dict[int, Worker] = {}
+
+    def identity(self) -> str:
+        return code_identity()
+
+    def prepare(self, app: bytes) -> None:
+        pickle.loads(app).prepare()
+
+    def start(
+        self, job: int, app: bytes, tasks: list[Task], graph: tuple[int, int, bool], tables: list[Any]
+    ) -> None:
+        """`graph` is the edition of what the tables hold, its number of vertices, and whether it is directed."""
+        self._tables = tables
+        if self._cache is None or graph[0] != self._edition:
+            if self._cache:
+                self._cache.close()
+            self._edition = graph[0]
+            self._cache = RemoteTable(*graph[1:], self._settings.cache_bytes, self._fetch_lists)
+        self._workers = {job: Worker(pickle.loads(app), self._cache, self._settings, self._threads)}
+        self._workers[job].start(tasks)
+
+    def report(self, job: int, aggregate: Any, wait: float) -> Report:
+        return self._workers[job].report(aggregate, wait)
+
+    def order(self, job: int, thief: int, count: int) -> None:
+        if worker := self._workers.get(job):
+            worker.order(thief, count)
+
+    def hand_over(self, job: int, thief: int) -> list[Task]:
+        return self._workers[job].hand_over(thief)
+
+    def adopt(self, job: int, tasks: list[Task]) -> None:
+        if worker := self._workers.get(job):
+            worker.adopt(tasks, stolen=True)
+
+    def stop(self, job: int) -> None:
+        self._workers[job].stop()
+
+    def _fetch_lists(self, vertices: NDArray[np.int32]) -> list[Lists]:
+        owners = vertices % len(self._tables)
+        pulls = [self._tables[owner].get.remote(vertices[owners == owner]) for owner in np.unique(owners)]
+        return list(ray.get(pulls))

@@ -1,0 +1,9 @@
+"""What can go wrong outside an app."""
+
+
+class SetupError(Exception):
+    """The cluster cannot be used as asked: a wrong address, token, version or number of workers."""
+
+
+class ClusterError(RuntimeError):
+    """The cluster failed while a job ran."""

@@ -1,0 +1,68 @@
+"""Adjacency lists in bulk."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+class Lists(NamedTuple):
+    """The lists of some vertices, end to end. `directions` is empty for an undirected graph."""
+
+    vertices: NDArray[np.int32]
+    lengths: NDArray[np.int32]
+    neighbors: NDArray[np.int32]
+    directions: NDArray[np.uint8]
+
+    @property
+    def nbytes(self) -> int:
+        return sum(array.nbytes for array in self)
+
+
+def gather(
+    vertices: NDArray, starts: NDArray, lengths: NDArray, neighbors: NDArray, directions: NDArray
+) -> Lists:
+    """Copy out one range of entries per vertex."""
+    ends = np.cumsum(lengths, dtype=np.int64)
+    entries = np.repeat(starts - (ends - lengths), lengths)
+    entries += np.arange(len(entries))
+    own_directions = directions.take(entries) if len(directions) else directions[:0]
+    return Lists(vertices.astype(np.int32), lengths.astype(np.int32), neighbors.take(entries), own_directions)
+
+
+def lists_of(
+    vertices: NDArray, rows: NDArray, offsets: NDArray, neighbors: NDArray, directions: NDArray
+) -> Lists:
+    """Copy out some rows of CSR arrays."""
+    starts = offsets.take(rows)
+    return gather(vertices, starts, offsets.take(rows + 1) - starts, neighbors, directions)
+
+
+def joined(pieces: list[Lists]) -> Lists:
+    """Empties `pieces` as it copies them, so that the lists are never held twice."""
+    fields: Sequence[NDArray] = [
+        np.empty(sum(len(piece[field]) for piece in pieces), dtype)
+        for field, dtype in enumerate((np.int32, np.int32, np.int32, np.uint8))
+    ]
+    filled = [0] * len(fields)
+    while pieces:
+        for field, values in enumerate(pieces.pop()):
+            fields[field][filled[field] : filled[field] + len(values)] = values
+            filled[field] += len(values)
+    return Lists(*fields)
+
+
+class Partition:
+    """A key-value store of the lists of the vertices v with one value of v % partitions."""
+
+    def __init__(self, lists: Lists, partitions: int) -> None:
+        self._lists, self._partitions = lists, partitions
+        rows = lists.vertices // partitions
+        self._starts, self._lengths = np.empty(len(rows), np.int64), np.empty(len(rows), np.int32)
+        self._starts[rows] = np.cumsum(lists.lengths, dtype=np.int64) - lists.lengths
+        self._lengths[rows] = lists.lengths
+
+    def get(self, vertices: NDArray[np.int32]) -> Lists:
+        rows = vertices // self._partitions
+        return gather(vertices, self._starts[rows], self._lengths[rows], *self._lists[2:])

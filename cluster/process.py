@@ -1,0 +1,34 @@
+"""Facts about this process."""
+
+import contextlib
+import hashlib
+import os
+import re
+import sys
+from pathlib import Path
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def peak_memory() -> int:
+    """The most resident bytes so far, or 0 where the system does not say."""
+    with contextlib.suppress(OSError, IndexError):
+        return int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0]) << 10
+    with contextlib.suppress(ImportError):
+        import resource
+
+        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss << (0 if sys.platform == "darwin" else 10)
+    return 0
+
+
+def code_identity() -> str:
+    """The package's version and a hash of its sources. Tasks mean the same only to the same code."""
+    here = Path(__file__).parent
+    package = sys.modules[__name__.partition(".")[0]]
+    folders = (here, here.parent / "kernels", Path(package.__path__[0]) / "apps")
+    digest = hashlib.sha256()
+    for source in (source for folder in folders for source in sorted(folder.glob("*.py"))):
+        digest.update(source.read_bytes())
+    return f"{package.__version__} (code {digest.hexdigest()[:8]})"

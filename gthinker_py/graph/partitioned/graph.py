@@ -1,0 +1,60 @@
+"""The driver's handle on a partitioned graph. It holds the labels, and no edges."""
+
+import dataclasses
+import logging
+import os
+from typing import Any
+
+import numpy as np
+
+from ...kernels.cores import Order
+from ...locations import display_name
+from ..graph import label_hashes
+from ..read import notices, reading_of
+from ..sources import blaming, list_parts
+from . import peeling
+from .building import build_lists
+from .numbering import number_across
+from .parsing import is_table_of_edges, size_of, spread_rows
+
+_WORTH_PARTITIONING = 32 << 20  # bytes; one process reads less than this in a second or two
+
+_log = logging.getLogger("gthinker_py")
+
+
+def suits_partitioning(source: Any, forced: bool) -> bool:
+    if not isinstance(source, str | os.PathLike):
+        return False
+    source = os.fsdecode(source)
+    if source == "-" or source.startswith("example:"):
+        return False
+    parts = list_parts(source)
+    if not parts[0].filesystem and not os.path.isfile(parts[0].path):  # a pipe can be read only once
+        return False
+    return (forced or sum(map(size_of, parts)) >= _WORTH_PARTITIONING) and is_table_of_edges(parts[0])
+
+
+class PartitionedGraph:
+    def __init__(self, crew: Any, source: str | os.PathLike[str], directed: bool) -> None:
+        self._crew, self.directed, source = crew, directed, os.fsdecode(source)
+        parts = list_parts(source)
+        tally = spread_rows(crew, parts)
+        with blaming(display_name(source)):
+            marks, layout = tally.settle(), tally.layout
+            assert layout
+            self.labels = number_across(crew, layout, marks)
+        self.num_vertices = len(self.labels)
+        built = build_lists(crew, label_hashes(self.labels), directed, layout.symmetric)
+        self.num_edges, self.fingerprint = built.edges, built.fingerprint
+        repeats = tally.edges - built.loops - built.edges // (1 + (directed and layout.symmetric))
+        reading = reading_of(tally, len(parts))
+        self.reading = dataclasses.replace(reading, loops_dropped=built.loops, repeats_dropped=repeats)
+        for notice in notices(layout, self.reading, self.labels, directed):
+            _log.info(notice)
+
+    def order(self, min_degree: int) -> Order:
+        return Order(*peeling.peel(self._crew, min_degree))
+
+    def arrange(self, vertices: np.ndarray) -> None:
+        peeling.arrange(self._crew, vertices, self.num_vertices)
+        self._crew.tables_hold(len(vertices), self.directed)

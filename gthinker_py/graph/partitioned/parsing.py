@@ -1,0 +1,127 @@
+"""Spreading a source's rows over the tables. Functions whose first argument is `table` run on one."""
+
+import hashlib
+import itertools
+import os
+from collections import deque
+from collections.abc import Callable
+from typing import Any
+
+from ...errors import InputError
+from ..blocks import Block
+from ..labels import Edges
+from ..layout import EDGE_LIST, Layout
+from ..parquet import PARQUET
+from ..read import read_part
+from ..rows import Rows, Tally
+from ..sources import Part, blaming, open_part
+
+_CALLS_PER_TABLE = 2
+
+
+def is_table_of_edges(part: Part) -> bool:
+    """Whether the part is an edge list or Parquet, going by its head."""
+
+    class Sniffed(Exception):
+        pass
+
+    class Head(Rows):
+        def add(self, *_: Any) -> None:
+            raise Sniffed
+
+        add_block = add
+
+    rows = Head()
+    try:
+        read_part(part, rows, alone=False)
+    except Sniffed:
+        return rows.tally.layout is not None and rows.tally.layout.format in (EDGE_LIST, PARQUET)
+    return rows.tally.layout is None
+
+
+def size_of(part: Part) -> int:
+    with blaming(part.name):
+        return (
+            (part.filesystem.get_file_info(part.path).size or 0)
+            if part.filesystem
+            else os.path.getsize(part.path)
+        )
+
+
+def spread_rows(crew: Any, parts: list[Part]) -> Tally:
+    """Tables read whole parts if there are enough and they see the same files. Otherwise the driver deals."""
+    crew.on_tables(_begin)
+    dealer = _Dealer(crew)
+    parts = [part if part.filesystem else part._replace(path=os.path.abspath(part.path)) for part in parts]
+    if len(parts) >= len(crew.tables) > 1 and _all_see(crew, parts):
+        numbers = itertools.cycle(range(len(crew.tables)))
+        for part, pending in [(part, crew.on_table(next(numbers), _read_whole, part)) for part in parts]:
+            if layout := pending():
+                with blaming(part.name):
+                    dealer.tally.agree(layout)
+    else:
+        for part in parts:
+            read_part(part, dealer, alone=len(parts) == 1)
+    for tally in crew.on_tables(_tally):
+        dealer.tally.add(tally)
+    return dealer.tally
+
+
+class _Dealer(Rows):
+    """Hands blocks to the tables in turn, and holds only those under way."""
+
+    def __init__(self, crew: Any) -> None:
+        super().__init__()
+        self._crew, self._turns = crew, itertools.cycle(range(len(crew.tables)))
+        self._pending: deque[Callable[[], Any]] = deque()
+
+    def add(self, edges: Edges) -> None:
+        self._deal(Rows.add, edges)
+
+    def add_block(self, layout: Layout, block: Block, wide_encoding: str | None) -> None:
+        self._deal(Rows.add_block, layout, block, wide_encoding)
+
+    def flush(self) -> None:
+        while self._pending:
+            self._pending.popleft()()
+
+    def _deal(self, *call: Any) -> None:
+        if len(self._pending) >= _CALLS_PER_TABLE * len(self._crew.tables):
+            self._pending.popleft()()
+        self._pending.append(self._crew.on_table(next(self._turns), _on_rows, *call))
+
+
+def _all_see(crew: Any, parts: list[Part]) -> bool:
+    ours = _signature(None, parts)
+    return ours is not None and all(theirs == ours for theirs in crew.on_tables(_signature, parts))
+
+
+def _signature(table: Any, parts: list[Part]) -> bytes | None:
+    """Another machine may have another file under the same name."""
+    digest = hashlib.sha256()
+    try:
+        for part in parts if not parts[0].filesystem else parts[:1]:
+            with blaming(part.name), open_part(part) as stream:
+                changed = 0 if part.filesystem else int(os.path.getmtime(part.path))
+                digest.update(b"%d %d %b" % (size_of(part), changed, stream.head))
+    except InputError:
+        return None
+    return digest.digest()
+
+
+def _begin(table: Any) -> None:
+    table.state = Rows()
+
+
+def _on_rows(table: Any, method: Callable[..., None], *arguments: Any) -> None:
+    method(table.state, *arguments)
+
+
+def _read_whole(table: Any, part: Part) -> Layout | None:
+    table.state.tally.layout = None
+    read_part(part, table.state, alone=False)
+    return table.state.tally.layout
+
+
+def _tally(table: Any) -> Tally:
+    return table.state.tally

@@ -1,0 +1,34 @@
+"""The figures of each worker, over all jobs of a run."""
+
+from collections import Counter
+from typing import Any
+
+from ..cluster.coordinator import Outcome
+
+_ALWAYS_SHOWN = (
+    *("threads", "busy_seconds", "idle_seconds"),
+    *("tasks_run", "tasks_split", "tasks_stolen", "tasks_stolen_from_threads", "tasks_spilled"),
+    *("pulls", "bytes_pulled", "cache_hits", "cache_misses", "cache_evictions", "peak_memory_bytes"),
+)
+_GAUGES = ("threads", "peak_memory_bytes")
+
+
+class WorkerFigures:
+    def __init__(self) -> None:
+        self._totals: dict[int, Counter[str]] = {}
+
+    def add(self, outcome: Outcome) -> None:
+        for worker, counters in enumerate(outcome.workers):
+            total = self._totals.setdefault(worker, Counter())
+            gauges = {name: max(total[name], counters[name]) for name in _GAUGES}
+            total.update(counters)
+            idle = max(0.0, counters["threads"] * outcome.seconds - counters["busy_seconds"])
+            total.update({"idle_seconds": idle})  # type: ignore[dict-item]
+            for name, value in gauges.items():
+                total[name] = value
+
+    def as_list(self) -> list[dict[str, Any]]:
+        return [
+            {name: round(total[name], 6) for name in (*_ALWAYS_SHOWN, *total)}
+            for total in self._totals.values()
+        ]

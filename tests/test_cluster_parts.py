@@ -1,0 +1,45 @@
+import queue
+import random
+
+import numpy as np
+import pytest
+from oracle import graph_of, random_edges
+
+from gthinker_py.cluster.cache import RemoteTable
+from gthinker_py.cluster.errors import SetupError
+from gthinker_py.cluster.lists import lists_of
+from gthinker_py.cluster.placement import place
+from gthinker_py.cluster.stealing import Steal, plan_steals
+from gthinker_py.cluster.tasks import Load
+
+
+@pytest.mark.parametrize("limit", [1, 3000, 10**6])
+def test_the_cache_gives_true_lists_that_stay_valid(limit):
+    rng = random.Random(limit)
+    graph, answers, kept = graph_of(60, random_edges(rng, 60, True), True), queue.Queue(), []
+    arrays = graph.offsets, graph.neighbors, graph.directions
+    table = RemoteTable(60, True, limit, lambda vertices: [lists_of(vertices, vertices, *arrays)])
+    for _ in range(200):
+        wanted = np.array(rng.sample(range(60), rng.randint(1, 6)), np.int32)
+        table.pull(wanted, answers.put)
+        kept.append((wanted, answers.get(timeout=30)))
+    table.close()
+    for wanted, frontier in kept:
+        got = lists_of(wanted, frontier.rows[wanted] - 1, *frontier[1:])
+        assert all(map(np.array_equal, got, lists_of(wanted, wanted, *arrays)))
+    counters = table.take_counters()
+    assert (counters["cache_evictions"] > 0) == (counters["cache_misses"] > 60) == (limit < 10**6)
+
+
+def test_placement():
+    assert [slot[:2] for slot in place({"a": 8, "b": 4, "head": 0}, None, None)] == [("a", 8), ("b", 4)]
+    assert sorted(slot[:2] for slot in place({"a": 8, "b": 4}, 3, None)) == [("a", 4), ("a", 4), ("b", 4)]
+    with pytest.raises(SetupError, match="enough for 3"):
+        place({"a": 8, "b": 4}, 4, 4)
+
+
+def test_idle_workers_share_the_longest_queue():
+    loads = [Load(0, 0, 2), Load(40, 2, 2), Load(0, 2, 2), Load(0, 0, 2)]
+    assert plan_steals(loads, {3}) == [Steal(1, 0, 20), Steal(1, 2, 10)]
+    assert plan_steals([Load(0, 1, 1), Load(0, 1, 1)], set()) == []
+    assert [steal[:2] for steal in plan_steals([Load(0, 1, 1), Load(0, 0, 1)], set())] == [(0, 1)]

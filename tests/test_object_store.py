@@ -1,0 +1,34 @@
+import pytest
+from moto.server import ThreadedMotoServer
+from pyarrow import fs
+
+import gthinker_py as gt
+
+KEYS = {"AWS_ACCESS_KEY_ID": "test", "AWS_SECRET_ACCESS_KEY": "test", "AWS_EC2_METADATA_DISABLED": "true"}
+
+
+@pytest.fixture
+def store(monkeypatch):
+    server = ThreadedMotoServer("127.0.0.1", 0, verbose=False)
+    server.start()
+    endpoint = f"http://127.0.0.1:{server.get_host_and_port()[1]}"
+    for name, value in (KEYS | {"AWS_ENDPOINT_URL": endpoint, "AWS_REGION": "us-east-1"}).items():
+        monkeypatch.setenv(name, value)
+    store = fs.S3FileSystem(endpoint_override=endpoint, region="us-east-1", allow_bucket_creation=True)
+    store.create_dir("data")
+    yield store
+    server.stop()
+
+
+def test_reads_from_and_writes_to_s3(store, gthinker):
+    for name, rows in {"a": b"1 2\n2 3\n", "b": b"3 1\n3 4\n"}.items():
+        with store.open_output_stream(f"data/edges/{name}.txt") as file:
+            file.write(rows)
+    problem = ("mine", "s3://data/edges", "--gamma", 1, "--min-size", 2)
+    gthinker(*problem, "-o", "s3://data/sets.parquet", "--workers", 2, "--partitioned")
+    assert list(gt.read_result("s3://data/sets.parquet")) == [[1, 2, 3], [3, 4]]
+    assert {file.base_name for file in store.get_file_info(fs.FileSelector("data"))} == {
+        "edges",
+        "sets.parquet",
+    }
+    assert "cannot be written" in gthinker(*problem, "-o", "s3://absent/sets.parquet", code=2).stderr

@@ -1,0 +1,210 @@
+import contextlib
+import json
+import os
+import random
+import subprocess
+import sys
+import time
+from collections import Counter
+from pathlib import Path
+
+import networkx as nx
+import psutil
+import pyarrow as pa
+import pyarrow.parquet as pq
+import pytest
+from conftest import PROGRAM, write_edges
+from ray_cluster import RayCluster, free_port, quiet_ray_environment
+
+import gthinker_py as gt
+
+PROBLEM = ("--gamma", "0.75", "--min-size", "13")
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    with contextlib.closing(RayCluster(3, dashboard=True)) as running:
+        yield running
+
+
+@pytest.fixture
+def lopsided(tmp_path):
+    """A dense block whose vertices all fall in one partition or so, among many easy roots."""
+    edges = [
+        *nx.gnp_random_graph(110, 0.5, seed=2).edges,
+        *nx.powerlaw_cluster_graph(3000, 10, 0.5, seed=2).edges,
+    ]
+    return write_edges(tmp_path / "edges.txt", edges[:2900] + [(u + 200, v + 200) for u, v in edges[3100:]])
+
+
+def same_rows(path, expected):
+    return gt.read_result(path).to_arrow().equals(expected.to_arrow(), check_metadata=True)
+
+
+def in_python(script, env, tmp_path, *arguments):
+    command = [sys.executable, "-c", script, *map(str, arguments)]
+    done = subprocess.run(
+        command, env=os.environ | env, cwd=tmp_path, capture_output=True, text=True, timeout=600
+    )
+    assert done.returncode == 0, done.stderr
+
+
+def test_three_nodes_under_pressure(cluster, gthinker, lopsided, tmp_path):
+    tiny = ("--cache-size", "8K", "--queue-size", "8K", "--split-time", "0.0002", "--split-size", "10")
+    arguments = (
+        "mine",
+        lopsided,
+        *PROBLEM,
+        "--address",
+        cluster.address,
+        *tiny,
+        "-o",
+        "out.parquet",
+        "--json",
+    )
+    workers = gthinker(*arguments, env=cluster.env).facts["workers"]
+    expected = gt.mine(lopsided, 0.75, 13)
+    assert len(expected) > 100 and same_rows(tmp_path / "out.parquet", expected)
+    totals = sum(map(Counter, workers), Counter())
+    assert len(workers) == 3 and all(
+        worker["peak_memory_bytes"] and worker["busy_seconds"] for worker in workers
+    )
+    for name in (
+        "bytes_pulled",
+        "cache_hits",
+        "cache_evictions",
+        "tasks_split",
+        "tasks_spilled",
+        "tasks_stolen",
+    ):
+        assert totals[name] > 0, name
+
+
+def test_partitioned_reading_equals_one_process(cluster, tmp_path):
+    rng = random.Random(5)
+    edges = [(rng.randrange(90), rng.randrange(90)) for _ in range(1200)] + [
+        (v, v + 1) for v in range(99, 700)
+    ]
+    write_edges(tmp_path / "plain.txt", edges)
+    write_edges(tmp_path / "mixed.txt", [*edges, (7, "x"), ("#y", "#z"), (3, "#y")])
+    write_edges(tmp_path / "single.txt", [(5, 6)])
+    (tmp_path / "sym.txt").write_text("% sym unweighted\n" + (tmp_path / "plain.txt").read_text())
+    for folder in ("text", "parquet"):
+        (tmp_path / folder).mkdir()
+    for part in range(4):
+        write_edges(tmp_path / "text" / f"{part}.txt", [(u * 10**12, v * 10**12) for u, v in edges[part::4]])
+        columns = {
+            "source": [f"é{u}" for u, _ in edges[part::4]],
+            "target": [f"é{v}" for _, v in edges[part::4]],
+        }
+        pq.write_table(pa.table(columns), tmp_path / "parquet" / f"{part}.parquet")
+    script = """
+import sys, pytest, ray, gthinker_py as gt
+from gthinker_py.graph import blocks
+blocks.BLOCK_BYTES = 1000
+ray.init(sys.argv[1])
+for name in ("plain.txt", "mixed.txt", "single.txt", "sym.txt", "text", "parquet", "parquet/0.parquet"):
+    size, workers = (2, 3) if name == "single.txt" else (5, 1 + len(name) % 3)
+    ours, expected = gt.mine(name, 0.8, size, workers=workers, partitioned=True), gt.mine(name, 0.8, size)
+    assert ours.to_arrow().equals(expected.to_arrow(), check_metadata=True) and (len(ours) or "/" in name), name
+open("plain.txt", "a").write("77\\n")
+with pytest.raises(gt.InputError, match="^plain.txt: line 1802"):
+    gt.mine("plain.txt", 0.8, 5, workers=2, partitioned=True)
+assert ray.is_initialized() and ray.get(ray.put(1)) == 1
+"""
+    in_python(script, cluster.env, tmp_path, cluster.address)
+
+
+def test_the_documented_job_recipe(cluster, lopsided, tmp_path):
+    recipe = Path(__file__).parents[1] / "deploy" / "submit.sh"
+    output = tmp_path / "my sets; $x.parquet"
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    env = os.environ | cluster.env | {"DATA": str(lopsided), "PATH": path}
+    done = subprocess.run(
+        [recipe, "mine", "edges.txt", *PROBLEM, "-o", output], env=env, capture_output=True, timeout=600
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+    assert same_rows(output, gt.mine(lopsided, 0.75, 13))
+
+
+@pytest.mark.parametrize(
+    ("fault", "cause"),
+    [
+        ("address", "No Ray cluster answers"),
+        ("token", "token is missing or wrong"),
+        ("workers", "cannot place 4"),
+    ],
+)
+def test_a_cluster_that_cannot_be_used(cluster, gthinker, fault, cause):
+    address = f"127.0.0.1:{free_port()}" if fault == "address" else cluster.address
+    env = cluster.env | ({"RAY_AUTH_TOKEN": "0" * 64} if fault == "token" else {})
+    arguments = (
+        "mine",
+        "example:karate",
+        *PROBLEM,
+        "--address",
+        address,
+        "--workers",
+        3 + (fault == "workers"),
+    )
+    assert cause in gthinker(*arguments, env=env, code=2).stderr
+
+
+def test_mismatched_versions(cluster, tmp_path):
+    script = """
+import sys, pytest, gthinker_py as gt
+gt.__version__ = "0.0.1"
+with pytest.raises(gt.InputError, match="Versions differ: gthinker-py is 0.0.1"):
+    gt.mine("example:karate", 0.9, 3, address=sys.argv[1])
+import ray
+ray.__version__ = "2.0.0"
+with pytest.raises(gt.InputError, match="Version mismatch"):
+    gt.mine("example:karate", 0.9, 3, address=sys.argv[1])
+"""
+    in_python(script, cluster.env, tmp_path, cluster.address)
+
+
+@pytest.mark.parametrize("ending", ["finished", "killed"])
+def test_a_private_ray_is_on_loopback_and_leaves_nothing(lopsided, tmp_path, ending):
+    home = tmp_path / "home"
+    home.mkdir()
+    env = os.environ | {
+        "HOME": str(home),
+        "GTHINKER_CACHE_DIR": quiet_ray_environment(tmp_path)["GTHINKER_CACHE_DIR"],
+    }
+    command = [*PROGRAM, "mine", lopsided, *PROBLEM, "--workers", "2", "-o", "out.parquet", "--json"]
+    seen, listeners, folders = set(), set(), set()
+    with psutil.Popen(command, cwd=tmp_path, env=env, stdout=subprocess.PIPE) as driver:
+        while driver.poll() is None:
+            with contextlib.suppress(psutil.Error):
+                seen.update(driver.children(recursive=True))
+                for process in (driver, *(each for each in seen if each.is_running())):
+                    listeners.update(
+                        each.laddr.ip for each in process.net_connections() if each.status == "LISTEN"
+                    )
+                    folders.update(
+                        word.partition("=")[2] for word in process.cmdline() if "--temp_dir=" in word
+                    )
+                    if ending == "killed" and "WorkerActor" in " ".join(process.cmdline()):
+                        driver.kill()
+            time.sleep(0.05)
+        printed = driver.stdout.read()
+    psutil.wait_procs(seen, timeout=20 * (ending == "killed"))
+    assert listeners and listeners <= {"127.0.0.1", "::ffff:127.0.0.1", "::1"}
+    assert not [each for each in seen if each.is_running() and each.status() != psutil.STATUS_ZOMBIE]
+    assert folders and not any(map(os.path.exists, folders)) and not os.listdir(home)
+    if ending == "finished":
+        assert len(json.loads(printed)["workers"]) == 2
+        assert same_rows(tmp_path / "out.parquet", gt.mine(lopsided, 0.75, 13))
+
+
+def test_private_rays_one_after_another_and_none_by_default(tmp_path):
+    script = """
+import os, sys, gthinker_py as gt
+before, expected = dict(os.environ), list(gt.mine("example:karate", 0.6, 5))
+assert "ray" not in sys.modules
+for strategy in ("base", "split"):
+    assert list(gt.mine("example:karate", 0.6, 5, workers=2, strategy=strategy, split_size=3)) == expected
+assert not sys.modules["ray"].is_initialized() and os.environ.get("RAY_AUTH_TOKEN") == before.get("RAY_AUTH_TOKEN")
+"""
+    in_python(script, {}, tmp_path)
