@@ -20,7 +20,8 @@ def one_round(case: Case) -> list[float]:
     with ThreadPoolExecutor() as pool:
         side_by_side = sum(pool.map(lambda _: search_seconds(case, "--threads", "1"), range(2))) / 2
     two = search_seconds(case, "--threads", "2")
-    return [one, two, one / two, 2 * one / side_by_side]
+    workers = search_seconds(case, "--workers", "2", "--threads", "1")
+    return [one, two, one / two, 2 * one / side_by_side, workers, two / workers]
 
 
 def main() -> None:
@@ -28,7 +29,15 @@ def main() -> None:
     add_case_arguments(parser, "long")
     arguments = parser.parse_args()
     print(hardware())
-    print_header("Case", "1 thread, s", "2 threads, s", "Speed-up", "Speed-up of two independent runs")
+    print_header(
+        "Case",
+        "1 thread, s",
+        "2 threads, s",
+        "Speed-up",
+        "Of two independent runs",
+        "2 workers, s",
+        "Their speed over 2 threads",
+    )
     for case in read_cases(arguments):
         rounds = [one_round(case) for _ in range(arguments.repeats)]
         print_row(case, *map(median, zip(*rounds, strict=True)))

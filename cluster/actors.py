@@ -10,8 +10,8 @@ import ray
 from numpy.typing import NDArray
 
 from .cache import RemoteTable
-from .lists import Lists, Partition
-from .process import code_identity, peak_memory
+from .lists import Lists, Partition, vertices_of
+from .process import code_identity, peak_memory, return_freed_memory
 from .settings import Settings
 from .tasks import Report, Task
 from .worker import Worker
@@ -23,6 +23,7 @@ class TableActor:
     """Serves one hash partition. `call` and `scatter` let a loader build it in place."""
 
     def __init__(self, number: int, partitions: int) -> None:
+        return_freed_memory()
         self.number, self.partitions = number, partitions
         self.state: Any = None  # the loader's
 
@@ -93,6 +94,6 @@ class WorkerActor:
         self._workers[job].stop()
 
     def _fetch_lists(self, vertices: NDArray[np.int32]) -> list[Lists]:
-        owners = vertices % len(self._tables)
+        owners = vertices_of(vertices) % len(self._tables)
         pulls = [self._tables[owner].get.remote(vertices[owners == owner]) for owner in np.unique(owners)]
         return list(ray.get(pulls))

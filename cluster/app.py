@@ -11,7 +11,8 @@ class Frontier(NamedTuple):
     """The adjacency lists that a task pulled, and perhaps more, as read-only CSR arrays.
 
     The list of vertex v is `neighbors[offsets[rows[v] - 1]:offsets[rows[v]]]`. If `rows[v]` is 0, the list
-    is not here. `directions` runs parallel to `neighbors`, and is empty for an undirected graph.
+    is not here, but `rows[~v]` may then give its neighbours above v. `directions` runs parallel to
+    `neighbors`, and is empty for an undirected graph.
     """
 
     rows: NDArray[np.int32]
@@ -50,7 +51,8 @@ class Context(Protocol):
     def add_task(self, state: Any, *, pull: NDArray[np.int32] | None = None, size: int | None = None) -> None:
         """Have `compute` called with `state`, and with the lists of the vertices in `pull`.
 
-        `state` is pickled. `size` is the task's number of candidates; without one it counts as big.
+        To pull only the neighbours above v, ask for `~v`. `state` is pickled.
+        `size` is the task's number of candidates; without one it counts as big.
         """
 
     def emit(self, rows: pa.RecordBatch) -> None:

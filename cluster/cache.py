@@ -18,8 +18,8 @@ class _Generation:
     """CSR arrays that only grow. So a task reads them in place while more lists arrive."""
 
     def __init__(self, num_vertices: int, capacity: int, directed: bool) -> None:
-        self.rows, self.free = np.zeros(num_vertices, np.int32), capacity
-        self._offsets = np.zeros(min(num_vertices, capacity // _ROW_BYTES) + 1, np.int64)
+        self.rows, self.free = np.zeros(2 * num_vertices, np.int32), capacity
+        self._offsets = np.zeros(min(len(self.rows), capacity // _ROW_BYTES) + 1, np.int64)
         self._neighbors = np.empty(capacity // _ENTRY_BYTES, np.int32)
         self._directions = np.empty(len(self._neighbors) * directed, np.uint8)
         self.frontier = Frontier.of(self.rows, self._offsets, self._neighbors, self._directions)

@@ -104,9 +104,12 @@ def _joined(address: str, **options: Any) -> Iterator[None]:
     import ray
 
     joining: Future[Any] = Future()
+    restore = contextlib.ExitStack()
 
     def join() -> None:
         try:
+            if _is_loopback_cluster(address):
+                restore.enter_context(_loopback_only())
             joining.set_result(ray.init(address, logging_level=logging.ERROR, log_to_driver=False, **options))
         except BaseException as error:
             joining.set_exception(error)
@@ -115,6 +118,7 @@ def _joined(address: str, **options: Any) -> Iterator[None]:
     try:
         joining.result(_JOIN_SECONDS)
     except Exception as error:
+        restore.close()
         raise SetupError(f"Cannot join the Ray cluster at {address}: {_cause(error)}") from None
     handler = signal.getsignal(signal.SIGTERM)
     if handler is not None and threading.current_thread() is threading.main_thread():
@@ -123,10 +127,20 @@ def _joined(address: str, **options: Any) -> Iterator[None]:
         yield
     finally:
         ray.shutdown()
+        restore.close()
+
+
+def _is_loopback_cluster(address: str) -> bool:
+    from ray._raylet import GcsClient
+
+    if not address.startswith(("127.", "localhost:")):
+        return False
+    nodes = GcsClient(address).get_all_node_info(timeout=_REACH_SECONDS).values()
+    return all(node.node_manager_address.startswith("127.") for node in nodes)
 
 
 def _cause(error: Exception) -> str:
-    text = " ".join(str(error).split())
+    text = " ".join(f"{error} {error.__cause__ or ''}".split())
     if "Authentication" in type(error).__name__ or "Unauthenticated" in text or "InvalidAuthToken" in text:
         return "the token is missing or wrong. Set RAY_AUTH_TOKEN or RAY_AUTH_TOKEN_PATH to the cluster's."
     if isinstance(error, TimeoutError):

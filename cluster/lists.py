@@ -47,7 +47,8 @@ def joined(pieces: list[Lists]) -> Lists:
     ]
     filled = [0] * len(fields)
     while pieces:
-        for field, values in enumerate(pieces.pop()):
+        piece: Sequence[NDArray] = pieces.pop()
+        for field, values in enumerate(piece):
             fields[field][filled[field] : filled[field] + len(values)] = values
             filled[field] += len(values)
     return Lists(*fields)
@@ -62,7 +63,24 @@ class Partition:
         self._starts, self._lengths = np.empty(len(rows), np.int64), np.empty(len(rows), np.int32)
         self._starts[rows] = np.cumsum(lists.lengths, dtype=np.int64) - lists.lengths
         self._lengths[rows] = lists.lengths
+        self._later = self._count_later(lists.vertices, rows)
 
-    def get(self, vertices: NDArray[np.int32]) -> Lists:
-        rows = vertices // self._partitions
-        return gather(vertices, self._starts[rows], self._lengths[rows], *self._lists[2:])
+    def _count_later(self, vertices: NDArray, rows: NDArray) -> NDArray[np.int32]:
+        """A binary search in all lists at once."""
+        owners, later = np.empty_like(vertices), np.zeros_like(self._lengths)
+        owners[rows] = vertices
+        for bit in reversed(range(int(self._lengths.max(initial=0)).bit_length())):
+            trying = np.flatnonzero(self._lengths - later >= 1 << bit)
+            entries = self._starts[trying] + self._lengths[trying] - later[trying] - (1 << bit)
+            later[trying[self._lists.neighbors[entries] > owners[trying]]] += 1 << bit
+        return later
+
+    def get(self, keys: NDArray[np.int32]) -> Lists:
+        rows = vertices_of(keys) // self._partitions
+        lengths = np.where(keys < 0, self._later[rows], self._lengths[rows])
+        return gather(keys, self._starts[rows] + self._lengths[rows] - lengths, lengths, *self._lists[2:])
+
+
+def vertices_of(keys: NDArray[np.int32]) -> NDArray[np.int32]:
+    """The key v stands for the list of v, and ~v for its neighbours above v."""
+    return np.where(keys < 0, ~keys, keys)

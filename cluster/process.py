@@ -1,11 +1,14 @@
 """Facts about this process."""
 
 import contextlib
+import ctypes
 import hashlib
 import os
 import re
 import sys
 from pathlib import Path
+
+_MMAP_THRESHOLD = -3
 
 
 def usable_cores() -> int:
@@ -21,6 +24,12 @@ def peak_memory() -> int:
 
         return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss << (0 if sys.platform == "darwin" else 10)
     return 0
+
+
+def return_freed_memory() -> None:
+    """glibc keeps freed blocks of up to 32 MB once it has seen such, so one step's peak adds to the next."""
+    with contextlib.suppress(OSError, AttributeError, TypeError):
+        ctypes.CDLL(None).mallopt(_MMAP_THRESHOLD, 1 << 20)
 
 
 def code_identity() -> str:

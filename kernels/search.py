@@ -140,9 +140,10 @@ class Search:
         self.rules, self.reach = rules, reach
         self._sides = 2 if directed else 1
         self._roots = _NO_ROOTS
-        per_vertex = (np.zeros(num_vertices + 1, np.int32) for _ in range(5))
-        is_wanted = np.zeros(num_vertices, np.uint8)
-        self._builder = Builder(_aligned(BUILDER_STATE_LENGTH, np.int64), *per_vertex, is_wanted)  # type: ignore[call-arg]
+        chosen, slots, tallies, hits = (np.zeros(num_vertices + 1, np.int32) for _ in range(4))
+        wanted, is_wanted = np.empty(2 * num_vertices, np.int32), np.zeros(2 * num_vertices, np.uint8)
+        state = _aligned(BUILDER_STATE_LENGTH, np.int64)
+        self._builder = Builder(state, chosen, slots, tallies, hits, wanted, is_wanted)
         self._state = _aligned(cells.STATE_LENGTH, np.int64)
         self._state[cells.SIDES] = self._sides
         self._found = np.empty(0, np.int32), np.empty(3 * _FOUND_ROOM + 3, np.int64)

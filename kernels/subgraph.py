@@ -38,7 +38,7 @@ _EARLIER_TRIED = 128
 
 
 class Adjacency(NamedTuple):
-    """CSR lists. Vertex v has row `rows[v]`, and row 0 means that its list is not here."""
+    """CSR lists. Vertex v has row `rows[v]`, or if that is 0, its later neighbours have row `rows[~v]`."""
 
     rows: NDArray
     offsets: NDArray
@@ -72,6 +72,7 @@ class Builder(NamedTuple):
 class Lists(NamedTuple):
     """An Adjacency and a Builder as pointers."""
 
+    last_row: int
     rows: Pointer
     offsets: Pointer
     neighbors: Pointer
@@ -88,6 +89,7 @@ class Lists(NamedTuple):
 @inline
 def open_lists(graph: Adjacency, builder: Builder) -> Lists:
     return Lists(
+        len(graph.rows) - 1,
         at(graph.rows, 0),
         at(graph.offsets, 0),
         at(graph.neighbors, 0),
@@ -103,8 +105,14 @@ def open_lists(graph: Adjacency, builder: Builder) -> Lists:
 
 
 @inline
+def _row(lists: Lists, vertex: int) -> int:
+    """A row that holds at least the later neighbours, or 0."""
+    return lists.rows[vertex] or lists.rows[lists.last_row - vertex]
+
+
+@inline
 def _span(lists: Lists, vertex: int) -> tuple[int, int]:
-    row = lists.rows[vertex]
+    row = _row(lists, vertex)
     return lists.offsets[row - 1], lists.offsets[row]
 
 
@@ -129,18 +137,33 @@ def _forget(lists: Lists, size: int) -> None:
 
 
 @routine
-def _lacks_lists(lists: Lists, size: int) -> bool:
-    """If a chosen vertex has no list here, ask for the lists of all of them."""
+def _want(lists: Lists, key: int) -> None:
+    cell = key if key >= 0 else lists.last_row + 1 + key
+    if not lists.is_wanted[cell]:
+        lists.is_wanted[cell] = 1
+        lists.wanted[lists.state[WANTED]] = key
+        lists.state[WANTED] += 1
+
+
+@routine
+def _lacks_lists(lists: Lists, root: int, whole: int, size: int) -> bool:
+    """The first `whole` chosen vertices need their whole lists, and the rest their later neighbours.
+
+    If any is missing, ask for all that the root has used so far: the cache may drop them in the meantime.
+    """
     lacking = 0
     for place in range(size):
-        lacking += lists.rows[lists.chosen[place]] == 0
+        lacking += (
+            lists.rows[lists.chosen[place]] if place < whole else _row(lists, lists.chosen[place])
+        ) == 0
     if lacking:
         for place in range(size):
-            vertex = lists.chosen[place]
-            if not lists.is_wanted[vertex]:
-                lists.is_wanted[vertex] = 1
-                lists.wanted[lists.state[WANTED]] = vertex
-                lists.state[WANTED] += 1
+            _want(lists, lists.chosen[place] if place < whole else ~lists.chosen[place])
+        if whole:
+            start, end = _span(lists, root)
+            for entry in range(start, end):
+                if lists.neighbors[entry] > root:
+                    _want(lists, ~lists.neighbors[entry])
     return lacking > 0
 
 
@@ -218,7 +241,7 @@ def _choose(lists: Lists, reach: Reach, root: int) -> tuple[int, int]:
     Returns how many are chosen, and 1 if they can hold a set, 0 if not, or _MISSING.
     """
     lists.chosen[0], lists.slots[root], size = root, 1, 1
-    if _lacks_lists(lists, size):
+    if _lacks_lists(lists, root, 0, size):
         return size, _MISSING
     start, end = _span(lists, root)
     later = end
@@ -230,18 +253,20 @@ def _choose(lists: Lists, reach: Reach, root: int) -> tuple[int, int]:
         lists.chosen[size] = lists.neighbors[entry]
         size += 1
         lists.slots[lists.neighbors[entry]] = size
-    if _lacks_lists(lists, size):
+    if _lacks_lists(lists, root, 0, size):
         return size, _MISSING
     size = _thin(lists, size, reach.common_if_adjacent, reach.min_degree + 1)
     if size <= reach.min_degree:
         return size, 0
     first = 1
     for hop in range(1, reach.hops):
-        first, size = size, _next_hop(lists, root, first, size, reach.common_if_apart if hop == 1 else 1)
-        if _lacks_lists(lists, size):
+        if _lacks_lists(lists, root, size, size):
             return size, _MISSING
+        first, size = size, _next_hop(lists, root, first, size, reach.common_if_apart if hop == 1 else 1)
         if first == size:
             break
+    if _lacks_lists(lists, root, first, size):
+        return size, _MISSING
     if size > _WIDE:
         _sort_chosen(lists, size)
         size = _thin(lists, size, reach.min_degree - 1, reach.min_size)
@@ -260,7 +285,7 @@ def _add_earlier(lists: Lists, reach: Reach, root: int, size: int) -> int:
     limit = 64 * words_for(size + 16)
     for earlier in range(entry - 1, max(start, entry - _EARLIER_TRIED) - 1, -1):
         vertex = lists.neighbors[earlier]
-        if size < limit and lists.rows[vertex] and _later_hits(lists, vertex) >= reach.min_degree:
+        if size < limit and _row(lists, vertex) and _later_hits(lists, vertex) >= reach.min_degree:
             lists.chosen[size] = vertex
             size += 1
     return size

@@ -3,14 +3,13 @@ import random
 
 import numpy as np
 import pytest
-from oracle import graph_of, random_edges
-
 from gthinker_py.cluster.cache import RemoteTable
 from gthinker_py.cluster.errors import SetupError
 from gthinker_py.cluster.lists import lists_of
 from gthinker_py.cluster.placement import place
 from gthinker_py.cluster.stealing import Steal, plan_steals
 from gthinker_py.cluster.tasks import Load
+from oracle import graph_of, random_edges
 
 
 @pytest.mark.parametrize("limit", [1, 3000, 10**6])

@@ -18,18 +18,18 @@ from ray_cluster import RayCluster, free_port, quiet_ray_environment
 
 import gthinker_py as gt
 
-PROBLEM = ("--gamma", "0.75", "--min-size", "13")
+PROBLEM = ("--gamma", "0.8", "--min-size", "13")
 
 
 @pytest.fixture(scope="module")
 def cluster():
-    with contextlib.closing(RayCluster(3, dashboard=True)) as running:
+    with contextlib.closing(RayCluster(3)) as running:
         yield running
 
 
 @pytest.fixture
 def lopsided(tmp_path):
-    """A dense block whose vertices all fall in one partition or so, among many easy roots."""
+    """A dense block among many easy roots."""
     edges = [
         *nx.gnp_random_graph(110, 0.5, seed=2).edges,
         *nx.powerlaw_cluster_graph(3000, 10, 0.5, seed=2).edges,
@@ -63,7 +63,7 @@ def test_three_nodes_under_pressure(cluster, gthinker, lopsided, tmp_path):
         "--json",
     )
     workers = gthinker(*arguments, env=cluster.env).facts["workers"]
-    expected = gt.mine(lopsided, 0.75, 13)
+    expected = gt.mine(lopsided, 0.8, 13)
     assert len(expected) > 100 and same_rows(tmp_path / "out.parquet", expected)
     totals = sum(map(Counter, workers), Counter())
     assert len(workers) == 3 and all(
@@ -115,16 +115,23 @@ assert ray.is_initialized() and ray.get(ray.put(1)) == 1
     in_python(script, cluster.env, tmp_path, cluster.address)
 
 
-def test_the_documented_job_recipe(cluster, lopsided, tmp_path):
+@pytest.fixture
+def job_server():
+    # One node, because nodes that share a disk would each install the job's wheel into the same folder.
+    with contextlib.closing(RayCluster(1, dashboard=True)) as running:
+        yield running
+
+
+def test_the_documented_job_recipe(job_server, lopsided, tmp_path):
     recipe = Path(__file__).parents[1] / "deploy" / "submit.sh"
     output = tmp_path / "my sets; $x.parquet"
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    env = os.environ | cluster.env | {"DATA": str(lopsided), "PATH": path}
+    env = os.environ | job_server.env | {"DATA": str(lopsided), "PATH": path}
     done = subprocess.run(
         [recipe, "mine", "edges.txt", *PROBLEM, "-o", output], env=env, capture_output=True, timeout=600
     )
     assert done.returncode == 0, done.stdout + done.stderr
-    assert same_rows(output, gt.mine(lopsided, 0.75, 13))
+    assert same_rows(output, gt.mine(lopsided, 0.8, 13))
 
 
 @pytest.mark.parametrize(
@@ -195,7 +202,7 @@ def test_a_private_ray_is_on_loopback_and_leaves_nothing(lopsided, tmp_path, end
     assert folders and not any(map(os.path.exists, folders)) and not os.listdir(home)
     if ending == "finished":
         assert len(json.loads(printed)["workers"]) == 2
-        assert same_rows(tmp_path / "out.parquet", gt.mine(lopsided, 0.75, 13))
+        assert same_rows(tmp_path / "out.parquet", gt.mine(lopsided, 0.8, 13))
 
 
 def test_private_rays_one_after_another_and_none_by_default(tmp_path):

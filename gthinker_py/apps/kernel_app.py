@@ -29,7 +29,7 @@ class KernelApp(App):
         self.make_scratch(0).compile(Adjacency(*NO_LISTS))
 
     def spawn(self, roots: NDArray[np.int32], context: Context) -> None:
-        context.add_task(roots, pull=roots)
+        context.add_task(roots, pull=~roots)
 
     def compute(self, state: NDArray[np.int32] | Subproblem, frontier: Frontier, context: Context) -> None:
         search: Search = context.scratch
@@ -39,7 +39,7 @@ class KernelApp(App):
             if context.should_split():
                 for roots in np.array_split(search.take_roots(), 2)[::-1]:
                     if len(roots):
-                        context.add_task(roots, pull=roots)
+                        context.add_task(roots, pull=~roots)
                 for frame in reversed(list(search.take_frames())):
                     context.add_task(frame, size=frame.candidates)
                 break

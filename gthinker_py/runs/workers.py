@@ -23,7 +23,7 @@ class WorkerFigures:
             gauges = {name: max(total[name], counters[name]) for name in _GAUGES}
             total.update(counters)
             idle = max(0.0, counters["threads"] * outcome.seconds - counters["busy_seconds"])
-            total.update({"idle_seconds": idle})  # type: ignore[dict-item]
+            total.update({"idle_seconds": idle})
             for name, value in gauges.items():
                 total[name] = value
 

@@ -48,14 +48,14 @@ class Built(NamedTuple):
 
 @dataclasses.dataclass
 class _Shuffle:
-    share: Share
+    unsent: list[np.ndarray]  # in chunks, so that each is freed as it leaves
     received: list[np.ndarray] = dataclasses.field(default_factory=list)
     loops: int = 0
 
 
 def build_lists(crew: Any, hashes: np.ndarray, directed: bool, symmetric: bool) -> Built:
-    for start in range(0, max(crew.on_tables(_begin)), CHUNK):
-        crew.exchange(_send_edges, _take_edges, start, symmetric)
+    for _ in range(max(crew.on_tables(_begin))):
+        crew.exchange(_send_edges, _take_edges, symmetric)
     ends, loops = map(sum, zip(*crew.on_tables(_sort, len(hashes), directed), strict=True))
     fingerprint = sum(crew.on_tables(_fingerprint, hashes)) % 2**64
     return Built(ends if directed else ends // 2, loops, f"{fingerprint:016x}")
@@ -69,13 +69,14 @@ def by_owner(vertices: np.ndarray, values: np.ndarray, partitions: int) -> list[
 
 
 def _begin(table: Any) -> int:
-    table.state = _Shuffle(table.state)
-    return len(table.state.share.sources)
+    share: Share = table.state
+    chunks = (slice(start, start + CHUNK) for start in range(0, len(share.sources), CHUNK))
+    table.state = _Shuffle([share.numbers[np.stack([share.sources[at], share.targets[at]])] for at in chunks])
+    return len(table.state.unsent)
 
 
-def _send_edges(table: Any, start: int, symmetric: bool) -> list[np.ndarray]:
-    share = table.state.share
-    sources, targets = (share.numbers[ends[start : start + CHUNK]] for ends in (share.sources, share.targets))
+def _send_edges(table: Any, symmetric: bool) -> list[np.ndarray]:
+    sources, targets = table.state.unsent.pop() if table.state.unsent else np.empty((2, 0), np.int32)
     proper = sources != targets
     table.state.loops += len(proper) - int(proper.sum())
     sources, targets = sources[proper], targets[proper]

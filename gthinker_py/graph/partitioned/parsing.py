@@ -29,7 +29,8 @@ def is_table_of_edges(part: Part) -> bool:
         def add(self, *_: Any) -> None:
             raise Sniffed
 
-        add_block = add
+        def add_block(self, *_: Any) -> None:
+            raise Sniffed
 
     rows = Head()
     try:
