@@ -7,11 +7,11 @@ from pathlib import Path
 
 import numpy as np
 from cases import Case
+from gthinker_py.kernels.renumbering import offsets_of
 from gthinker_py.kernels.trie import Sets, Trie, sorted_members
 from measuring import Measured, measure
 
 import gthinker_py as gt
-from gthinker_py.arrays import offsets_of
 
 Sizes = Counter[int]  # how many maximal sets there are of each size; the peers renumber the vertices
 

@@ -76,9 +76,3 @@ def from_lists(lists: pa.Array | pa.ChunkedArray) -> tuple[np.ndarray, pa.Array]
     lists = one_chunk(lists)
     offsets = to_numpy(lists.offsets).astype(np.int64) if len(lists) else np.zeros(1, np.int64)
     return offsets - offsets[0], lists.values[offsets[0] : offsets[-1]]
-
-
-def offsets_of(sizes: np.ndarray) -> np.ndarray:
-    offsets = np.zeros(len(sizes) + 1, np.int64)
-    np.cumsum(sizes, out=offsets[1:])
-    return offsets

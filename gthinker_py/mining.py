@@ -1,43 +1,96 @@
 """Listing maximal quasi-cliques."""
 
+import functools
+from collections.abc import Callable, Iterable
 from fractions import Fraction
 from typing import Any, Unpack
 
-from .apps.degrees import Degrees
-from .apps.quasi_cliques import LayerSearch
+from .apps.degrees import Degrees, degrees_of
+from .apps.kernel_app import KernelApp
+from .apps.quasi_cliques import BRANCHINGS, QUICK_RULES, FastQC, LayerSearch, QuickPlus
 from .errors import InputError
 from .results.result import Result
-from .runs.options import Options, one_of
+from .runs.options import Options, one_of, several
+from .runs.reduction import Reduction
 from .runs.run import Run
-from .thresholds import Threshold, exact_threshold, whole_number
+from .thresholds import Threshold, whole_number
+
+ALGORITHMS = ("auto", "layers", "fastqc", "quickplus")
+_RULE_NUMBERS = {f"p{number}": name for number, name in enumerate(list(QUICK_RULES)[:7], 1)}
 
 
 def mine(
-    graph: Any, gamma: Threshold, min_size: int, *, algorithm: str = "auto", **options: Unpack[Options]
+    graph: Any,
+    gamma: Threshold | None = None,
+    min_size: int | None = None,
+    *,
+    gamma_out: Threshold | None = None,
+    gamma_in: Threshold | None = None,
+    containing: Any = None,
+    algorithm: str = "auto",
+    branching: str | None = None,
+    without: str | Iterable[str] | None = None,
+    **options: Unpack[Options],
 ) -> Result:
     """All maximal γ-quasi-cliques of at least `min_size` vertices.
 
     A connected vertex set H is a γ-quasi-clique if each member has at least ⌈γ(|H|−1)⌉ neighbours in H.
-    It is maximal if no larger one contains it. `graph` is anything that `read_graph` takes.
+    It is maximal if no larger one contains it. With `gamma_out` and `gamma_in` the graph is directed, and
+    each member has that many out-neighbours and in-neighbours. `graph` is anything that `read_graph` takes.
+
+    `containing` is a label, or a list of labels, that every set must hold. `algorithm` picks the kernel;
+    `branching` is FastQC's, and `without` names rules of Quick+ to turn off. None of the three changes the sets.
 
     >>> list(mine("example:karate", gamma=0.75, min_size=6))
     [[0, 1, 2, 3, 7, 13]]
     """
-    degrees = Degrees((exact_threshold(gamma, "--gamma"),))
-    if degrees.gammas[0] < Fraction(1, 2):
-        raise InputError("--gamma must be from 0.5 to 1.")
+    degrees = degrees_of(gamma, gamma_out, gamma_in, options.pop("directed", False))
     min_size = whole_number(min_size, "--min-size")
-    one_of(algorithm, "--algorithm", ("auto", "layers"))
-    with Run(graph, options) as run:
-        core = run.reduce(degrees.min_degree(min_size))
+    rules_off = {_rule_name(name) for name in several(without)}
+    make_app = _kernel(degrees, algorithm, branching, rules_off)
+    with Run(graph, options, degrees.directed) as run:
+        required = run.vertices_of(containing)
+        reduction = degrees.reduction(min_size, required, run.graph)
+        core = run.reduce(Reduction(0, (), required, reduction.reach) if "size" in rules_off else reduction)
         sizes = range(min_size, min(degrees.largest_size(core.degeneracy), len(core.vertices)) + 1)
         if sizes:
-            run.search(LayerSearch(degrees, sizes))
+            run.search(make_app(sizes).requiring(len(required), len(core.vertices)))
         notes = []
-        if run.complete and not run.candidates:
-            degeneracy = core.degeneracy or run.reduce(0).degeneracy
+        if run.complete and not run.candidates and not required:
+            degeneracy = (
+                run.reduce(Reduction(0)).degeneracy
+                if degrees.directed or not core.degeneracy
+                else core.degeneracy
+            )
             bound = degrees.largest_size(degeneracy)
             notes.append(
                 f"The degeneracy is {degeneracy}, so no set at this γ has more than {bound} vertices."
             )
-        return run.result("quasi-cliques", degrees.parameters | {"min_size": min_size}, notes)
+        parameters = degrees.parameters | {"min_size": min_size} | run.named("containing", required)
+        return run.result("quasi-cliques", parameters, notes)
+
+
+def _rule_name(name: Any) -> str:
+    name = str(name).lower().replace("_", "-").replace("look-ahead", "lookahead")
+    name = _RULE_NUMBERS.get(name, f"{name}-vertex" if name in ("critical", "cover") else name)
+    return one_of(name, "--without", tuple(QUICK_RULES))
+
+
+def _kernel(
+    degrees: Degrees, algorithm: str, branching: str | None, without: set[str]
+) -> Callable[[range], KernelApp]:
+    one_of(algorithm, "--algorithm", ALGORITHMS)
+    if branching and algorithm != "fastqc":
+        raise InputError("--branching is FastQC's. Add --algorithm fastqc.")
+    if without and algorithm != "quickplus":
+        raise InputError("--without turns off rules of Quick+. Add --algorithm quickplus.")
+    if algorithm in ("auto", "layers"):  # the layer search applies everywhere, and measures fastest
+        return functools.partial(LayerSearch, degrees)
+    if min(degrees.gammas) < Fraction(1, 2):
+        raise InputError(f"--algorithm {algorithm} needs every γ at 0.5 or more. Use --algorithm layers.")
+    if algorithm == "quickplus":
+        return lambda sizes: QuickPlus(degrees, sizes, without)
+    if degrees.directed:
+        raise InputError("--algorithm fastqc is for undirected graphs. Use --algorithm layers or quickplus.")
+    chosen = one_of(branching or "hybrid-se", "--branching", tuple(BRANCHINGS))
+    return lambda sizes: FastQC(degrees, sizes, chosen)

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from .bits import at
 from .jit import entry
+from .renumbering import compacted, offsets_of, reordered
 
 
 class Order(NamedTuple):
@@ -81,18 +82,29 @@ def _strip(offsets: NDArray, lists: NDArray, min_degree: int, left: NDArray, wor
 
 
 @entry
-def _compact(
-    offsets: NDArray, lists: NDArray, kept: NDArray, numbers: NDArray, new_lists: NDArray, entries: NDArray
+def _strip_arcs(
+    offsets: NDArray, lists: NDArray, directions: NDArray, spare: NDArray, queue: NDArray
 ) -> None:
-    """Copy the lists among the kept vertices. `numbers` maps to 1 + the new number, or to 0."""
-    neighbors, target, filled = at(lists, 0), at(new_lists, 0), 0
-    for place in range(len(kept)):
-        for entry_ in range(offsets[kept[place]], offsets[kept[place] + 1]):
-            number = numbers[neighbors[entry_]]
-            target[filled] = number - 1
-            if len(entries):
-                entries[filled] = entry_
-            filled += number != 0
+    """`spare[2v]` and `spare[2v + 1]` start as minus the arcs that v needs out and in, and end below 0 if it fell."""
+    doomed = 0
+    for vertex in range(len(queue)):
+        for entry_ in range(offsets[vertex], offsets[vertex + 1]):
+            spare[2 * vertex] += directions[entry_] & 1
+            spare[2 * vertex + 1] += directions[entry_] >> 1
+        if spare[2 * vertex] < 0 or spare[2 * vertex + 1] < 0:
+            queue[doomed] = vertex
+            doomed += 1
+    while doomed:
+        doomed -= 1
+        gone = queue[doomed]
+        for entry_ in range(offsets[gone], offsets[gone + 1]):
+            other = lists[entry_]
+            if spare[2 * other] >= 0 and spare[2 * other + 1] >= 0:
+                spare[2 * other] -= directions[entry_] >> 1
+                spare[2 * other + 1] -= directions[entry_] & 1
+                if spare[2 * other] < 0 or spare[2 * other + 1] < 0:
+                    queue[doomed] = other
+                    doomed += 1
 
 
 @entry
@@ -121,50 +133,21 @@ def _peel(
                 peeled[new], places[other] = other, new
 
 
-@entry
-def _renumber(
-    offsets: NDArray, lists: NDArray, order: NDArray, ends: NDArray, new_lists: NDArray, sources: NDArray
-) -> None:
-    """Append each new number to its neighbours' lists in turn, so the lists come out ascending."""
-    neighbors, target, cursor = at(lists, 0), at(new_lists, 0), at(ends, 0)
-    for number in range(len(order)):
-        for entry_ in range(offsets[order[number]], offsets[order[number] + 1]):
-            slot = cursor[neighbors[entry_]]
-            cursor[neighbors[entry_]] = slot + 1
-            target[slot] = number
-            if len(sources):
-                sources[slot] = entry_
-
-
-def _offsets_of(degrees: NDArray) -> NDArray[np.int64]:
-    offsets = np.zeros(len(degrees) + 1, np.int64)
-    np.cumsum(degrees, out=offsets[1:])
-    return offsets
-
-
-def ordered_core(offsets: NDArray, neighbors: NDArray, directions: NDArray, min_degree: int) -> Core:
-    """The `min_degree`-core of a symmetric adjacency with ascending lists."""
-    directed = len(directions) > 0
+def ordered_core(
+    offsets: NDArray, neighbors: NDArray, directions: NDArray, min_degree: int, min_arcs: tuple[int, ...] = ()
+) -> Core:
+    """The `min_degree`-core of symmetric ascending lists, or its part with `min_arcs` out and in."""
     degrees, kept = np.empty(len(offsets) - 1, np.int32), np.empty(len(offsets), np.int32)
     kept = kept[: _strip(offsets, neighbors, min_degree, degrees, kept)]
-    numbers, degrees = np.zeros_like(degrees), degrees[kept]
-    numbers[kept] = np.arange(1, len(kept) + 1, dtype=np.int32)
-    core_offsets = _offsets_of(degrees)
-    length = int(core_offsets[-1])
-    lists, entries = np.empty(length + 1, np.int32), np.empty((length + 1) * directed, np.int64)
-    _compact(offsets, neighbors, kept, numbers, lists, entries)
+    lists = compacted(offsets, neighbors, directions, kept)
+    if min_arcs:
+        spare = np.tile(-np.array(min_arcs, np.int32), len(kept))
+        _strip_arcs(*lists, spare, np.empty_like(kept))
+        kept = kept[(spare[::2] | spare[1::2]) >= 0]
+        lists = compacted(offsets, neighbors, directions, kept)
 
-    narrow = degrees.astype(np.uint16) if len(kept) <= 1 << 16 else degrees  # NumPy radix-sorts 16 bits
+    left = np.diff(lists[0]).astype(np.int32)
+    narrow = left.astype(np.uint16) if len(kept) <= 1 << 16 else left  # NumPy radix-sorts 16 bits
     order = np.argsort(narrow, kind="stable").astype(np.int32)
-    left = degrees.copy()
-    _peel(core_offsets, lists, left, order, np.empty_like(order), _offsets_of(np.bincount(degrees)))
-
-    new_offsets, ends = _offsets_of(degrees[order]), np.empty(len(kept), np.int64)
-    ends[order] = new_offsets[:-1]
-    new_lists, sources = np.empty(length, np.int32), np.empty(length * directed, np.int64)
-    _renumber(core_offsets, lists, order, ends, new_lists, sources)
-    # Each entry was written from the far end of its edge, which swaps the two direction bits.
-    new_directions = np.array([0, 2, 1, 3], np.uint8)[directions[entries[sources]]]
-    return Core(
-        Order(kept[order], np.maximum.accumulate(left[order])), new_offsets, new_lists, new_directions
-    )
+    _peel(*lists[:2], left, order, np.empty_like(order), offsets_of(np.bincount(left)))
+    return Core(Order(kept[order], np.maximum.accumulate(left[order])), *reordered(*lists, order))

@@ -5,14 +5,16 @@ at most k members, itself included. A layer is a range of sizes with one k. With
 hereditary, so a branch can be bounded by the misses that its members can still afford, their slack.
 Every maximal quasi-clique is a maximal k-plex of its own layer; the merge drops the other candidates.
 
-A directed graph has one k per side, and every rule holds for each side alone.
+A directed graph has one k per side, and every rule holds for each side alone. Below γ = 0.5 a
+k-plex may be disconnected. In such a layer, only a neighbour of the members may join or extend them.
 """
 
 from typing import NamedTuple
 
 from numpy.typing import NDArray
 
-from .bits import Pointer, at, copy, count, discard, ones, popcount
+from .bits import Pointer, at, count, discard, ones, popcount
+from .connectivity import BESIDE_MEMBERS, keep_component, mark_beside_members
 from .jit import inline, routine
 from .lanes import least, load, minimum, store, total, where
 from .matrix import argmin, keep_neighbors, missed_in, neighbors_in, row, side_of
@@ -224,35 +226,52 @@ def _keep_harmless(node: Node, side: Side, size: int, vertices: Pointer, joining
 
 
 @inline
-def _is_dominated(node: Node, rules: LayerRules, size: int) -> bool:
+def _is_loose(node: Node, rules: LayerRules, min_size: int) -> bool:
+    """Two parts of a k-plex would each have more than q − k vertices."""
+    plex = min_size
+    for number in range(len(rules.plexes)):
+        plex = min(plex, _side(node, rules, number).plex)
+    return min_size < 2 * plex - 1
+
+
+@inline
+def _joinable(node: Node, vertices: Pointer, loose: bool) -> Pointer:
+    """A scratch copy of the vertices, without those that might leave a set disconnected."""
+    joinable = scratch_set(node, _REST)
+    for word in range(node.words):
+        joinable[word] = vertices[word] & (scratch_set(node, BESIDE_MEMBERS)[word] if loose else -1)
+    return joinable
+
+
+@inline
+def _is_dominated(node: Node, rules: LayerRules, size: int, loose: bool) -> bool:
     """If an excluded vertex fits every k-plex of the node, none of them is maximal."""
-    fitting = scratch_set(node, _REST)
-    copy(fitting, node.excluded, node.words)
+    fitting = _joinable(node, node.excluded, loose)
     for number in range(len(rules.plexes)):
         _keep_harmless(node, _side(node, rules, number), size, fitting, 1)
     return count(fitting, node.words) > 0
 
 
 @inline
-def _take_harmless(node: Node, rules: LayerRules, size: int) -> None:
+def _take_harmless(node: Node, rules: LayerRules, size: int, loose: bool) -> bool:
     """A candidate that fits every k-plex of the node is in every maximal one."""
-    fitting = scratch_set(node, _REST)
-    copy(fitting, node.candidates, node.words)
+    fitting = _joinable(node, node.candidates, loose)
     for number in range(len(rules.plexes)):
         _keep_harmless(node, _side(node, rules, number), size, fitting, 0)
     for word in range(node.words):
         node.members[word] |= fitting[word]
         node.candidates[word] &= ~fitting[word]
+    return count(fitting, node.words) > 0
 
 
 @inline
-def _pivot(node: Node, rules: LayerRules) -> int:
+def _pivot(node: Node, rules: LayerRules, loose: bool) -> int:
     """The candidate with the least reach, whose branch is likely to die first; -1 if there is none."""
     reach = _side(node, rules, 0).reach
     for number in range(1, len(rules.plexes)):
         for word in range(node.words):
             store(reach, word, minimum(load(reach, word), load(_side(node, rules, number).reach, word)))
-    return argmin(reach, node.candidates, node.words)
+    return argmin(reach, _joinable(node, node.candidates, loose), node.words)
 
 
 @inline
@@ -271,12 +290,19 @@ def _emit_whole(stack: Stack, node: Node, rules: LayerRules, size: int) -> None:
 def _visit(stack: Stack, rules: LayerRules, words: int) -> None:
     node = top(stack, words)
     sizes = at(rules.min_sizes, node.head[TAG])
-    size = _settle(node, rules, sizes[0])
-    if size == 0 or _is_dominated(node, rules, size):
+    size, loose = _settle(node, rules, sizes[0]), _is_loose(node, rules, sizes[0])
+    if size and loose:
+        if not keep_component(stack):
+            size = 0
+        elif count(node.members, 2 * words) < size:
+            return
+        mark_beside_members(stack)
+    if size == 0 or _is_dominated(node, rules, size, loose):
         pop(stack)
         return
-    _take_harmless(node, rules, size)
-    pivot = _pivot(node, rules)
+    if _take_harmless(node, rules, size, loose) and loose:
+        return  # the members have new neighbours
+    pivot = _pivot(node, rules, loose)
     if count(node.members, words) >= sizes[1]:
         pop(stack)
     elif pivot < 0:

@@ -82,8 +82,8 @@ def _advance(
     while budget > 0 and state[FOUND_VERTICES] < _FOUND_ROOM:
         if state[DEPTH]:
             words = top_words(stack)
-            # One visit may push a frame per vertex.
-            if (state[DEPTH] + 64 * words + 2) * state[FRAME_LENGTH] > len(arrays.frames):
+            # One visit may push two frames per vertex.
+            if (state[DEPTH] + 128 * words + 2) * state[FRAME_LENGTH] > len(arrays.frames):
                 return _NEEDS_FRAMES
             _visit(stack, rules)
             state[NODES] += 1
@@ -162,7 +162,7 @@ class Search:
         # Each level has at most 3/4 of the words of the last, but a split repacks to any size.
         self._stack = Stack(
             self._state,
-            _aligned((64 * words + 64) * (HEAD + 3 * words), np.int64),
+            _aligned((192 * words + 64) * (HEAD + 3 * words), np.int64),
             _aligned(_LEVELS * LEVEL_LENGTH, np.int64),
             _aligned(4 * self._side_lengths(words), np.int64),
             _aligned(5 * 64 * words, np.int32),

@@ -54,7 +54,8 @@ class Reach(NamedTuple):
     common_if_adjacent: int  # the neighbours that a neighbour of the root shares with it
     common_if_apart: int  # the same for a vertex two hops away
     hops: int
-    required: int  # how many vertices from the root on are in every set
+    first_required: int = 2**31 - 1  # the vertices from here to the last are in every set
+    num_required: int = 0
 
 
 class Builder(NamedTuple):
@@ -270,7 +271,7 @@ def _choose(lists: Lists, reach: Reach, root: int) -> tuple[int, int]:
     if size > _WIDE:
         _sort_chosen(lists, size)
         size = _thin(lists, size, reach.min_degree - 1, reach.min_size)
-    for vertex in range(root, root + reach.required):
+    for vertex in range(reach.first_required, reach.first_required + reach.num_required):
         if not lists.slots[vertex]:
             return size, 0
     return size, int(size >= reach.min_size)
@@ -343,7 +344,10 @@ def open_root(stack: Stack, lists: Lists, reach: Reach, roots: Pointer) -> bool:
             if vertex < root:
                 add(node.excluded, place)
             else:
-                add(node.members if vertex < root + reach.required else node.candidates, place)
+                add(
+                    node.members if vertex == root or vertex >= reach.first_required else node.candidates,
+                    place,
+                )
     _forget(lists, size)
     state[NEXT_ROOT] += 1
     return True

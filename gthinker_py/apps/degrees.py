@@ -1,11 +1,19 @@
 """The degree condition of a quasi-clique, as integers."""
 
+import logging
 import math
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+import numpy as np
+
+from ..errors import InputError
+from ..graph import Graph
 from ..kernels.subgraph import Reach
-from ..thresholds import show_threshold
+from ..runs.reduction import Reduction
+from ..thresholds import exact_threshold, show_threshold
+
+_log = logging.getLogger("gthinker_py")
 
 
 class Layer(NamedTuple):
@@ -33,6 +41,12 @@ class Degrees(NamedTuple):
         """The neighbours that each member has in the underlying undirected graph."""
         return math.ceil(max(self.gammas) * (size - 1))
 
+    def needed(self, sizes: int) -> tuple[np.ndarray, ...]:
+        """For each side, the degree that a member has at each size below `sizes`."""
+        return tuple(
+            np.array([math.ceil(gamma * max(size - 1, 0)) for size in range(sizes)]) for gamma in self.gammas
+        )
+
     def plexes(self, size: int) -> tuple[int, ...]:
         """How many members each member may miss, itself included."""
         return tuple(size + -gamma.numerator * (size - 1) // gamma.denominator for gamma in self.gammas)
@@ -53,5 +67,35 @@ class Degrees(NamedTuple):
         # Two members of a k-plex of q vertices share q − 2k neighbours, and two more if they are apart.
         layers = self.layers(sizes)[:-1]
         common = min(layer.min_size - 2 * min(layer.plexes) for layer in layers)
-        hops = 1 if min(layers[-1].plexes) == 1 else 2
-        return Reach(sizes.start, self.min_degree(sizes.start), common, common + 2, hops, 1)
+        # Every third vertex of a shortest path has over γs members to itself, and its end misses all but one.
+        hops = min(max(3 * math.ceil(1 / max(self.gammas)) - 4, 2), *layers[-1].plexes)
+        hops = min(hops, 2) if common >= -1 else hops
+        return Reach(sizes.start, self.min_degree(sizes.start), common, common + 2, hops)
+
+    def reduction(self, min_size: int, required: tuple[int, ...] = (), graph: Any = None) -> Reduction:
+        arcs = tuple(math.ceil(gamma * (min_size - 1)) for gamma in self.gammas) if self.directed else ()
+        reach = None
+        if required and isinstance(graph, Graph):
+            degree = min(int(graph.offsets[vertex + 1] - graph.offsets[vertex]) for vertex in required)
+            largest = min(self.largest_size(degree), graph.num_vertices)
+            reach = self.reach(range(min_size, max(min_size, largest) + 1))
+        return Reduction(self.min_degree(min_size), arcs, required, reach)
+
+
+def degrees_of(gamma: Any, gamma_out: Any, gamma_in: Any, directed: bool) -> Degrees:
+    """Checks a user's thresholds. With `directed`, one γ holds for both directions."""
+    if gamma is not None and (gamma_out is not None or gamma_in is not None):
+        raise InputError("Give either --gamma, or --gamma-out and --gamma-in for a directed graph.")
+    if gamma is not None:
+        degrees = Degrees((exact_threshold(gamma, "--gamma"),) * (2 if directed else 1))
+    elif gamma_out is None or gamma_in is None:
+        raise InputError("Give --gamma, or both --gamma-out and --gamma-in for a directed graph.")
+    else:
+        degrees = Degrees(
+            (exact_threshold(gamma_out, "--gamma-out"), exact_threshold(gamma_in, "--gamma-in"))
+        )
+    if max(degrees.gammas) < Fraction(1, 2):
+        _log.info(
+            "Below γ = 0.5 a set can span more than two hops, which makes the search far more expensive."
+        )
+    return degrees

@@ -1,13 +1,14 @@
 """An app whose tasks are batches of roots and frames of a compiled search."""
 
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from ..arrays import offsets_of, to_arrow, to_lists
+from ..arrays import to_arrow, to_lists
 from ..cluster.app import NO_LISTS, App, Context, Frontier
+from ..kernels.renumbering import offsets_of
 from ..kernels.search import Found, Search, Subproblem
 from ..kernels.subgraph import Adjacency, Reach
 from ..results.candidates import CANDIDATE_SCHEMA
@@ -18,6 +19,14 @@ class KernelApp(App):
 
     def __init__(self, reach: Reach, directed: bool = False) -> None:
         self.reach, self.directed = reach, directed
+
+    def requiring(self, count: int, num_vertices: int) -> Self:
+        """Look only for sets that hold the last `count` vertices."""
+        self.reach = self.reach._replace(first_required=num_vertices - count, num_required=count)
+        return self
+
+    def roots(self, num_vertices: int) -> range:
+        return range(min(num_vertices, self.reach.first_required + 1))
 
     def make_rules(self) -> Any:
         raise NotImplementedError

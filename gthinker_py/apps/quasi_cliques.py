@@ -1,14 +1,30 @@
-"""Maximal quasi-cliques."""
+"""Maximal quasi-cliques, by three kernels. Each emits quasi-cliques, among them every maximal one."""
+
+import math
+from collections.abc import Collection
 
 import numpy as np
 
+from ..kernels import fastqc, quickplus
 from ..kernels.layers import LayerRules
 from .degrees import Degrees
 from .kernel_app import KernelApp
 
+BRANCHINGS = {"hybrid-se": fastqc.HYBRID_SE, "sym-se": fastqc.SYM_SE, "se": fastqc.SE}
+QUICK_RULES = {
+    "diameter": quickplus.DIAMETER,
+    "size": quickplus.SIZE,
+    "degree": quickplus.DEGREE,
+    "upper-bound": quickplus.UPPER_BOUND,
+    "lower-bound": quickplus.LOWER_BOUND,
+    "critical-vertex": quickplus.CRITICAL,
+    "cover-vertex": quickplus.COVER,
+    "lookahead": quickplus.LOOKAHEAD,
+}
+
 
 class LayerSearch(KernelApp):
-    """Emits quasi-cliques with a size in `sizes`, among them every maximal one."""
+    """Owes only the sizes in `sizes`. For the other two, no quasi-clique may be larger than those."""
 
     def __init__(self, degrees: Degrees, sizes: range) -> None:
         super().__init__(degrees.reach(sizes), degrees.directed)
@@ -17,3 +33,29 @@ class LayerSearch(KernelApp):
     def make_rules(self) -> LayerRules:
         min_sizes, plexes = zip(*self.layers, strict=True)
         return LayerRules(np.array(min_sizes), tuple(map(np.array, zip(*plexes, strict=True))))
+
+
+class FastQC(KernelApp):
+    def __init__(self, degrees: Degrees, sizes: range, branching: str) -> None:
+        super().__init__(degrees.reach(sizes))
+        [needed] = degrees.needed(sizes.stop + 1)
+        largest = needed[1 : sizes.stop].searchsorted(np.arange(sizes.stop), side="right")
+        common = self.reach.common_if_adjacent
+        self.rules = fastqc.FastQCRules(needed, largest, sizes.start, common, BRANCHINGS[branching])
+
+    def make_rules(self) -> fastqc.FastQCRules:
+        return self.rules
+
+
+class QuickPlus(KernelApp):
+    def __init__(self, degrees: Degrees, sizes: range, without: Collection[str]) -> None:
+        reach = degrees.reach(sizes)
+        if "size" in without:
+            reach = reach._replace(min_degree=0, common_if_adjacent=0, common_if_apart=1)
+        super().__init__(reach, degrees.directed)
+        spare = tuple(math.ceil((1 - gamma) * quickplus.SCALE) for gamma in degrees.gammas)
+        enabled = sum(bit for name, bit in QUICK_RULES.items() if name not in without)
+        self.rules = quickplus.QuickRules(degrees.needed(sizes.stop + 1), spare, sizes.start, enabled)
+
+    def make_rules(self) -> quickplus.QuickRules:
+        return self.rules

@@ -18,6 +18,12 @@ def flag(name: str, description: str) -> Decorator:
 GRAPH = click.argument("graph")
 JSON = flag("--json as_json", "Print one JSON object and nothing else.")
 GAMMA = option("--gamma", "G", "The share of the other members that each member is linked to: 0.9, or 2/3.")
+GAMMAS = (
+    GAMMA,
+    option("--gamma-out", "A", "In a directed graph, the share that each member points to."),
+    option("--gamma-in", "B", "In a directed graph, the share that points to each member."),
+)
+READING = (flag("--directed", "Read each row as an arc. One --gamma then holds for both directions."),)
 MIN_SIZE = option("--min-size", "N", "The fewest vertices in a set.", int)
 OUTPUT = option("-o --output", "FILE", "Save every set to a .parquet file.")
 

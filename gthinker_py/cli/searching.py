@@ -2,19 +2,28 @@
 
 from typing import Any
 
-from ..errors import InputError
-from .options import ENGINE, GAMMA, GRAPH, JSON, MIN_SIZE, OUTPUT, option
+from .options import ENGINE, GAMMAS, GRAPH, JSON, MIN_SIZE, OUTPUT, READING, option
 from .program import command
 from .summary import search_and_report
 
 
 @command(
     GRAPH,
-    GAMMA,
+    *GAMMAS,
     MIN_SIZE,
-    option("--algorithm", "NAME", "auto (default) or layers.", default="auto"),
+    option("--containing", "V", "Only the sets that hold this vertex. Repeat it for several.", multiple=True),
     OUTPUT,
     JSON,
+    option("--algorithm", "NAME", "auto (default), layers, fastqc or quickplus.", default="auto"),
+    option("--branching", "NAME", "FastQC's branching: hybrid-se (default), sym-se or se."),
+    option(
+        "--without",
+        "RULE",
+        "Turn off a rule of Quick+: diameter, size, degree, upper-bound, lower-bound, critical-vertex, "
+        "cover-vertex (or P1 to P7), or lookahead. Repeatable.",
+        multiple=True,
+    ),
+    *READING,
     *ENGINE,
 )
 def mine(**arguments: Any) -> int:
@@ -26,6 +35,4 @@ def mine(**arguments: Any) -> int:
     """
     from ..mining import mine
 
-    if arguments["gamma"] is None or arguments["min_size"] is None:
-        raise InputError("Give --gamma and --min-size.")
     return search_and_report(mine, "maximal quasi-clique", **arguments)

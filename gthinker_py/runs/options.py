@@ -3,6 +3,7 @@
 import dataclasses
 import numbers
 import re
+from collections.abc import Iterable
 from typing import Any, TypedDict
 
 from ..cluster.settings import STRATEGIES, Settings
@@ -18,6 +19,7 @@ class Options(TypedDict, total=False):
 
     output: Location | None
     progress: bool
+    directed: bool
     threads: int | None
     workers: int | None
     address: str | None
@@ -66,6 +68,13 @@ def engine_settings(options: dict[str, Any]) -> Settings:
         if name in options
     }
     return dataclasses.replace(Settings(), **chosen)
+
+
+def several(values: Any) -> list[Any]:
+    """An argument that may be None, one value, or a collection."""
+    if values is None:
+        return []
+    return list(values) if isinstance(values, Iterable) and not isinstance(values, str | bytes) else [values]
 
 
 def one_of(value: Any, name: str, choices: tuple[str, ...]) -> str:

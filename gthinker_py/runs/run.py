@@ -8,8 +8,9 @@ from ..cluster.coordinator import Outcome, run_job
 from ..cluster.crews import open_crew
 from ..cluster.errors import SetupError
 from ..errors import InputError, Interrupted
-from ..graph import Graph, read_graph
-from ..kernels.cores import Order, ordered_core
+from ..graph import read_graph
+from ..graph.lookup import vertex_of
+from ..kernels.cores import Order
 from ..results.candidates import Candidates, renumbered
 from ..results.destination import Destination
 from ..results.formats import writer_for
@@ -19,8 +20,9 @@ from ..results.rows import labelled, result_schema
 from ..results.saving import save
 from .clock import Clock
 from .interrupts import Interrupts, interruptible
-from .options import Options, engine_settings, given
+from .options import Options, engine_settings, given, several
 from .progress import ProgressBar
+from .reduction import Reduction, reduce_onto
 from .workers import WorkerFigures
 
 
@@ -70,21 +72,17 @@ class Run(contextlib.ExitStack):
             with self.clock.phase("load"):
                 self.graph = interruptible(PartitionedGraph, self._crew, self._source, self._directed)
 
-    def reduce(self, min_degree: int) -> Order:
-        """Give the workers the `min_degree`-core, numbered in peeling order."""
-        with self.clock.phase("search"):
-            order = interruptible(self._reduce, min_degree)
-        self._numbers = order.vertices
-        return order
+    def vertices_of(self, labels: Any) -> tuple[int, ...]:
+        return tuple(sorted({vertex_of(self.graph.labels, label) for label in several(labels)}))
 
-    def _reduce(self, min_degree: int) -> Order:
-        graph = self.graph
-        if isinstance(graph, Graph):
-            core = ordered_core(graph.offsets, graph.neighbors, graph.directions, min_degree)
-            self._crew.publish(*core[1:])
-            return core.order
-        order: Order = graph.order(min_degree)
-        graph.arrange(order.vertices)
+    def named(self, parameter: str, vertices: tuple[int, ...]) -> dict[str, Any]:
+        return {parameter: [self.graph.labels[vertex].as_py() for vertex in vertices]} if vertices else {}
+
+    def reduce(self, reduction: Reduction) -> Order:
+        """Give the workers what is left of the graph, numbered in peeling order."""
+        with self.clock.phase("search"):
+            order = interruptible(reduce_onto, self._crew, self.graph, reduction)
+        self._numbers = order.vertices
         return order
 
     def search(self, app: App, title: str = "Searching") -> Outcome:

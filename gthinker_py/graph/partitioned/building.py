@@ -9,10 +9,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...arrays import offsets_of, read_only
+from ...arrays import read_only
 from ...cluster.lists import Lists, lists_of
 from ...kernels.csr import IN, OUT
 from ...kernels.labels import sum_hashes
+from ...kernels.renumbering import offsets_of
 from .numbering import Share
 
 CHUNK = 1 << 19  # entries that a table sends or works on at a time

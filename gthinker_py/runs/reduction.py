@@ -1,0 +1,68 @@
+"""Cutting a graph down to what a search can use, and ordering it."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..cluster.lists import lists_of
+from ..graph import Graph
+from ..kernels.cores import Order, ordered_core
+from ..kernels.renumbering import induced
+from ..kernels.subgraph import Reach
+
+
+class Reduction(NamedTuple):
+    """What each vertex of a wanted set has."""
+
+    min_degree: int
+    min_arcs: tuple[int, ...] = ()  # out and in
+    required: tuple[int, ...] = ()  # vertices of every set; they are numbered last
+    reach: Reach | None = None  # around each required vertex
+
+
+def reduce_onto(crew: Any, graph: Any, reduction: Reduction) -> Order:
+    """Leave the crew's tables holding the reduced graph. The order is empty if a required vertex fell."""
+    if not isinstance(graph, Graph):
+        order = _required_last(graph.order(reduction.min_degree), reduction.required)
+        graph.arrange(order.vertices)
+        return order
+    lists = graph.offsets, graph.neighbors, graph.directions
+    if not reduction.required:
+        core = ordered_core(*lists, reduction.min_degree, reduction.min_arcs)
+        crew.publish(*core[1:])
+        return core.order
+    near = _around(graph, reduction)
+    order = ordered_core(*induced(*lists, near), reduction.min_degree, reduction.min_arcs).order
+    order = _required_last(order._replace(vertices=near[order.vertices]), reduction.required)
+    crew.publish(*induced(*lists, order.vertices))
+    return order
+
+
+def _required_last(order: Order, required: tuple[int, ...]) -> Order:
+    """The core numbers stay as they are, so the last still bounds the degeneracy."""
+    if not required:
+        return order
+    is_required = np.isin(order.vertices, required)
+    if is_required.sum() < len(required):
+        return Order(order.vertices[:0], order.core_numbers[:0])
+    return order._replace(
+        vertices=np.concatenate([order.vertices[~is_required], order.vertices[is_required]])
+    )
+
+
+def _around(graph: Graph, reduction: Reduction) -> np.ndarray:
+    """The vertices that can share a set with the required vertex of least degree. Only their lists are read."""
+    reach, offsets = reduction.reach, graph.offsets
+    assert reach
+    center = min(reduction.required, key=lambda vertex: offsets[vertex + 1] - offsets[vertex])
+    seen = frontier = np.array([center], np.int32)
+    for hop in range(reach.hops):
+        touched = lists_of(frontier, frontier, offsets, graph.neighbors, graph.directions[:0]).neighbors
+        vertices, paths = np.unique(touched, return_counts=True)
+        vertices = vertices[paths >= (reach.common_if_apart if hop == 1 else 1)]
+        vertices = vertices[offsets[vertices + 1] - offsets[vertices] >= reduction.min_degree]
+        frontier = np.setdiff1d(vertices, seen, assume_unique=True)
+        seen = np.concatenate([seen, frontier])
+        if not len(frontier):
+            break
+    return seen
