@@ -5,7 +5,7 @@ import random
 import networkx as nx
 import pytest
 from conftest import write_edges
-from oracle import cases, graph_of, maximal_quasi_cliques, random_edges
+from oracle import cases, graph_of, maximal_quasi_cliques
 
 import gthinker_py as gt
 from gthinker_py.apps.quasi_cliques import BRANCHINGS, QUICK_RULES
@@ -70,7 +70,7 @@ def test_low_gamma_on_sparse_graphs_with_long_paths():
 
 @pytest.mark.parametrize(
     ("n", "density", "gamma", "min_size"),
-    [(30, 0.6, 0.7, 10), (70, 0.4, 0.8, 8), (130, 0.3, 0.9, 6), (200, 0.2, 0.7, 8)],
+    [(30, 0.5, 0.7, 9), (70, 0.4, 0.8, 8), (130, 0.3, 0.9, 6), (200, 0.15, 0.9, 4)],
 )
 def test_kernels_agree_on_larger_graphs(n, density, gamma, min_size):
     graph = graph_of(n, list(nx.gnp_random_graph(n, density, seed=n).edges))
@@ -82,12 +82,14 @@ def test_kernels_agree_on_larger_graphs(n, density, gamma, min_size):
         {"algorithm": "quickplus"},
     ):
         assert gt.mine(graph, gamma, min_size, split_time=0.001, **options).to_arrow().equals(expected)
-    directed = graph_of(n, list(nx.gnp_random_graph(n, density + 0.15, seed=n, directed=True).edges), True)
+    directed = graph_of(n, list(nx.gnp_random_graph(n, density + 0.1, seed=n, directed=True).edges), True)
     layers, quick = (
-        gt.mine(directed, None, min_size - 2, gamma_out=0.8, gamma_in=0.7, algorithm=name).to_arrow()
+        gt.mine(
+            directed, None, min_size - 1, gamma_out=gamma, gamma_in=gamma - 0.05, algorithm=name
+        ).to_arrow()
         for name in ("layers", "quickplus")
     )
-    assert layers.equals(quick)
+    assert len(layers) and layers.equals(quick)
 
 
 @pytest.mark.parametrize("rule", list(QUICK_RULES))
@@ -102,7 +104,7 @@ def test_each_rule_of_quickplus_prunes(rule):
 
 
 def test_directed_columns():
-    edges = random_edges(random.Random(1), 9, directed=True)
+    edges = list(nx.gnp_random_graph(9, 0.7, seed=1, directed=True).edges)
     rows = gt.mine(graph_of(9, edges, True), 0.5, 3, directed=True).to_arrow().to_pylist()
     assert rows
     for row in rows:

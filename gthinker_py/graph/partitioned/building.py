@@ -115,7 +115,7 @@ def _sort(table: Any, num_vertices: int, directed: bool) -> tuple[int, int]:
         counts = np.bincount((keys >> 33).astype(np.int64) - first)
         lengths[first : first + len(counts)] = counts
         filled += len(keys)
-    arrays = map(read_only, (offsets_of(lengths), neighbors[:filled], directions[:filled]))
+    arrays = read_only(offsets_of(lengths)), read_only(neighbors[:filled]), read_only(directions[:filled])
     table.state = Adjacency(table.number, table.partitions, *arrays)
     return int(np.count_nonzero(directions[:filled] & OUT)) if directed else filled, loops
 
