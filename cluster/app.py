@@ -61,6 +61,9 @@ class Context(Protocol):
     def aggregate(self, value: Any) -> None:
         """Fold a value into the job's aggregate with `App.combine`."""
 
+    def share_now(self) -> None:
+        """Make `should_split` true, and have the aggregate go to the other workers as soon as this call returns."""
+
     def count(self, name: str, amount: int) -> None:
         """Add to one of the worker's statistics."""
 
@@ -72,7 +75,7 @@ class App:
     """A mining problem. The engine calls `spawn` for batches of roots and `compute` for the tasks added."""
 
     def roots(self, num_vertices: int) -> range:
-        """The consecutive vertices to spawn from."""
+        """The vertices to spawn from."""
         return range(num_vertices)
 
     def prepare(self) -> None:

@@ -44,6 +44,7 @@ class Attempt:
         self.rows: list[pa.RecordBatch] = []
         self.row_bytes = 0
         self.value: Any = None
+        self.urgent = False
         self.counters: Counter[str] = Counter(tasks_run=1)
         self._started = time.perf_counter()
 
@@ -80,12 +81,15 @@ class Attempt:
     def aggregate(self, value: Any) -> None:
         self.value = combined(self._app, self.value, value)
 
+    def share_now(self) -> None:
+        self.urgent = True
+
     def count(self, name: str, amount: int) -> None:
         self.counters[name] += amount
 
     def should_split(self) -> bool:
         # Under any strategy, splitting is also how a task stops and how it gets rid of its results.
-        split = self._signals.stopping or self.row_bytes > _MOST_ROW_BYTES
+        split = self._signals.stopping or self.urgent or self.row_bytes > _MOST_ROW_BYTES
         if self._settings.strategy == "split":
             split |= self.task.big
         elif self._settings.strategy == "time":

@@ -176,7 +176,7 @@ class Worker:
             self._signals.aggregate = combined(self._app, self._signals.aggregate, attempt.value)
             self._counters.update(attempt.counters)
             self._row_bytes += attempt.row_bytes
-            self._due |= self._row_bytes > _REPORT_BYTES
+            self._due |= attempt.urgent or self._row_bytes > _REPORT_BYTES
             self._running -= 1
             for child in children if not self._signals.stopping else ():
                 if child.pull is not None and len(children) == 1 and self._can_pull():

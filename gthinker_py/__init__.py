@@ -12,17 +12,34 @@ from .errors import InputError, Interrupted
 
 if TYPE_CHECKING:
     from .graph import Graph, read_graph
-    from .mining import mine
+    from .problems.expand import expand
+    from .problems.maximum import maximum
+    from .problems.mine import mine
+    from .problems.pseudo import pseudo_cliques
     from .results.result import Result, read_result
 
 __version__ = "0.1.0"
-__all__ = ["Graph", "InputError", "Interrupted", "Result", "mine", "read_graph", "read_result"]
+__all__ = [
+    "Graph",
+    "InputError",
+    "Interrupted",
+    "Result",
+    "expand",
+    "maximum",
+    "mine",
+    "pseudo_cliques",
+    "read_graph",
+    "read_result",
+]
 
 # Names load on first use, so that `gthinker --help` does not wait for Numba.
 _HOMES = {
     "Graph": "graph",
     "Result": "results.result",
-    "mine": "mining",
+    "expand": "problems.expand",
+    "maximum": "problems.maximum",
+    "mine": "problems.mine",
+    "pseudo_cliques": "problems.pseudo",
     "read_graph": "graph",
     "read_result": "results.result",
 }

@@ -3,7 +3,7 @@
 import tempfile
 from pathlib import Path
 
-from .mining import mine
+from .problems.mine import mine
 from .results.merge import compile_merge
 
 

@@ -20,6 +20,12 @@ class Order(NamedTuple):
 
     vertices: NDArray[np.int32]
     core_numbers: NDArray[np.int32]  # ascending; a vertex has no more later neighbours than this
+    # If known, each vertex's later neighbours, which no later vertex has fewer of from there on.
+    degrees: NDArray[np.int32] | None = None
+
+    def start_of(self, min_degree: int) -> int:
+        """The place from which on the vertices are the `min_degree`-core."""
+        return int(self.core_numbers.searchsorted(min(min_degree, self.degeneracy + 1)))
 
     @property
     def degeneracy(self) -> int:
@@ -150,4 +156,5 @@ def ordered_core(
     narrow = left.astype(np.uint16) if len(kept) <= 1 << 16 else left  # NumPy radix-sorts 16 bits
     order = np.argsort(narrow, kind="stable").astype(np.int32)
     _peel(*lists[:2], left, order, np.empty_like(order), offsets_of(np.bincount(left)))
-    return Core(Order(kept[order], np.maximum.accumulate(left[order])), *reordered(*lists, order))
+    left = left[order]
+    return Core(Order(kept[order], np.maximum.accumulate(left), left), *reordered(*lists, order))

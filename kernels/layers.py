@@ -48,6 +48,8 @@ class LayerRules(NamedTuple):
 
     min_sizes: NDArray
     plexes: tuple[NDArray, ...]
+    floor: NDArray  # one cell: a size below which nothing is wanted
+    maximize: bool  # raise the floor above each set found
 
 
 class Side(NamedTuple):
@@ -290,7 +292,11 @@ def _emit_whole(stack: Stack, node: Node, rules: LayerRules, size: int) -> None:
 def _visit(stack: Stack, rules: LayerRules, words: int) -> None:
     node = top(stack, words)
     sizes = at(rules.min_sizes, node.head[TAG])
-    size, loose = _settle(node, rules, sizes[0]), _is_loose(node, rules, sizes[0])
+    min_size = max(sizes[0], rules.floor[0])
+    size, loose = (
+        _settle(node, rules, min_size) if min_size < sizes[1] else 0,
+        _is_loose(node, rules, min_size),
+    )
     if size and loose:
         if not keep_component(stack):
             size = 0
@@ -307,6 +313,8 @@ def _visit(stack: Stack, rules: LayerRules, words: int) -> None:
         pop(stack)
     elif pivot < 0:
         _emit_whole(stack, node, rules, size)
+        if rules.maximize:
+            rules.floor[0] = size + 1
         pop(stack)
     elif worth_repacking(node, size):
         repack(stack)

@@ -46,7 +46,6 @@ from .subgraph import (
 )
 
 _FINISHED, _PAUSED, _NEEDS_WORDS, _NEEDS_FRAMES = range(4)
-_FOUND_ROOM = 1 << 17
 _WANTED_PER_PULL = 1 << 14
 _LEVELS = 64
 _NO_ROOTS = np.empty(0, np.int32)
@@ -79,7 +78,7 @@ def _advance(
 ) -> int:
     stack, lists = with_pointers(arrays), open_lists(graph, builder)
     state = stack.state
-    while budget > 0 and state[FOUND_VERTICES] < _FOUND_ROOM:
+    while budget > 0 and state[FOUND_VERTICES] < cells.FOUND_ROOM:
         if state[DEPTH]:
             words = top_words(stack)
             # One visit may push two frames per vertex.
@@ -116,6 +115,22 @@ class Subproblem(NamedTuple):
     ids: NDArray[np.int32]
     candidates: int
 
+    @classmethod
+    def of(
+        cls, ids: NDArray, members: int, sources: NDArray, targets: NDArray, directed: bool
+    ) -> "Subproblem":
+        """A first frame from arcs between places in `ids`. The first `members` places are the members."""
+        words = (len(ids) + 63) // 64
+        frame = np.zeros(HEAD + 3 * words, np.int64)
+        kinds = np.arange(64 * words) // np.array([[members], [len(ids)]]) == 0
+        frame[HEAD : HEAD + 2 * words] = np.packbits(
+            [kinds[0], kinds[1] & ~kinds[0]], bitorder="little"
+        ).view("i8")
+        matrix = np.zeros((1 + directed, words, pitch.py_func(words)), np.int64)  # type: ignore[attr-defined]
+        for side, (rows, bits) in zip(matrix, ((sources, targets), (targets, sources)), strict=False):
+            np.bitwise_or.at(side, (bits >> 6, rows), np.int64(1) << (bits & 63))
+        return cls(frame, matrix.ravel(), np.resize(ids, 64 * words).astype(np.int32), len(ids) - members)
+
 
 class Found(NamedTuple):
     """Sets laid end to end, each with its size, edge count and least degree."""
@@ -124,6 +139,11 @@ class Found(NamedTuple):
     sizes: NDArray[np.int64]
     edges: NDArray[np.int64]
     min_degrees: NDArray[np.int64]
+
+    @classmethod
+    def of(cls, vertices: NDArray[np.int32], records: NDArray[np.int64]) -> "Found | None":
+        """A copy of a kernel's buffers, or None if they are empty."""
+        return cls(vertices.copy(), *records.reshape(-1, 3).T.copy()) if len(records) else None
 
 
 def _aligned(length: int, dtype: type) -> NDArray:
@@ -146,7 +166,7 @@ class Search:
         self._builder = Builder(state, chosen, slots, tallies, hits, wanted, is_wanted)
         self._state = _aligned(cells.STATE_LENGTH, np.int64)
         self._state[cells.SIDES] = self._sides
-        self._found = np.empty(0, np.int32), np.empty(3 * _FOUND_ROOM + 3, np.int64)
+        self._found = np.empty(0, np.int32), np.empty(3 * cells.FOUND_ROOM + 3, np.int64)
         self._reserve(4)
 
     def _reserve(self, words: int) -> None:
@@ -155,7 +175,7 @@ class Search:
             return
         words += words // 8
         self._state[cells.CAPACITY] = words
-        found_vertices = np.empty(_FOUND_ROOM + 64 * words, np.int32)
+        found_vertices = np.empty(cells.FOUND_ROOM + 64 * words, np.int32)
         kept = self._state[FOUND_VERTICES]
         found_vertices[:kept] = self._found[0][:kept]
         self._found = found_vertices, self._found[1]
@@ -214,11 +234,8 @@ class Search:
 
     def take_found(self) -> Found | None:
         sets, vertices = self._state[FOUND_SETS], self._state[FOUND_VERTICES]
-        if not sets:
-            return None
         self._state[FOUND_SETS] = self._state[FOUND_VERTICES] = 0
-        records = self._stack.found_records[: 3 * sets].reshape(sets, 3).T.copy()
-        return Found(self._stack.found_vertices[:vertices].copy(), *records)
+        return Found.of(self._stack.found_vertices[:vertices], self._stack.found_records[: 3 * sets])
 
     def take_deferred(self) -> tuple[NDArray[np.int32], NDArray[np.int32]] | None:
         """The roots that wait for adjacency lists, and the vertices whose lists they need."""

@@ -20,6 +20,7 @@ LEVEL, TAG, NOTE, HEAD = range(4)
 # A row of Stack.levels.
 WORDS, MATRIX_START, IDS_START, LEVEL_LENGTH = range(4)
 
+FOUND_ROOM = 1 << 17  # vertices of results, past which a kernel pauses
 SCRATCH_SETS = 12
 SCRATCH_COUNTS = 12
 # Exclusion only prunes, so a repack may forget the excluded vertices past this many.

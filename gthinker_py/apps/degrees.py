@@ -8,9 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..errors import InputError
-from ..graph import Graph
 from ..kernels.subgraph import Reach
-from ..runs.reduction import Reduction
 from ..thresholds import exact_threshold, show_threshold
 
 _log = logging.getLogger("gthinker_py")
@@ -64,22 +62,24 @@ class Degrees(NamedTuple):
         return [*layers, Layer(sizes.stop, layers[-1].plexes)]
 
     def reach(self, sizes: range) -> Reach:
-        # Two members of a k-plex of q vertices share q − 2k neighbours, and two more if they are apart.
-        layers = self.layers(sizes)[:-1]
-        common = min(layer.min_size - 2 * min(layer.plexes) for layer in layers)
-        # Every third vertex of a shortest path has over γs members to itself, and its end misses all but one.
-        hops = min(max(3 * math.ceil(1 / max(self.gammas)) - 4, 2), *layers[-1].plexes)
-        hops = min(hops, 2) if common >= -1 else hops
-        return Reach(sizes.start, self.min_degree(sizes.start), common, common + 2, hops)
+        return reach_of(self.layers(sizes))
 
-    def reduction(self, min_size: int, required: tuple[int, ...] = (), graph: Any = None) -> Reduction:
-        arcs = tuple(math.ceil(gamma * (min_size - 1)) for gamma in self.gammas) if self.directed else ()
-        reach = None
-        if required and isinstance(graph, Graph):
-            degree = min(int(graph.offsets[vertex + 1] - graph.offsets[vertex]) for vertex in required)
-            largest = min(self.largest_size(degree), graph.num_vertices)
-            reach = self.reach(range(min_size, max(min_size, largest) + 1))
-        return Reduction(self.min_degree(min_size), arcs, required, reach)
+
+def reach_of(layers: list[Layer]) -> Reach:
+    """What the k-plexes of some layers ask of their vertices."""
+    bounds = [(layer.min_size, min(layer.plexes)) for layer in layers[:-1]]
+    # Two members of a k-plex of q vertices share q − 2k neighbours, and two more if they are apart.
+    common = min(size - 2 * plex for size, plex in bounds)
+    hops = max(_diameter(*bound) for bound in bounds)
+    return Reach(layers[0].min_size, min(size - plex for size, plex in bounds), common, common + 2, hops)
+
+
+def _diameter(size: int, plex: int) -> int:
+    """Of a connected k-plex of at least `size` vertices. It is within 3⌈1/γ⌉ − 4.
+
+    Every third vertex of a shortest path has size − k + 1 members to itself, and its end misses all but one.
+    """
+    return min(plex, 2 if size >= 2 * plex - 1 else 3 * (size // max(1, size - plex + 1)) - 1)
 
 
 def degrees_of(gamma: Any, gamma_out: Any, gamma_in: Any, directed: bool) -> Degrees:

@@ -3,30 +3,29 @@
 from typing import Any, Self
 
 import numpy as np
-import pyarrow as pa
 from numpy.typing import NDArray
 
-from ..arrays import to_arrow, to_lists
 from ..cluster.app import NO_LISTS, App, Context, Frontier
-from ..kernels.renumbering import offsets_of
+from ..kernels.cores import Order
 from ..kernels.search import Found, Search, Subproblem
 from ..kernels.subgraph import Adjacency, Reach
-from ..results.candidates import CANDIDATE_SCHEMA
+from ..results.candidates import candidate_rows
 
 
 class KernelApp(App):
     """A subclass gives the rules. Results are batches of `CANDIDATE_SCHEMA`."""
 
     def __init__(self, reach: Reach, directed: bool = False) -> None:
-        self.reach, self.directed = reach, directed
+        self.reach, self.directed, self.first_root = reach, directed, 0
 
-    def requiring(self, count: int, num_vertices: int) -> Self:
-        """Look only for sets that hold the last `count` vertices."""
-        self.reach = self.reach._replace(first_required=num_vertices - count, num_required=count)
+    def within(self, order: Order, required: int = 0) -> Self:
+        """Start at the core that the sets lie in, and look only for those with the last `required` vertices."""
+        self.first_root = order.start_of(self.reach.min_degree)
+        self.reach = self.reach._replace(first_required=len(order.vertices) - required, num_required=required)
         return self
 
     def roots(self, num_vertices: int) -> range:
-        return range(min(num_vertices, self.reach.first_required + 1))
+        return range(self.first_root, min(num_vertices, self.reach.first_required + 1))
 
     def make_rules(self) -> Any:
         raise NotImplementedError
@@ -64,6 +63,4 @@ class KernelApp(App):
         return ended
 
     def collect(self, found: Found, context: Context) -> None:
-        vertices = to_lists(offsets_of(found.sizes), to_arrow(found.vertices))
-        columns = [vertices, to_arrow(found.edges), to_arrow(found.min_degrees)]
-        context.emit(pa.RecordBatch.from_arrays(columns, schema=CANDIDATE_SCHEMA))
+        context.emit(candidate_rows(found))

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..kernels import fastqc, quickplus
 from ..kernels.layers import LayerRules
-from .degrees import Degrees
+from .degrees import Degrees, Layer, reach_of
 from .kernel_app import KernelApp
 
 BRANCHINGS = {"hybrid-se": fastqc.HYBRID_SE, "sym-se": fastqc.SYM_SE, "se": fastqc.SE}
@@ -24,15 +24,18 @@ QUICK_RULES = {
 
 
 class LayerSearch(KernelApp):
-    """Owes only the sizes in `sizes`. For the other two, no quasi-clique may be larger than those."""
+    """Owes only the sizes of its layers. For the other two, no quasi-clique may be larger than `sizes`."""
 
-    def __init__(self, degrees: Degrees, sizes: range) -> None:
-        super().__init__(degrees.reach(sizes), degrees.directed)
-        self.layers = degrees.layers(sizes)
+    maximize = False
+
+    def __init__(self, layers: list[Layer]) -> None:
+        super().__init__(reach_of(layers), len(layers[0].plexes) == 2)
+        self.layers = layers
 
     def make_rules(self) -> LayerRules:
         min_sizes, plexes = zip(*self.layers, strict=True)
-        return LayerRules(np.array(min_sizes), tuple(map(np.array, zip(*plexes, strict=True))))
+        sides = tuple(map(np.array, zip(*plexes, strict=True)))
+        return LayerRules(np.array(min_sizes), sides, np.zeros(1, np.int64), self.maximize)
 
 
 class FastQC(KernelApp):

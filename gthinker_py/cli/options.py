@@ -25,6 +25,13 @@ GAMMAS = (
 )
 READING = (flag("--directed", "Read each row as an arc. One --gamma then holds for both directions."),)
 MIN_SIZE = option("--min-size", "N", "The fewest vertices in a set.", int)
+TOP = option("--top", "K", "Only the K largest sets, exactly. Default without --min-size: 100.", int)
+CONTAINING = option(
+    "--containing", "V", "Only sets that hold this vertex. Repeat it for several.", multiple=True
+)
+LIMITS = (
+    option("--time-limit", "SECONDS", "Stop the search after this long, and save what it found.", float),
+)
 OUTPUT = option("-o --output", "FILE", "Save every set to a .parquet file.")
 
 ENGINE = (

@@ -2,16 +2,32 @@
 
 from typing import Any
 
-from .options import ENGINE, GAMMAS, GRAPH, JSON, MIN_SIZE, OUTPUT, READING, option
+from .options import (
+    CONTAINING,
+    ENGINE,
+    GAMMA,
+    GAMMAS,
+    GRAPH,
+    JSON,
+    LIMITS,
+    MIN_SIZE,
+    OUTPUT,
+    READING,
+    TOP,
+    option,
+)
 from .program import command
 from .summary import search_and_report
+
+_SHARED = (*READING, *LIMITS, *ENGINE)
 
 
 @command(
     GRAPH,
     *GAMMAS,
     MIN_SIZE,
-    option("--containing", "V", "Only the sets that hold this vertex. Repeat it for several.", multiple=True),
+    TOP,
+    CONTAINING,
     OUTPUT,
     JSON,
     option("--algorithm", "NAME", "auto (default), layers, fastqc or quickplus.", default="auto"),
@@ -23,8 +39,7 @@ from .summary import search_and_report
         "cover-vertex (or P1 to P7), or lookahead. Repeatable.",
         multiple=True,
     ),
-    *READING,
-    *ENGINE,
+    *_SHARED,
 )
 def mine(**arguments: Any) -> int:
     """List every maximal quasi-clique.
@@ -33,6 +48,73 @@ def mine(**arguments: Any) -> int:
     Example:
       gthinker mine example:les-miserables --gamma 0.8 --min-size 8 -o sets.parquet
     """
-    from ..mining import mine
+    from ..problems.mine import mine
 
     return search_and_report(mine, "maximal quasi-clique", **arguments)
+
+
+@command(
+    GRAPH,
+    *GAMMAS,
+    CONTAINING,
+    OUTPUT,
+    JSON,
+    option("--algorithm", "NAME", "auto (default), iterqc or layers.", default="auto"),
+    *_SHARED,
+)
+def maximum(**arguments: Any) -> int:
+    """Find one largest quasi-clique, proven optimal.
+
+    \b
+    Example:
+      gthinker maximum example:les-miserables --gamma 0.75
+    """
+    from ..problems.maximum import maximum
+
+    return search_and_report(maximum, "largest quasi-clique", **arguments)
+
+
+@command(
+    GRAPH,
+    option("--density", "D", "The share of the possible edges that a set has: 0.9, or 2/3.", required=True),
+    MIN_SIZE,
+    TOP,
+    OUTPUT,
+    JSON,
+    option("--algorithm", "NAME", "auto (default), layers or fpce.", default="auto"),
+    *_SHARED,
+)
+def pseudo(**arguments: Any) -> int:
+    """List every maximal connected set of some edge density.
+
+    \b
+    Example:
+      gthinker pseudo example:les-miserables --density 0.9 --min-size 10
+    """
+    from ..problems.pseudo import pseudo_cliques
+
+    return search_and_report(pseudo_cliques, "maximal pseudo-clique", **arguments)
+
+
+@command(
+    GRAPH,
+    GAMMA,
+    option("--kernel-gamma", "G2", "The higher γ at which the kernels are mined."),
+    option("--kernels", "K2", "How many kernels to grow. Default: three times --top.", int),
+    option("--seeds", "FILE", "Grow these sets instead: one per line, or a Parquet result."),
+    MIN_SIZE,
+    option("--top", "K", "Keep the K largest sets. Default: 100.", int),
+    OUTPUT,
+    JSON,
+    *_SHARED,
+)
+def expand(**arguments: Any) -> int:
+    """Grow dense kernels into large quasi-cliques: a heuristic.
+
+    \b
+    Example:
+      gthinker expand example:les-miserables --gamma 0.7 --kernel-gamma 0.9 --min-size 6 --top 5
+    """
+    from ..problems.expand import expand
+
+    return search_and_report(expand, "maximal quasi-clique", **arguments)

@@ -36,6 +36,7 @@ def _facts(result: "Result", seconds: dict[str, float]) -> dict[str, Any]:
         "count": len(result),
         "largest": result.largest,
         "complete": result.complete,
+        **{name: result.metadata[name] for name in ("heuristic", "upper_bound") if name in result.metadata},
         "seconds": {phase: round(spent, 6) for phase, spent in seconds.items()},
         "parameters": result.parameters,
         "output": result.output,

@@ -9,12 +9,20 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from ..arrays import from_lists, to_arrow, to_lists, to_numpy
+from ..kernels.renumbering import offsets_of
+from ..kernels.search import Found
 from ..kernels.trie import Sets
 
 CANDIDATE_SCHEMA = pa.schema(
     [("vertices", pa.list_(pa.int32())), ("edges", pa.int64()), ("min_degree", pa.int64())]
 )
 PART_BYTES = 16 << 20
+
+
+def candidate_rows(found: Found) -> pa.RecordBatch:
+    vertices = to_lists(offsets_of(found.sizes), to_arrow(found.vertices))
+    columns = [vertices, to_arrow(found.edges), to_arrow(found.min_degrees)]
+    return pa.RecordBatch.from_arrays(columns, schema=CANDIDATE_SCHEMA)
 
 
 def sets_of(rows: pa.RecordBatch) -> Sets:
@@ -37,20 +45,21 @@ class Candidates:
 
     def __init__(self) -> None:
         self._batches: list[pa.RecordBatch] = []
-        self._bytes = 0
+        self._bytes = self._count = 0
         self._parts: list[IO[bytes]] = []
 
     def add(self, rows: pa.RecordBatch) -> None:
         self._batches.append(rows)
         self._bytes += rows.nbytes
+        self._count += len(rows)
         if self._bytes >= PART_BYTES:
             self._parts.append(tempfile.TemporaryFile(prefix="gthinker-part-"))  # noqa: SIM115
             table = pa.Table.from_batches(self._batches)
             pq.write_table(table, self._parts[-1], write_statistics=False)
             self._batches, self._bytes = [], 0
 
-    def __bool__(self) -> bool:
-        return bool(self._batches or self._parts)
+    def __len__(self) -> int:
+        return self._count
 
     def __iter__(self) -> Iterator[pa.RecordBatch]:
         for part in self._parts:
@@ -61,3 +70,4 @@ class Candidates:
     def close(self) -> None:
         for part in self._parts:
             part.close()
+        self._batches, self._parts, self._bytes, self._count = [], [], 0, 0

@@ -39,6 +39,16 @@ class Result:
         return bool(self.metadata["complete"])
 
     @property
+    def heuristic(self) -> bool:
+        """True for `expand`, which may miss sets."""
+        return bool(self.metadata.get("heuristic"))
+
+    @property
+    def upper_bound(self) -> int | None:
+        """For `maximum`, a size that no set exceeds. It equals `largest` if the result is complete."""
+        return self.metadata.get("upper_bound")
+
+    @property
     def parameters(self) -> dict[str, Any]:
         return dict(self.metadata["parameters"])
 

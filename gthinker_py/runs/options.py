@@ -20,6 +20,7 @@ class Options(TypedDict, total=False):
     output: Location | None
     progress: bool
     directed: bool
+    time_limit: float | None
     threads: int | None
     workers: int | None
     address: str | None

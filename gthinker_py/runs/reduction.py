@@ -6,9 +6,12 @@ import numpy as np
 
 from ..cluster.lists import lists_of
 from ..graph import Graph
-from ..kernels.cores import Order, ordered_core
+from ..kernels.cores import Core, Order, ordered_core
 from ..kernels.renumbering import induced
 from ..kernels.subgraph import Reach
+from ..kernels.truss import without_weak_edges
+
+_PAYING_SHARE = 0.6
 
 
 class Reduction(NamedTuple):
@@ -18,6 +21,7 @@ class Reduction(NamedTuple):
     min_arcs: tuple[int, ...] = ()  # out and in
     required: tuple[int, ...] = ()  # vertices of every set; they are numbered last
     reach: Reach | None = None  # around each required vertex
+    common: int = 0  # the neighbours that it shares with each neighbour
 
 
 def reduce_onto(crew: Any, graph: Any, reduction: Reduction) -> Order:
@@ -29,6 +33,8 @@ def reduce_onto(crew: Any, graph: Any, reduction: Reduction) -> Order:
     lists = graph.offsets, graph.neighbors, graph.directions
     if not reduction.required:
         core = ordered_core(*lists, reduction.min_degree, reduction.min_arcs)
+        if reduction.common > 0 and not graph.directed:
+            core = _truss(core, reduction)
         crew.publish(*core[1:])
         return core.order
     near = _around(graph, reduction)
@@ -38,16 +44,42 @@ def reduce_onto(crew: Any, graph: Any, reduction: Reduction) -> Order:
     return order
 
 
+def h_index(graph: Any) -> int:
+    """A bound on the degeneracy from the degrees alone, or 0 for a partitioned graph.
+
+    Halving it until a core is left finds the densest part without peeling a large graph whole.
+    """
+    if not isinstance(graph, Graph):
+        return 0
+    at_least = np.cumsum(np.bincount(np.diff(graph.offsets))[::-1])[::-1]
+    return int(np.count_nonzero(at_least > np.arange(len(at_least))))
+
+
+def _truss(core: Core, reduction: Reduction) -> Core:
+    """Alternate the two reductions for as long as a round pays."""
+    while len(core.neighbors):
+        smaller = ordered_core(
+            *without_weak_edges(core.offsets, core.neighbors, reduction.common), reduction.min_degree
+        )
+        pays = len(smaller.neighbors) < _PAYING_SHARE * len(core.neighbors)
+        # Without the dropped edges, the degrees no longer describe the graph's own subgraphs.
+        core = smaller._replace(
+            order=Order(core.order.vertices[smaller.order.vertices], smaller.order.core_numbers)
+        )
+        if not pays:
+            break
+    return core
+
+
 def _required_last(order: Order, required: tuple[int, ...]) -> Order:
-    """The core numbers stay as they are, so the last still bounds the degeneracy."""
+    """The order is then no peeling order, and only the degeneracy is left of the core numbers."""
     if not required:
         return order
     is_required = np.isin(order.vertices, required)
     if is_required.sum() < len(required):
         return Order(order.vertices[:0], order.core_numbers[:0])
-    return order._replace(
-        vertices=np.concatenate([order.vertices[~is_required], order.vertices[is_required]])
-    )
+    last = np.argsort(is_required, kind="stable")
+    return Order(order.vertices[last], np.full_like(order.core_numbers, order.degeneracy))
 
 
 def _around(graph: Graph, reduction: Reduction) -> np.ndarray:

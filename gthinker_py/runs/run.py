@@ -1,7 +1,11 @@
 """The steps that every problem shares: read, reduce, search, merge."""
 
 import contextlib
+from collections.abc import Iterator, Sequence
 from typing import Any
+
+import numpy as np
+import pyarrow as pa
 
 from ..cluster.app import App
 from ..cluster.coordinator import Outcome, run_job
@@ -11,7 +15,8 @@ from ..errors import InputError, Interrupted
 from ..graph import read_graph
 from ..graph.lookup import vertex_of
 from ..kernels.cores import Order
-from ..results.candidates import Candidates, renumbered
+from ..kernels.search import Found
+from ..results.candidates import Candidates, candidate_rows, renumbered, sets_of
 from ..results.destination import Destination
 from ..results.formats import writer_for
 from ..results.merge import merge
@@ -20,9 +25,10 @@ from ..results.rows import labelled, result_schema
 from ..results.saving import save
 from .clock import Clock
 from .interrupts import Interrupts, interruptible
+from .limits import Limits
 from .options import Options, engine_settings, given, several
 from .progress import ProgressBar
-from .reduction import Reduction, reduce_onto
+from .reduction import Reduction, h_index, reduce_onto
 from .workers import WorkerFigures
 
 
@@ -39,6 +45,8 @@ class Run(contextlib.ExitStack):
             self._destination.check(source)
         self.clock, self._interrupts = Clock(), Interrupts()
         self._workers = WorkerFigures()
+        self._limits = Limits(self._options)
+        self._prepared: set[tuple[type, bool]] = set()
         self.complete = True
 
     def __enter__(self) -> "Run":
@@ -85,15 +93,26 @@ class Run(contextlib.ExitStack):
         self._numbers = order.vertices
         return order
 
+    def degeneracy(self) -> int:
+        """That of the whole graph. It replaces the reduced graph."""
+        degree = h_index(self.graph) // 2
+        while not len((order := self.reduce(Reduction(degree))).vertices) and degree:
+            degree //= 2
+        return order.degeneracy
+
     def search(self, app: App, title: str = "Searching") -> Outcome:
-        """Run an app on the core, and add the sets that it emits to the candidates."""
+        """Run an app on the reduced graph, and add the sets that it emits to the candidates."""
 
         def watch(outcome: Outcome) -> bool:
             self._bar.show(outcome, title)
-            return not self._interrupts.asked
+            return not self._interrupts.asked and not self._limits.reached(self.clock, self.candidates)
 
-        with self.clock.phase("compile"):
-            interruptible(self._crew.prepare, app)
+        if not self.complete:
+            return Outcome([], open_tasks=1)
+        if (kind := (type(app), getattr(app, "directed", False))) not in self._prepared:
+            with self.clock.phase("compile"):
+                interruptible(self._crew.prepare, app)
+            self._prepared.add(kind)
         self._interrupts.deferring = True
         with self.clock.phase("search"):
             numbers = self._numbers
@@ -104,11 +123,45 @@ class Run(contextlib.ExitStack):
         self._workers.add(outcome)
         return outcome
 
-    def result(self, problem: str, parameters: dict[str, Any], notes: list[str]) -> Result:
+    def keep(self, vertices: Sequence[int], edges: int, min_degree: int) -> None:
+        """Add one set, in the graph's own numbers, to the candidates."""
+        found = Found(np.array(vertices, np.int32), *np.array([[len(vertices)], [edges], [min_degree]]))
+        self.candidates.add(candidate_rows(found))
+
+    def has_at_least(self, count: int) -> bool:
+        """Whether that many candidates lie in no other."""
+        with self.clock.phase("merge"):
+            return len(self.candidates) >= count and sum(map(len, self._merged(count))) == count
+
+    def take_sets(self, count: int) -> list[np.ndarray]:
+        """Empty the candidates, and give the largest maximal ones."""
+        with self.clock.phase("merge"):
+            families = [sets_of(rows) for rows in self._merged(count)]
+        self.candidates.close()
+        return [members for sets in families for members in np.split(sets.vertices, sets.offsets[1:-1])]
+
+    def result(
+        self, problem: str, parameters: dict[str, Any], notes: list[str], top: int | None = None, **facts: Any
+    ) -> Result:
         """Merge the candidates and save them. After an interrupt, the result is raised."""
         self._bar.close()
+        graph = self.graph
         with self.clock.phase("merge"):
-            result = interruptible(self._merge, problem, parameters)
+            about_graph = {
+                "fingerprint": graph.fingerprint,
+                "vertices": graph.num_vertices,
+                "edges": graph.num_edges,
+                "directed": graph.directed,
+            }
+            metadata = {
+                "problem": problem,
+                "parameters": parameters,
+                "graph": about_graph,
+                "complete": self.complete,
+            }
+            schema = result_schema(graph.labels.type, metadata | facts)
+            rows = (labelled(batch, graph.labels, schema, graph.directed) for batch in self._merged(top))
+            result = interruptible(save, schema, rows, self._destination)
         result.seconds, result.workers = self.clock.seconds(), self._workers.as_list()
         if self._settings.on_ray:
             for figures, peak in zip(result.workers, self._crew.table_memory(), strict=False):
@@ -118,21 +171,10 @@ class Run(contextlib.ExitStack):
             raise Interrupted(result)
         return result
 
-    def _merge(self, problem: str, parameters: dict[str, Any]) -> Result:
-        graph = self.graph
-        about_graph = {
-            "fingerprint": graph.fingerprint,
-            "vertices": graph.num_vertices,
-            "edges": graph.num_edges,
-            "directed": graph.directed,
-        }
-        metadata = {
-            "problem": problem,
-            "parameters": parameters,
-            "graph": about_graph,
-            "complete": self.complete,
-        }
-        schema = result_schema(graph.labels.type, metadata)
-        merged = merge(self.candidates, graph.num_vertices)
-        rows = (labelled(batch, graph.labels, schema, graph.directed) for batch in merged)
-        return save(schema, rows, self._destination)
+    def _merged(self, top: int | None) -> Iterator[pa.RecordBatch]:
+        left = len(self.candidates) if top is None else top
+        for rows in merge(self.candidates, self.graph.num_vertices):
+            yield rows.slice(0, left)
+            left -= len(rows)
+            if left <= 0:
+                return

@@ -1,19 +1,19 @@
 """Listing maximal quasi-cliques."""
 
-import functools
 from collections.abc import Callable, Iterable
 from fractions import Fraction
 from typing import Any, Unpack
 
-from .apps.degrees import Degrees, degrees_of
-from .apps.kernel_app import KernelApp
-from .apps.quasi_cliques import BRANCHINGS, QUICK_RULES, FastQC, LayerSearch, QuickPlus
-from .errors import InputError
-from .results.result import Result
-from .runs.options import Options, one_of, several
-from .runs.reduction import Reduction
-from .runs.run import Run
-from .thresholds import Threshold, whole_number
+from ..apps.degrees import Degrees, degrees_of
+from ..apps.kernel_app import KernelApp
+from ..apps.quasi_cliques import BRANCHINGS, QUICK_RULES, FastQC, LayerSearch, QuickPlus
+from ..errors import InputError
+from ..results.result import Result
+from ..runs.options import Options, one_of, several
+from ..runs.run import Run
+from ..thresholds import Threshold
+from .cores import Cores
+from .top import largest_quasi_cliques, size_and_top
 
 ALGORITHMS = ("auto", "layers", "fastqc", "quickplus")
 _RULE_NUMBERS = {f"p{number}": name for number, name in enumerate(list(QUICK_RULES)[:7], 1)}
@@ -24,6 +24,7 @@ def mine(
     gamma: Threshold | None = None,
     min_size: int | None = None,
     *,
+    top: int | None = None,
     gamma_out: Threshold | None = None,
     gamma_in: Threshold | None = None,
     containing: Any = None,
@@ -38,6 +39,7 @@ def mine(
     It is maximal if no larger one contains it. With `gamma_out` and `gamma_in` the graph is directed, and
     each member has that many out-neighbours and in-neighbours. `graph` is anything that `read_graph` takes.
 
+    `top` keeps exactly the largest, with ties in the result's order. It is 100 if `min_size` is not given.
     `containing` is a label, or a list of labels, that every set must hold. `algorithm` picks the kernel;
     `branching` is FastQC's, and `without` names rules of Quick+ to turn off. None of the three changes the sets.
 
@@ -45,29 +47,33 @@ def mine(
     [[0, 1, 2, 3, 7, 13]]
     """
     degrees = degrees_of(gamma, gamma_out, gamma_in, options.pop("directed", False))
-    min_size = whole_number(min_size, "--min-size")
+    min_size, top, limits = size_and_top(min_size, top)
     rules_off = {_rule_name(name) for name in several(without)}
     make_app = _kernel(degrees, algorithm, branching, rules_off)
+    if top and algorithm not in ("auto", "layers"):
+        raise InputError(f"--algorithm {algorithm} needs --min-size and no --top. Or use --algorithm layers.")
     with Run(graph, options, degrees.directed) as run:
-        required = run.vertices_of(containing)
-        reduction = degrees.reduction(min_size, required, run.graph)
-        core = run.reduce(Reduction(0, (), required, reduction.reach) if "size" in rules_off else reduction)
-        sizes = range(min_size, min(degrees.largest_size(core.degeneracy), len(core.vertices)) + 1)
-        if sizes:
-            run.search(make_app(sizes).requiring(len(required), len(core.vertices)))
-        notes = []
-        if run.complete and not run.candidates and not required:
-            degeneracy = (
-                run.reduce(Reduction(0)).degeneracy
-                if degrees.directed or not core.degeneracy
-                else core.degeneracy
-            )
-            bound = degrees.largest_size(degeneracy)
-            notes.append(
-                f"The degeneracy is {degeneracy}, so no set at this γ has more than {bound} vertices."
-            )
-        parameters = degrees.parameters | {"min_size": min_size} | run.named("containing", required)
-        return run.result("quasi-cliques", parameters, notes)
+        cores = Cores(run, degrees, run.vertices_of(containing))
+        if top:
+            largest_quasi_cliques(cores, min_size, top)
+        else:
+            cores.reduce(min_size, by_degree="size" not in rules_off)
+            if sizes := range(min_size, cores.largest_size() + 1):
+                cores.search(make_app(sizes))
+        notes = (
+            [_why_none(run, degrees)] if run.complete and not run.candidates and not cores.required else []
+        )
+        parameters = degrees.parameters | limits | run.named("containing", cores.required)
+        return run.result("quasi-cliques", parameters, notes, top=top)
+
+
+def _why_none(run: Run, degrees: Degrees) -> str:
+    degeneracy = run.degeneracy()
+    bound = degrees.largest_size(degeneracy)
+    return (
+        f"The degeneracy is {degeneracy}, so no set at this γ has more than {bound} vertices. "
+        "Leave out --min-size to see the largest."
+    )
 
 
 def _rule_name(name: Any) -> str:
@@ -85,7 +91,7 @@ def _kernel(
     if without and algorithm != "quickplus":
         raise InputError("--without turns off rules of Quick+. Add --algorithm quickplus.")
     if algorithm in ("auto", "layers"):  # the layer search applies everywhere, and measures fastest
-        return functools.partial(LayerSearch, degrees)
+        return lambda sizes: LayerSearch(degrees.layers(sizes))
     if min(degrees.gammas) < Fraction(1, 2):
         raise InputError(f"--algorithm {algorithm} needs every γ at 0.5 or more. Use --algorithm layers.")
     if algorithm == "quickplus":

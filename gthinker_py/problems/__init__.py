@@ -1,0 +1,1 @@
+"""The Python API: each problem as a plan of reductions and searches."""

@@ -1,0 +1,37 @@
+"""A file of vertex sets that a user brings: seeds, or known groups."""
+
+import csv
+import io
+import os
+from typing import Any
+
+from ..errors import InputError
+from ..graph.blocks import cut_blocks, to_utf8
+from ..graph.parquet import is_parquet
+from ..graph.sources import blaming, list_parts, open_part
+from .destination import Location
+from .result import read_result
+
+
+def read_groups(path: Location) -> list[list[Any]]:
+    """One set per line, or a Parquet result. The first of tab, comma, semicolon and space in the file separates."""
+    part = list_parts(os.fsdecode(path))[0]
+    with blaming(part.name), open_part(part) as stream:
+        if not is_parquet(stream.head):
+            groups = _parse("".join(to_utf8(block)[0].decode() for block in cut_blocks(stream)))
+            if not groups:
+                raise InputError("there are no sets in it.")
+            return groups
+    return list(read_result(path))
+
+
+def _parse(text: str) -> list[list[Any]]:
+    text = "".join(line for line in io.StringIO(text) if not line.startswith("# "))
+    bare = "".join(text.split('"')[::2])
+    separator = next((mark for mark in "\t,;" if mark in bare), " ")
+    rows = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)
+    try:
+        groups = [[label for label in map(str.strip, row) if label] for row in rows]
+    except csv.Error as error:
+        raise InputError(f"line {rows.line_num} is malformed ({error}).") from None
+    return [group for group in groups if group]

@@ -1,0 +1,334 @@
+"""FPCE (Rahman, Roy, Maliha and Chowdhury, KDD 2024): reverse search over pseudo-cliques.
+
+Removing a vertex of least degree keeps a set dense, so that gives each pseudo-clique one parent, and the
+search walks this tree down from single vertices. It works on adjacency lists, because a set can span many hops.
+
+A parent may be disconnected even though its child is not. So a vertex with no neighbour in the set is a child
+too, whenever the budget allows the detached triangle that any later bridge needs.
+
+Work is a list of records: the length of a path, the number of children to try, the path, the children.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .bits import Pointer, add, at, has, popcount, words_for
+from .jit import entry, inline, routine
+from .search import Found
+from .subgraph import Adjacency
+
+# The cells of Walk.state.
+_SIZE, _PENDING, _READ, _WRITTEN, _SETS, _VERTICES, _NODES, _STATE_LENGTH = range(8)
+_ROOM = 1 << 17
+
+
+class FpceRules(NamedTuple):
+    min_size: int
+    # Below `min_size` these are what the ancestors of a result need. Where they demand a clique, that is the
+    # Turán filter. They end one past the order bound.
+    least_edges: NDArray
+    core_starts: NDArray  # the first vertex of each core, and a last entry past all vertices
+
+
+class Walk(NamedTuple):
+    state: NDArray
+    words: int
+    path: NDArray
+    masks: NDArray  # for each vertex of the graph, the places on the path that it is adjacent to
+    degrees: NDArray  # of the members
+    sets: NDArray  # one scratch bitset of places
+    pending: NDArray  # pairs: a path length, and the child to try there
+    put_off: NDArray  # records whose lists are not here
+    found_vertices: NDArray
+    found_records: NDArray
+
+
+@inline
+def _inside(walk: Walk, vertex: int) -> int:
+    inside = popcount(walk.masks[vertex * walk.words])
+    for word in range(1, walk.words):
+        inside += popcount(walk.masks[vertex * walk.words + word])
+    return inside
+
+
+@inline
+def _span(graph: Adjacency, vertex: int) -> tuple[int, int]:
+    return graph.offsets[graph.rows[vertex] - 1], graph.offsets[graph.rows[vertex]]
+
+
+@routine
+def _toggle(walk: Walk, graph: Adjacency, place: int) -> None:
+    """Mark or unmark the neighbours of a member."""
+    masks, bit = at(walk.masks, place >> 6), 1 << (place & 63)
+    start, end = _span(graph, walk.path[place])
+    for entry_ in range(start, end):
+        masks[graph.neighbors[entry_] * walk.words] ^= bit
+
+
+@routine
+def _move_to(walk: Walk, graph: Adjacency, length: int, vertex: int) -> None:
+    """Cut the path to `length`, and append `vertex` unless it is negative."""
+    for place in range(length, walk.state[_SIZE]):
+        _toggle(walk, graph, place)
+    walk.state[_SIZE] = length + (vertex >= 0)
+    if vertex >= 0:
+        walk.path[length] = vertex
+        _toggle(walk, graph, length)
+
+
+@inline
+def _is_child(walk: Walk, size: int, vertex: int, degree: int) -> bool:
+    """Whether the vertex would have the least degree, and the highest number among those that do."""
+    for place in range(size):
+        theirs = walk.degrees[place] + has(at(walk.masks, vertex * walk.words), place)
+        if theirs < degree or (theirs == degree and walk.path[place] >= vertex):
+            return False
+    return True
+
+
+@inline
+def _least_useful_degree(rules: FpceRules, size: int, edges: int, core: int) -> int:
+    """The edge bound: the least degree rises by at most one a step, and never past the members' core number."""
+    degree = max(0, rules.least_edges[size + 1] - edges)
+    while degree <= size:
+        reachable = edges
+        for step in range(rules.min_size - size):
+            reachable += min(degree + step, core)
+        if size >= rules.min_size or reachable >= rules.least_edges[rules.min_size]:
+            break
+        degree += 1
+    return degree
+
+
+@inline
+def _is_connected(walk: Walk, size: int) -> bool:
+    reached, count, before = walk.sets, 1, 0
+    for word in range(walk.words):
+        reached[word] = word == 0
+    while before < count < size:
+        before = count
+        for place in range(size):
+            touches = 0
+            for word in range(walk.words):
+                touches |= reached[word] & walk.masks[walk.path[place] * walk.words + word]
+            if touches and not has(reached, place):
+                add(reached, place)
+                count += 1
+    return count == size
+
+
+@inline
+def _is_member(walk: Walk, size: int, vertex: int) -> bool:
+    found = False
+    for place in range(size):
+        found |= walk.path[place] == vertex
+    return found
+
+
+@inline
+def _push(walk: Walk, size: int, vertex: int) -> None:
+    pair = at(walk.pending, 2 * walk.state[_PENDING])
+    pair[0], pair[1] = size, vertex
+    walk.state[_PENDING] += 1
+
+
+@inline
+def _push_neighbors(walk: Walk, graph: Adjacency, size: int, needed: int, weakest: int) -> bool:
+    """Push the children with `needed` neighbours on the path, and tell whether any vertex has that many.
+
+    Such a vertex is adjacent to one of any `size - needed + 1` members, so the shortest lists are enough.
+    """
+    scanned, extends = walk.sets, False
+    for word in range(walk.words):
+        scanned[word] = 0
+    for _ in range(size - needed + 1):
+        best, start, end = 0, 0, 1 << 62
+        for place in range(size):
+            first, last = _span(graph, walk.path[place])
+            if last - first < end - start and not has(scanned, place):
+                best, start, end = place, first, last
+        for entry_ in range(start, end):
+            vertex = graph.neighbors[entry_]
+            degree = _inside(walk, vertex)
+            if degree >= needed:
+                met = 0
+                for word in range(walk.words):
+                    met |= walk.masks[vertex * walk.words + word] & scanned[word]
+                if not met and not _is_member(walk, size, vertex):
+                    extends = True
+                    if degree <= weakest + 1 and _is_child(walk, size, vertex, degree):
+                        _push(walk, size, vertex)
+        add(scanned, best)
+    return extends
+
+
+@inline
+def _put_off_missing(walk: Walk, graph: Adjacency, size: int, first: int) -> None:
+    record, kept, missing = at(walk.put_off, walk.state[_WRITTEN]), first, 0
+    for index in range(first, walk.state[_PENDING]):
+        vertex = walk.pending[2 * index + 1]
+        if graph.rows[vertex]:
+            walk.pending[2 * kept + 1] = vertex
+            kept += 1
+        else:
+            record[2 + size + missing] = vertex
+            missing += 1
+    if missing:
+        record[0], record[1] = size, missing
+        for place in range(size):
+            record[2 + place] = walk.path[place]
+        walk.state[_WRITTEN] += 2 + size + missing
+        walk.state[_PENDING] = kept
+
+
+@inline
+def _visit(walk: Walk, graph: Adjacency, rules: FpceRules) -> None:
+    size, ends, first = walk.state[_SIZE], 0, walk.state[_PENDING]
+    weakest, earliest, core = size, walk.path[0], 0
+    for place in range(size):
+        walk.degrees[place] = _inside(walk, walk.path[place])
+        ends += walk.degrees[place]
+        weakest, earliest = min(weakest, walk.degrees[place]), min(earliest, walk.path[place])
+    while size < rules.min_size and rules.core_starts[core + 1] <= earliest:
+        core += 1
+    edges, extends, largest = ends >> 1, False, len(rules.least_edges) - 2
+    needed = _least_useful_degree(rules, size, edges, core)
+    if size < largest and (size >= rules.min_size or needed <= weakest + 1):
+        extends = _push_neighbors(walk, graph, size, max(needed, 1), weakest)
+    if needed == 0 and size + 3 < largest and edges + 3 >= rules.least_edges[size + 3]:
+        for vertex in range(rules.core_starts[len(rules.core_starts) - 1]):
+            if (
+                _inside(walk, vertex) == 0
+                and not _is_member(walk, size, vertex)
+                and _is_child(walk, size, vertex, 0)
+            ):
+                _push(walk, size, vertex)
+    _put_off_missing(walk, graph, size, first)
+    if size >= rules.min_size and not extends and (2 * weakest >= size - 1 or _is_connected(walk, size)):
+        record = at(walk.found_records, 3 * walk.state[_SETS])
+        record[0], record[1], record[2] = size, edges, weakest
+        for place in range(size):
+            walk.found_vertices[walk.state[_VERTICES] + place] = walk.path[place]
+        walk.state[_SETS] += 1
+        walk.state[_VERTICES] += size
+
+
+@inline
+def _open_record(walk: Walk, graph: Adjacency, record: Pointer) -> None:
+    _move_to(walk, graph, 0, -1)
+    for place in range(record[0]):
+        _move_to(walk, graph, place, record[2 + place])
+    for child in range(record[1]):
+        _push(walk, record[0], record[2 + record[0] + child])
+    walk.state[_READ] += 2 + record[0] + record[1]
+
+
+@entry
+def _advance(arrays: Walk, lists: Adjacency, rules: FpceRules, records: NDArray, nodes: int) -> bool:
+    """Visit up to `nodes` sets, and tell whether the work has ended. It leaves the path unmarked if so."""
+    graph = Adjacency(
+        at(lists.rows, 0), at(lists.offsets, 0), at(lists.neighbors, 0), at(lists.directions, 0)
+    )
+    walk = Walk(
+        at(arrays.state, 0),
+        arrays.words,
+        at(arrays.path, 0),
+        at(arrays.masks, 0),
+        at(arrays.degrees, 0),
+        at(arrays.sets, 0),
+        at(arrays.pending, 0),
+        at(arrays.put_off, 0),
+        at(arrays.found_vertices, 0),
+        at(arrays.found_records, 0),
+    )
+    state = walk.state
+    while state[_NODES] < nodes and state[_VERTICES] < _ROOM and state[_WRITTEN] < _ROOM:
+        if len(arrays.pending) < 2 * (state[_PENDING] + rules.core_starts[len(rules.core_starts) - 1]):
+            break  # every vertex may be a child
+        if state[_PENDING]:
+            state[_PENDING] -= 1
+            _move_to(walk, graph, walk.pending[2 * state[_PENDING]], walk.pending[2 * state[_PENDING] + 1])
+            _visit(walk, graph, rules)
+            state[_NODES] += 1
+        elif state[_READ] < len(records):
+            _open_record(walk, graph, at(records, state[_READ]))
+        else:
+            _move_to(walk, graph, 0, -1)
+            return True
+    return False
+
+
+def record(path: NDArray, children: NDArray) -> NDArray[np.int32]:
+    return np.concatenate([[len(path), len(children)], path, children]).astype(np.int32)
+
+
+@entry
+def _mark_vertices(records: NDArray, is_vertex: NDArray) -> None:
+    start = 0
+    while start < len(records):
+        is_vertex[start] = is_vertex[start + 1] = False
+        start += 2 + records[start] + records[start + 1]
+
+
+def vertices_in(records: NDArray[np.int32]) -> NDArray[np.int32]:
+    is_vertex = np.ones(len(records), bool)
+    _mark_vertices(np.array(records), is_vertex)
+    return np.unique(records[is_vertex])
+
+
+class ReverseSearch:
+    """One thread's path and scratch."""
+
+    def __init__(self, rules: FpceRules, num_vertices: int) -> None:
+        self._rules, longest = rules, len(rules.least_edges)
+        words = words_for.py_func(longest)  # type: ignore[attr-defined]
+        self._walk = Walk(
+            np.zeros(_STATE_LENGTH, np.int64),
+            words,
+            np.empty(longest, np.int32),
+            np.zeros(num_vertices * words, np.int64),
+            np.empty(longest, np.int64),
+            np.empty(words, np.int64),
+            np.empty(4 * num_vertices, np.int32),
+            np.empty(_ROOM + num_vertices + longest + 2, np.int32),
+            np.empty(_ROOM + longest, np.int32),
+            np.empty(3 * _ROOM + 3, np.int64),
+        )
+        self.start(np.empty(0, np.int32))
+
+    def start(self, records: NDArray[np.int32]) -> None:
+        self._records, self._walk.state[_READ] = np.array(records), 0
+
+    def run(self, graph: Adjacency, nodes: int) -> bool:
+        if 2 * self._walk.state[_PENDING] > len(self._walk.pending) // 2:
+            self._walk = self._walk._replace(pending=np.tile(self._walk.pending, 2))
+        return _advance(self._walk, graph, self._rules, self._records, int(self._walk.state[_NODES]) + nodes)
+
+    def take_nodes(self) -> int:
+        nodes, self._walk.state[_NODES] = int(self._walk.state[_NODES]), 0
+        return nodes
+
+    def take_found(self) -> Found | None:
+        walk = self._walk
+        sets, vertices = walk.state[_SETS], walk.state[_VERTICES]
+        walk.state[_SETS] = walk.state[_VERTICES] = 0
+        return Found.of(walk.found_vertices[:vertices], walk.found_records[: 3 * sets])
+
+    def take_put_off(self) -> NDArray[np.int32]:
+        written, self._walk.state[_WRITTEN] = self._walk.state[_WRITTEN], 0
+        return self._walk.put_off[:written].copy()
+
+    def take_rest(self, graph: Adjacency) -> list[NDArray[np.int32]]:
+        """All work that is left, in pieces."""
+        walk = self._walk
+        lengths, children = walk.pending[: 2 * walk.state[_PENDING]].reshape(-1, 2).T
+        halves = (
+            (length, children[lengths == length][half::2]) for length in np.unique(lengths) for half in (0, 1)
+        )
+        pieces = [record(walk.path[:length], own) for length, own in halves if len(own)]
+        pieces.append(self._records[walk.state[_READ] :])
+        walk.state[_PENDING], walk.state[_READ] = 0, len(self._records)
+        self.run(graph, 1)
+        return [piece for piece in pieces if len(piece)]
