@@ -3,7 +3,9 @@
 import tempfile
 from pathlib import Path
 
+from .problems.maximum import maximum
 from .problems.mine import mine
+from .problems.pseudo import pseudo_cliques
 from .results.merge import compile_merge
 
 
@@ -14,4 +16,11 @@ def warm_up() -> None:
         for text in ("1 2\n2 3\n3 1\n", "source,target\na,b\nb,c\nc,a\n"):
             path = Path(folder, "edges.txt")
             path.write_text(text)
-            mine(path, gamma=0.5, min_size=2)
+            mine(path, 0.5, 2)
+    graph = "example:karate"
+    for directed in (False, True):
+        maximum(graph, 0.6, directed=directed)
+        mine(graph, 0.9, 4, algorithm="quickplus", directed=directed)
+    mine(graph, 0.9, 4, algorithm="fastqc", containing=0)
+    for algorithm in ("layers", "fpce"):
+        pseudo_cliques(graph, 0.9, 5, algorithm=algorithm, split_time=0)

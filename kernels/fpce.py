@@ -58,16 +58,17 @@ def _span(graph: Adjacency, vertex: int) -> tuple[int, int]:
     return graph.offsets[graph.rows[vertex] - 1], graph.offsets[graph.rows[vertex]]
 
 
-@routine
+@inline
 def _toggle(walk: Walk, graph: Adjacency, place: int) -> None:
     """Mark or unmark the neighbours of a member."""
     masks, bit = at(walk.masks, place >> 6), 1 << (place & 63)
     start, end = _span(graph, walk.path[place])
-    for entry_ in range(start, end):
-        masks[graph.neighbors[entry_] * walk.words] ^= bit
+    neighbors = at(graph.neighbors, start)
+    for entry_ in range(end - start):
+        masks[neighbors[entry_] * walk.words] ^= bit
 
 
-@routine
+@inline
 def _move_to(walk: Walk, graph: Adjacency, length: int, vertex: int) -> None:
     """Cut the path to `length`, and append `vertex` unless it is negative."""
     for place in range(length, walk.state[_SIZE]):
@@ -158,6 +159,8 @@ def _push_neighbors(walk: Walk, graph: Adjacency, size: int, needed: int, weakes
                     met |= walk.masks[vertex * walk.words + word] & scanned[word]
                 if not met and not _is_member(walk, size, vertex):
                     extends = True
+                    if needed > weakest + 1:
+                        return True
                     if degree <= weakest + 1 and _is_child(walk, size, vertex, degree):
                         _push(walk, size, vertex)
         add(scanned, best)
@@ -185,7 +188,9 @@ def _put_off_missing(walk: Walk, graph: Adjacency, size: int, first: int) -> Non
 
 @inline
 def _visit(walk: Walk, graph: Adjacency, rules: FpceRules) -> None:
-    size, ends, first = walk.state[_SIZE], 0, walk.state[_PENDING]
+    first, ends = walk.state[_PENDING], 0
+    size = walk.pending[2 * first] + 1
+    _move_to(walk, graph, size - 1, walk.pending[2 * first + 1])
     weakest, earliest, core = size, walk.path[0], 0
     for place in range(size):
         walk.degrees[place] = _inside(walk, walk.path[place])
@@ -213,6 +218,11 @@ def _visit(walk: Walk, graph: Adjacency, rules: FpceRules) -> None:
             walk.found_vertices[walk.state[_VERTICES] + place] = walk.path[place]
         walk.state[_SETS] += 1
         walk.state[_VERTICES] += size
+
+
+@routine
+def _visit_wide(walk: Walk, graph: Adjacency, rules: FpceRules) -> None:
+    _visit(walk, graph, rules)
 
 
 @inline
@@ -249,8 +259,10 @@ def _advance(arrays: Walk, lists: Adjacency, rules: FpceRules, records: NDArray,
             break  # every vertex may be a child
         if state[_PENDING]:
             state[_PENDING] -= 1
-            _move_to(walk, graph, walk.pending[2 * state[_PENDING]], walk.pending[2 * state[_PENDING] + 1])
-            _visit(walk, graph, rules)
+            if walk.words == 1:  # inlined here, the loops over words fold away
+                _visit(walk, graph, rules)
+            else:
+                _visit_wide(walk, graph, rules)
             state[_NODES] += 1
         elif state[_READ] < len(records):
             _open_record(walk, graph, at(records, state[_READ]))

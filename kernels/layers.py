@@ -17,7 +17,7 @@ from .bits import Pointer, at, count, discard, ones, popcount
 from .connectivity import BESIDE_MEMBERS, keep_component, mark_beside_members
 from .jit import inline, routine
 from .lanes import least, load, minimum, store, total, where
-from .matrix import argmin, keep_neighbors, missed_in, neighbors_in, row, side_of
+from .matrix import argmin, keep_neighbors, missed_in, neighbors_in, nth_least, row, side_of
 from .search import visitor
 from .stack import (
     NOTE,
@@ -38,6 +38,8 @@ from .stack import (
 
 _DEAD, _STABLE, _SHRUNK, _GREW = range(4)
 _ALIVE, _REST, _OPEN, _GROUP = range(4)  # scratch sets
+_COST = 6  # scratch counts, after three per side
+_WEIGHED_FROM = 6  # with less slack than this, the partition leaves nothing for weighing to find
 
 
 class LayerRules(NamedTuple):
@@ -179,6 +181,40 @@ def _partition(node: Node, side: Side, size: int, min_size: int) -> int:
 
 
 @inline
+def _weigh(node: Node, side: Side, size: int, min_size: int) -> int:
+    """The candidates that join cannot miss the strained members more often than those have slack together.
+
+    A group of the partition counts each candidate against one member. This counts it against all.
+    """
+    words, candidates, strained = node.words, node.candidates, scratch_set(node, _OPEN)
+    picks, cost, spare = min_size - count(node.members, words), scratch_counts(node, _COST), 0
+    for word in range(words):
+        strained[word] = node.members[word] & (load(side.degree, word) < size - side.plex)
+    most = count(strained, words)
+    if picks <= 0 or most < 2:
+        return _STABLE
+    for word in range(words):
+        store(cost, word, where(-1, most, 0) - neighbors_in(side.matrix, words, strained, word))
+        spare += total(where(strained[word], load(side.slack, word), 0))
+    last = nth_least(cost, candidates, words, picks, min(most, side.plex))
+    spare -= picks * last
+    for word in range(words):
+        spare -= total(where(candidates[word], minimum(load(cost, word) - last, 0), 0))
+    if spare < 0:
+        return _DEAD
+    verdict = _STABLE
+    for word in range(words):
+        # Each would have to swap places with the last of the cheapest.
+        dear, vital = load(cost, word) > last + spare, load(cost, word) < last - spare
+        if candidates[word] & (dear | vital):
+            verdict = max(verdict, _GREW if candidates[word] & vital else _SHRUNK)
+            scratch_set(node, _ALIVE)[word] &= ~(candidates[word] & dear)
+            node.members[word] |= candidates[word] & vital
+            candidates[word] &= ~(dear | vital)
+    return verdict
+
+
+@inline
 def _settle(node: Node, rules: LayerRules, min_size: int) -> int:
     """Apply the rules until none changes the node. Returns the vertices left, or 0 for a dead branch."""
     sides, alive = len(rules.plexes), scratch_set(node, _ALIVE)
@@ -200,6 +236,9 @@ def _settle(node: Node, rules: LayerRules, min_size: int) -> int:
         for number in range(sides):
             if verdict == _STABLE:
                 verdict = _partition(node, _side(node, rules, number), size, min_size)
+        for number in range(sides):
+            if verdict == _STABLE and _side(node, rules, number).plex >= _WEIGHED_FROM:
+                verdict = _weigh(node, _side(node, rules, number), size, min_size)
         if verdict == _DEAD:
             return 0
         if verdict == _STABLE:

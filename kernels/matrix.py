@@ -79,6 +79,18 @@ def argmin(values: Pointer, bits: Pointer, words: int) -> int:
 
 
 @inline
+def nth_least(values: Pointer, bits: Pointer, words: int, rank: int, high: int) -> int:
+    """The `rank`-th least value in a set, counted from 1. The values lie from 0 to `high`."""
+    low = 0
+    while low < high:
+        middle, below = (low + high) >> 1, 0
+        for word in range(words):
+            below += popcount(bits[word] & (load(values, word) <= middle))
+        low, high = (low, middle) if below >= rank else (middle + 1, high)
+    return low
+
+
+@inline
 def pack(source: Pointer, source_step: int, kept: Pointer, words: int, target: Pointer, step: int) -> None:
     """Write the bits of `source` at the kept vertices side by side. The steps lie between two words."""
     filled = pending = written = 0

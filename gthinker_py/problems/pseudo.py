@@ -54,8 +54,11 @@ class _Plan:
     def __init__(self, run: Run, density: Fraction, min_size: int, algorithm: str) -> None:
         self._run, self._density, self._min_size, self._algorithm = run, density, min_size, algorithm
         self._unavoidable = [0] * min_size  # a lower bound on the edges that a set of each size misses
-        self._min_degree = math.inf
-        self._cover(self._reach(min_size).min_degree if algorithm != "fpce" else 0)
+        self._min_degree = self._common = 2**31
+        reach = self._reach(min_size)
+        self._cover(
+            *(0, 0) if algorithm == "fpce" or reach.hops > 2 else (reach.min_degree, reach.common_if_adjacent)
+        )
 
     def search_all(self) -> None:
         if self._prefers_reverse_search(self._min_size):
@@ -89,30 +92,36 @@ class _Plan:
             return budget + 1
         if order.degrees is not None and size <= len(order.degrees):
             budget = min(budget, math.comb(size, 2) - int(order.degrees[-size:].sum()) - 1)
-        if budget >= self._unavoidable[-1]:
-            app = Densest(self._density, size, budget, [*self._unavoidable, self._unavoidable[-1]])
-            if best := self._search(app, f"Densest set of size {size}"):
-                budget = math.comb(size, 2) - best.edges - 1
+        two_hops = size - 2 + self._unavoidable[max(size - 2, 0)]  # a budget that is far quicker to search
+        for tried in sorted({min(budget, two_hops), budget}):
+            if tried >= self._unavoidable[-1]:
+                app = Densest(self._density, size, tried, [*self._unavoidable, self._unavoidable[-1]])
+                if best := self._search(app, f"Densest set of size {size}"):
+                    budget = math.comb(size, 2) - best.edges - 1
+                    break
         # Only a set that falls into parts of four or more vertices can be denser than every connected one.
         return min(budget + 1, 4 * (size - 4)) if size >= 8 else budget + 1
 
     def _is_past_order_bound(self, size: int) -> bool:
-        degeneracy = max(self._order.degeneracy, int(self._min_degree) - 1)
-        return size > order_bound(self._density, degeneracy, size)
+        degeneracy = max(self._order.degeneracy, self._min_degree - 1)
+        return not self._common and size > order_bound(self._density, degeneracy, size)
 
     def _prefers_reverse_search(self, size: int) -> bool:
         """Past two hops a root's subgraph is much of a sparse graph, and lists are then quicker than bitsets."""
         if self._algorithm != "auto":
             return self._algorithm == "fpce"
-        return 0 < self._order.degeneracy <= _SMALL_CLIQUES and self._reach(size).hops > 2
+        if self._reach(size).hops <= 2:
+            return False
+        self._cover(0, 0)
+        return self._order.degeneracy <= _SMALL_CLIQUES
 
     def _reverse_search(self, min_size: int) -> None:
-        self._cover(0)
+        self._cover(0, 0)
         if not self._is_past_order_bound(min_size) and min_size <= len(self._order.vertices):
             self._run.search(Fpce(self._density, min_size, self._order))
 
     def _search(self, app: OneSize, title: str) -> Any:
-        self._cover(app.reach.min_degree)
+        self._cover(app.reach.min_degree, app.reach.common_if_adjacent)
         return self._run.search(app.within(self._order), title).aggregate
 
     def _allowed(self, size: int) -> int:
@@ -121,6 +130,10 @@ class _Plan:
     def _reach(self, size: int) -> Any:
         return defective_reach(size, self._allowed(size), self._unavoidable)
 
-    def _cover(self, min_degree: int) -> None:
-        if min_degree < self._min_degree:
-            self._min_degree, self._order = min_degree, self._run.reduce(Reduction(min_degree))
+    def _cover(self, min_degree: int, common: int) -> None:
+        if min_degree < self._min_degree or max(common, 0) < self._common:
+            self._min_degree, self._common = (
+                min(min_degree, self._min_degree),
+                max(min(common, self._common), 0),
+            )
+            self._order = self._run.reduce(Reduction(self._min_degree, common=self._common))
