@@ -120,7 +120,9 @@ class FPCE(Peer):
         return _lines(neighbors[neighbors > vertex] for vertex, neighbors in enumerate(_lists(graph)))
 
     def arguments(self, min_size: str | None = None) -> list[str]:
-        return ["M", "-l", min_size or self.options["--min-size"], self.input_name, self.options["--density"]]
+        # It compares in floating point, and would lose the sets that have exactly the density.
+        density = str(float(self.options["--density"]) - 1e-9)
+        return ["M", "-l", min_size or self.options["--min-size"], self.input_name, density]
 
     def search_seconds(self, run: Measured) -> float:
         # It has no clock. With a size that no set reaches, it only loads the graph.

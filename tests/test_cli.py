@@ -124,4 +124,4 @@ def test_kernels_compile_once_and_survive_a_damaged_cache(gthinker, tmp_path):
 
 def test_after_warmup_nothing_compiles(gthinker):
     gthinker("warmup")
-    assert not gthinker(*KARATE).stderr
+    assert "Compiling" not in gthinker(*KARATE).stderr

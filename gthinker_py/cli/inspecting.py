@@ -4,11 +4,11 @@ import time
 from typing import Any
 
 from .console import say, say_json
-from .options import GRAPH, JSON, flag
+from .options import GRAPH, JSON, READING
 from .program import command
 
 
-@command(GRAPH, flag("--directed", "Read each row as an arc."), JSON)
+@command(GRAPH, JSON, *READING)
 def info(graph: str, as_json: bool, **options: Any) -> None:
     """Show how a file is read, and the graph's statistics.
 

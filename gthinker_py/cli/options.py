@@ -23,7 +23,22 @@ GAMMAS = (
     option("--gamma-out", "A", "In a directed graph, the share that each member points to."),
     option("--gamma-in", "B", "In a directed graph, the share that points to each member."),
 )
-READING = (flag("--directed", "Read each row as an arc. One --gamma then holds for both directions."),)
+READING = (
+    flag("--directed", "Read each row as an arc. One --gamma then holds for both directions."),
+    option(
+        "--format",
+        "NAME",
+        "Override detection: edges, csv, tsv, mtx, matrix, xlsx, parquet, dimacs, metis, pajek, gml, graphml, "
+        "gexf, sif, adjlist, gthinker, fastqc, rows or iterqc.",
+    ),
+    option("--source", "COL", "The column of sources, by name or by number from 1."),
+    option("--target", "COL", "The column of targets."),
+    option("--weight", "COL", "The column or attribute that --min-weight applies to."),
+    option("--min-weight", "W", "Keep only the edges that weigh this much or more.", float),
+    flag("--absolute --abs-weight", "Compare weights by absolute value, as for correlations."),
+    click.option("--header/--no-header", default=None, help="Whether the first row names the columns."),
+    option("--sheet", "NAME", "The sheet of a workbook."),
+)
 MIN_SIZE = option("--min-size", "N", "The fewest vertices in a set.", int)
 TOP = option("--top", "K", "Only the K largest sets, exactly. Default without --min-size: 100.", int)
 CONTAINING = option(
@@ -32,7 +47,7 @@ CONTAINING = option(
 LIMITS = (
     option("--time-limit", "SECONDS", "Stop the search after this long, and save what it found.", float),
 )
-OUTPUT = option("-o --output", "FILE", "Save every set to a .parquet file.")
+OUTPUT = option("-o --output", "FILE", "Save every set to a .parquet, .csv, .jsonl or .txt file.")
 
 ENGINE = (
     option("--threads", "T", "Threads per worker. Default: one per core.", int),

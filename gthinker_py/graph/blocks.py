@@ -5,6 +5,10 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+import numpy as np
+import pyarrow as pa
+
+from ..arrays import text_from_buffers
 from ..errors import InputError
 from .sources import Stream
 
@@ -112,6 +116,12 @@ def join_quoted_lines(text: str, separators: str) -> str:
     field = re.compile(rf'(?<![^\n{separators}]) *"(?:[^"]|"")*+"(?= *[\n{separators}])')
     text = field.sub(lambda quoted: quoted[0].replace("\n", QUOTED_BREAK), text)
     return re.sub(rf"{QUOTED_BREAK}.*", lambda tail: tail[0] + "\n" * tail[0].count(QUOTED_BREAK), text)
+
+
+def lines_of(data: bytes) -> pa.Array:
+    """Each line with its line end, without a copy."""
+    ends = np.flatnonzero(np.frombuffer(data, np.uint8) == ord("\n")) + 1
+    return text_from_buffers(np.concatenate(([0], ends), dtype=np.int64), data)
 
 
 def bad_line(number: int, text: str, problem: str, advice: str = "") -> InputError:

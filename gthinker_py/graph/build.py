@@ -60,7 +60,7 @@ def from_edges(
 def with_both_arcs(graph: Graph) -> Graph:
     """An undirected graph as a directed one."""
     directions = np.full(len(graph.neighbors), csr.OUT | csr.IN, np.uint8)
-    return Graph(graph.offsets, graph.neighbors, graph.labels, directions, graph.reading)
+    return Graph(graph.offsets, graph.neighbors, graph.labels, directions, graph.reading, graph.objects)
 
 
 def _check(sources: np.ndarray, targets: np.ndarray, num_vertices: int) -> None:

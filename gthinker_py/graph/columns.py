@@ -4,7 +4,8 @@ import re
 from collections.abc import Sequence
 
 from ..errors import InputError
-from .formats import unsupported
+from .choices import Choices, column_index
+from .detection import NotAnEdgeList
 
 Rows = Sequence[Sequence[str]]
 
@@ -40,6 +41,8 @@ _WEAK_ROLES = [
 _FILLER = r"(?:node|vertex|id|name|label)*"
 _KINDS = r"(node|vertex|id|name|gene|protein|interactor|symbol|user|person|author|actor|item|word|character)+"
 _STOCK_NAMES = r"(v|x|var|col|column|c|field)"  # what R, Spark and spreadsheets call unnamed columns
+_WEIGHT_NAMES = ("weight", "score", "combinedscore", "correlation", "cor", "r", "confidence", "value")
+SELF_CHECKING = ("metis", "fastqc", "gthinker")  # lists with counts that a wrong guess does not meet
 _ROW_NUMBER = r"|id|index|row|rownumber|no|nr|edgeid|unnamed0"
 _MISSING = {"", "na", "nan", "n/a", "null", "none", "-", "?", "inf"}
 
@@ -125,28 +128,89 @@ def is_header(row: Sequence[str], body: Rows) -> bool:
     )
 
 
-def refuse_matrix(names: Sequence[str], rows: Rows) -> None:
-    """Refuse an adjacency or correlation matrix, with or without names on its rows and columns."""
-    top, body = (names, rows) if names else (rows[0], rows[1:])
-    width = len(rows[0])
-    if width < 3 or not all(is_number(cell) or cell.lower() in _MISSING for row in body for cell in row[1:]):
-        return
-    row_names = column(body, 0)
-    named = len(set(row_names)) == len(row_names) > 1 and (
-        list(top[1 : len(row_names) + 1]) == row_names
-        or (width > _USUAL_WIDTH and set(row_names) <= set(top))
-    )
-    square = all(len(row) == len(rows) for row in rows) and not names_roles(names)
-    diagonal = {row[index] for index, row in enumerate(rows)} if square else set()
-    if named or (len(diagonal) == 1 and re.fullmatch(r"[01]([.,]0*)?(e\+0+)?|", diagonal.pop())):
-        raise unsupported("an adjacency or correlation matrix")
+def is_cell(field: str) -> bool:
+    return is_number(field) or field.lower() in _MISSING
 
 
-def choose_endpoints(names: Sequence[str], rows: Rows) -> tuple[int, int]:
+def matrix_shape(rows: Rows, whole: bool, forced: bool) -> tuple[Sequence[str], bool] | None:
+    """If the rows are a dense matrix: its column names, if any, and whether its rows have names.
+
+    `whole` says that these are all the file's rows, and `forced` that the user calls it a matrix.
+    """
+    top, body = list(rows[0]), rows[1:]
+    width, firsts = max(map(len, rows)), [row[0] for row in body]
+    if not forced and (
+        width < 3 or names_roles(top) or not all(is_cell(cell) for row in body for cell in row[1:])
+    ):
+        return None
+    top = [""] * (
+        len(top) == width - 1 and len(body) > 0 and len(body[0]) == width
+    ) + top  # R names no corner
+    numeric_top = all(map(is_cell, top[1:]))
+
+    def diagonal(cells: Rows, skipped: int) -> bool:
+        square = len(cells) == width - skipped if whole else len(cells) <= width - skipped
+        values = {"".join(row[index + skipped : index + skipped + 1]) for index, row in enumerate(cells)}
+        return (
+            square
+            and len(cells) > 2
+            and all(re.fullmatch(r"([01]([.,]0*)?([eE]\+0+)?|NA|)", each) for each in values)
+        )
+
+    keys = [_key(name).removeprefix("x") for name in top[1:]]
+    row_keys = [_key(name).removeprefix("x") for name in firsts]
+    if len(set(firsts)) == len(firsts) > 1 and (
+        keys[: len(firsts)] == row_keys or (width > _USUAL_WIDTH and set(row_keys) <= set(keys))
+    ):
+        return top, True
+    if not all(map(is_cell, firsts)):
+        return (
+            (() if numeric_top and top[0] else top, True)
+            if forced or (numeric_top and diagonal(rows, 1) and width > _USUAL_WIDTH)
+            else None
+        )
+    if not all(map(is_cell, top)) or (top == list(map(str, range(width))) and len(body) == width):
+        return (top, not top[0]) if forced or (diagonal(body, 0) and width > _USUAL_WIDTH) else None
+    binary = whole and len(rows) == width > _USUAL_WIDTH and all(cell in "01" for row in rows for cell in row)
+    return ((), False) if forced or binary or diagonal(rows, 0) else None
+
+
+def choose_weight(names: Sequence[str], rows: Rows, ends: tuple[int, int], choices: Choices) -> int | None:
+    """The column that `min_weight` applies to."""
+    if choices.min_weight is None:
+        return None
+    width = max(len(names), *map(len, rows), 0)
+    if choices.weight is not None:
+        weight = column_index(choices.weight, names, width, "--weight")
+        if weight in ends:
+            raise InputError("--weight names a column of endpoints.")
+        return weight
+    others = [index for index in range(width) if index not in ends and column(rows, index)]
+    numeric = [index for index in others if index > min(ends) and all(map(is_cell, column(rows, index)))]
+    named = [index for index in others if index < len(names) and _key(names[index]) in _WEIGHT_NAMES]
+    if len(named or numeric) != 1:
+        listed = ", ".join(
+            repr(names[index]) if index < len(names) else str(index + 1) for index in named or numeric
+        )
+        raise InputError(
+            f"say with --weight which column holds the weights: {listed}."
+            if listed
+            else "it has no column of weights for --min-weight."
+        )
+    return (named or numeric)[0]
+
+
+def choose_endpoints(names: Sequence[str], rows: Rows, choices: Choices) -> tuple[int, int]:
     """The source and target columns. `names` is the header, or empty."""
+    width = max(len(names), *map(len, rows), 0)
+    if choices.source is not None and choices.target is not None:
+        source = column_index(choices.source, names, width, "--source")
+        target = column_index(choices.target, names, width, "--target")
+        if source == target:
+            raise InputError("--source and --target name the same column.")
+        return source, target
     if pair := _by_role(names, _ROLES) or _by_role(names, _WEAK_ROLES):
         return pair
-    width = max(len(names), *map(len, rows), 0)
     used = [index for index in range(width) if not rows or column(rows, index)]
     if len(used) > 2 and names and re.fullmatch(_ROW_NUMBER, _key(names[0])) and _all_differ(rows, 0):
         used = [index for index in used if index]
@@ -158,10 +222,14 @@ def choose_endpoints(names: Sequence[str], rows: Rows) -> tuple[int, int]:
         return first, second
     if len(twins) == 1 and re.fullmatch(_KINDS, twins[0][2]):
         return twins[0][:2]
-    if not _first_two_are_evident(rows, used, bool(names)):
-        raise InputError(
-            f"it is not evident which of the {len(used)} columns are the endpoints. Name them source and "
-            "target in a header. Matrices, adjacency lists and SIF are not read."
+    if not choices.format and not _first_two_are_evident(rows, used, bool(names)):
+        kinds = set(column(rows, 1))
+        is_sif = not names and not any(map(is_number, kinds)) and 2 * len(kinds) <= len(rows)
+        is_sif = is_sif and share_labels(rows, 0, 2) and not share_labels(rows, 0, 1)
+        raise NotAnEdgeList(
+            f"it is not evident which of the {len(used)} columns are the endpoints. Name them with --source and "
+            "--target, or give --format for a matrix, adjacency lists or SIF.",
+            *(("sif",) if is_sif else () if names else SELF_CHECKING),
         )
     return first, second
 

@@ -27,6 +27,7 @@ class Graph:
         labels: pa.Array,
         directions: np.ndarray | None = None,
         reading: Reading | None = None,
+        objects: dict[str, Any] | None = None,
     ) -> None:
         self.offsets = read_only(offsets, np.int64)
         self.neighbors = read_only(neighbors, np.int32)
@@ -34,6 +35,7 @@ class Graph:
         self.labels = labels
         self.directed = directions is not None
         self.reading = reading or Reading()
+        self.objects = objects  # the caller's node behind each label, if they are not the labels themselves
 
     @property
     def num_vertices(self) -> int:
@@ -54,12 +56,12 @@ class Graph:
         """The graph with an edge wherever there is an arc. It shares this one's arrays."""
         if not self.directed:
             return self
-        return Graph(self.offsets, self.neighbors, self.labels, reading=self.reading)
+        return Graph(self.offsets, self.neighbors, self.labels, None, self.reading, self.objects)
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Through the constructor, because unpickled arrays may be writable.
         directions = self.directions if self.directed else None
-        return Graph, (self.offsets, self.neighbors, self.labels, directions, self.reading)
+        return Graph, (self.offsets, self.neighbors, self.labels, directions, self.reading, self.objects)
 
     def __repr__(self) -> str:
         links = "arcs" if self.directed else "edges"

@@ -3,9 +3,12 @@
 import dataclasses
 from typing import NamedTuple
 
+from .choices import Choices
+
 SEPARATOR_NAMES = {"\t": "tab", ";": "semicolon", ",": "comma", "|": "bar", " ": "space"}
 COMMENT_MARKS = ("#", "%")
 EDGE_LIST = "edge list"
+DENSE_MATRIX = "adjacency matrix"
 MATRIX_MARKET = "Matrix Market"
 
 
@@ -30,6 +33,8 @@ class Layout:
     max_fields: int | None = 2
     source: int = 0
     target: int = 1
+    weight: int | None = None  # the column that `choices.min_weight` applies to
+    choices: Choices = dataclasses.field(default_factory=Choices)
     header: tuple[str, ...] = ()
     titles: int = 0
     numeric: bool = False  # the first labels are all integers
@@ -41,5 +46,7 @@ class Layout:
 
     @property
     def columns(self) -> tuple[str, ...]:
-        ends = (self.source, self.target)
-        return tuple(self.header[end] if end < len(self.header) else str(end + 1) for end in ends)
+        return tuple(map(self.name_of, (self.source, self.target)))
+
+    def name_of(self, column: int) -> str:
+        return self.header[column] if column < len(self.header) else str(column + 1)

@@ -4,6 +4,7 @@ import bisect
 import difflib
 import numbers
 import re
+from collections.abc import Hashable, Iterable
 from typing import Any
 
 import pyarrow as pa
@@ -12,6 +13,18 @@ import pyarrow.compute as pc
 from ..errors import InputError
 
 _COMPARED = 20_000  # labels on each side of the place where the unknown one would sort
+
+
+def vertices_of(graph: Any, nodes: Any) -> tuple[int, ...]:
+    """`nodes` is None, one of the caller's nodes, or several."""
+    label_of = {node: label for label, node in (graph.objects or {}).items()}
+    is_one = (
+        isinstance(nodes, str)
+        or not isinstance(nodes, Iterable)
+        or (isinstance(nodes, Hashable) and nodes in label_of)
+    )
+    nodes = [] if nodes is None else [nodes] if is_one else nodes
+    return tuple(sorted({vertex_of(graph.labels, label_of.get(node, node)) for node in nodes}))
 
 
 def vertex_of(labels: pa.Array, label: Any) -> int:

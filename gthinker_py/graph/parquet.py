@@ -1,15 +1,16 @@
 """Edges from a Parquet table."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..arrays import to_numpy
+from ..arrays import one_chunk, to_numpy
 from ..errors import InputError
 from . import columns
+from .choices import Choices, as_weights
 from .labels import Edges, as_integers
 from .layout import Layout
 from .sources import Stream
@@ -18,10 +19,6 @@ PARQUET = "Parquet"
 
 _BATCH_ROWS = 1 << 18
 _SAMPLE_ROWS = 200
-
-
-def is_parquet(head: bytes) -> bool:
-    return head.startswith(b"PAR1\x15")  # the magic and a Thrift field: PAR1 alone is also a gene
 
 
 def open_parquet(stream: Stream) -> Any:
@@ -35,34 +32,66 @@ def open_parquet(stream: Stream) -> Any:
         raise InputError("the Parquet file is truncated or damaged.") from None
 
 
-def parquet_layout(file: Any) -> Layout | None:
+def parquet_layout(file: Any, choices: Choices) -> Layout | None:
     """Which columns are the endpoints, or None if there are no rows."""
     sample = next(file.iter_batches(_SAMPLE_ROWS, use_threads=False), None)
     if sample is None:
         return None
     names = sample.schema.names
-    texts = [_sample_texts(name, values) for name, values in zip(names, sample.columns, strict=True)]
-    rows = list(zip(*texts, strict=True))
-    source, target = columns.choose_endpoints(names, rows)
-    if names.count(names[source]) > 1 or names.count(names[target]) > 1:
+    rows = sample_rows(names, sample.columns)
+    source, target = columns.choose_endpoints(names, rows, choices)
+    weight = columns.choose_weight(names, rows, (source, target), choices)
+    if any(names.count(names[index]) > 1 for index in (source, target, weight or source)):
         raise InputError("two columns have the same name.")
-    return Layout(format=PARQUET, source=source, target=target, header=tuple(names))
+    return Layout(
+        format=PARQUET, source=source, target=target, weight=weight, choices=choices, header=tuple(names)
+    )
 
 
-def _sample_texts(name: str, values: pa.Array) -> list[str]:
+def sample_rows(names: Sequence[str], values: Sequence[Any]) -> list[tuple[str, ...]]:
+    """The first rows of Arrow arrays or lists, as text."""
+    texts = (_sample_texts(name, column[:_SAMPLE_ROWS]) for name, column in zip(names, values, strict=True))
+    return list(zip(*texts, strict=True))
+
+
+def _sample_texts(name: str, values: Any) -> list[str]:
     if name.startswith("__index_level_"):  # pandas' row labels
         return [""] * len(values)
+    if isinstance(values, list):
+        return list(map(str, values))
     try:
         return [text or "?" for text in values.cast(pa.large_string()).to_pylist()]
     except (pa.ArrowException, UnicodeDecodeError):
         return ["?"] * len(values)
 
 
-def parquet_edges(file: Any, layout: Layout) -> Iterator[Edges]:
-    first_row = 1
-    for batch in file.iter_batches(_BATCH_ROWS, columns=list(layout.columns), use_threads=False):
-        yield Edges(*(_labels(batch[name], name, first_row) for name in layout.columns))
+def parquet_edges(file: Any, layout: Layout) -> Iterator[tuple[Edges, int]]:
+    """Batches of edges, each with the number of rows that the threshold dropped."""
+    first_row, weighed = 1, [] if layout.weight is None else [layout.header[layout.weight]]
+    for batch in file.iter_batches(_BATCH_ROWS, columns=[*layout.columns, *weighed], use_threads=False):
+        edges = Edges(*(_labels(batch[name], name, first_row) for name in layout.columns))
+        if weighed:
+            edges = edges.where(layout.choices.passes(numeric_weights(batch[weighed[0]], first_row)))
+        yield edges, len(batch) - len(edges.sources)
         first_row += len(batch)
+
+
+def numeric_weights(values: Any, first_row: int) -> np.ndarray:
+    """NaN where a weight is missing."""
+    values = one_chunk(values)
+    present = to_numpy(values.is_valid())
+    values = values.drop_null()
+    if pa.types.is_floating(values.type) or pa.types.is_integer(values.type):
+        numbers = to_numpy(values)
+    else:
+        numbers, faulty = as_weights(values.cast(pa.large_string()))
+        if faulty.any():
+            raise InputError(
+                f"row {first_row + np.flatnonzero(present)[faulty.argmax()]} has a weight that is not a number."
+            )
+    weights = np.full(len(present), np.nan, numbers.dtype if numbers.dtype.kind == "f" else np.float64)
+    weights[present] = numbers
+    return weights
 
 
 def _labels(values: pa.Array, name: str, first_row: int) -> pa.Array:

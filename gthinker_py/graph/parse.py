@@ -14,7 +14,8 @@ from pyarrow import csv
 
 from ..arrays import one_chunk, text_from_buffers, to_arrow, to_numpy
 from ..errors import InputError
-from .blocks import QUOTED_BREAK, Block, bad_line, join_quoted_lines, to_utf8
+from .blocks import QUOTED_BREAK, Block, bad_line, join_quoted_lines, lines_of, to_utf8
+from .choices import as_weights
 from .labels import Edges, as_integers, is_plain_integer
 from .layout import Layout, Shape
 
@@ -29,6 +30,7 @@ class Parsed(NamedTuple):
     # Rows such as `#python,go`: edges if labels start with that mark, else comments. One block cannot tell.
     marked: Edges | None = None
     dropped: int = 0  # repeats of the header, and notes in rows that have neither endpoint
+    too_light: int = 0  # rows whose weight is below the threshold, or missing
     encoding: str | None = None  # None for plain ASCII
 
 
@@ -47,9 +49,8 @@ def _parse_tidy(layout: Layout, data: bytes) -> Parsed | None:
     """None unless the block is sure to come out as it would from `_parse_untidy`."""
     if (b"#" in data or b"%" in data) and re.search(rb"\n[ \t]*[#%]|[ \t]#[ \t]", b"\n" + data):
         return None
-    if layout.width > (layout.max_fields or layout.width) or layout.width <= max(
-        layout.source, layout.target
-    ):
+    used = [layout.source, layout.target] + ([] if layout.weight is None else [layout.weight])
+    if layout.width > (layout.max_fields or layout.width) or layout.width <= max(used):
         return None
     separator = layout.separator.encode()
     if layout.runs:
@@ -62,7 +63,7 @@ def _parse_tidy(layout: Layout, data: bytes) -> Parsed | None:
     if quoted and not _quotes_are_tidy(data, layout.separator):
         return None
     names = [str(index) for index in range(layout.width)]
-    ends = [names[layout.source], names[layout.target]]
+    ends = [names[column] for column in used]
     try:
         table = csv.read_csv(
             pa.BufferReader(data),
@@ -74,14 +75,20 @@ def _parse_tidy(layout: Layout, data: bytes) -> Parsed | None:
         )
     except pa.ArrowInvalid:
         return None
-    texts = Edges(*(one_chunk(table[end]) for end in ends))
+    texts = Edges(*(one_chunk(table[end]) for end in ends[:2]))
     edges = Edges(*map(as_integers, texts))
-    if all(pa.types.is_integer(end.type) for end in edges):
-        return None if layout.shape and _outside(layout.shape, edges).any() else Parsed(edges)
-    texts = Edges(*map(pc.utf8_trim_whitespace, texts))
-    if layout.shape or _lacks_label(texts).any() or _repeats_header(layout, texts).any():
+    if not all(pa.types.is_integer(end.type) for end in edges):
+        texts = Edges(*map(pc.utf8_trim_whitespace, texts))
+        if layout.shape or _lacks_label(texts).any() or _repeats_header(layout, texts).any():
+            return None
+        edges = Edges(*map(as_integers, texts))
+    elif layout.shape and _outside(layout.shape, edges).any():
         return None
-    return Parsed(Edges(*map(as_integers, texts)))
+    if layout.weight is None:
+        return Parsed(edges)
+    weights, faulty = as_weights(one_chunk(table[ends[2]]))
+    keep = layout.choices.passes(weights)
+    return None if faulty.any() else Parsed(edges.where(keep), too_light=int((~keep).sum()))
 
 
 def _quotes_are_tidy(data: bytes, separator: str) -> bool:
@@ -94,10 +101,10 @@ def _quotes_are_tidy(data: bytes, separator: str) -> bool:
 def _parse_untidy(layout: Layout, block: Block) -> Parsed:
     separators = " \t" if layout.runs else layout.separator
     data, quoted = block.data, b'"' in block.data
-    lines = _lines(data)
+    lines = lines_of(data)
     if quoted and (to_numpy(pc.count_substring(lines, '"')) % 2).any():
         data = join_quoted_lines(data.decode(), separators).encode()
-        lines = _lines(data)
+        lines = lines_of(data)
 
     def reject(faulty: np.ndarray, problem: str, advice: str = "") -> None:
         if faulty.any():
@@ -116,7 +123,7 @@ def _parse_untidy(layout: Layout, block: Block) -> Parsed:
     rows = rows.take(to_arrow(numbers))
     marked = _matches(rows, r"^\s*[#%]")
 
-    fields, unclosed = _split_quoted(rows, separators, layout.runs) if quoted else _split(rows, layout)
+    fields, unclosed = split_rows(rows, layout, quoted)
     reject(unclosed & ~marked, "has a quote that is not closed at the end of its field")
     offsets = to_numpy(fields.offsets)
     counts = np.diff(offsets)
@@ -126,9 +133,14 @@ def _parse_untidy(layout: Layout, block: Block) -> Parsed:
         expected = layout.min_fields if count < layout.min_fields else layout.max_fields
         reject(misfits, f"has {count} field{'s' * int(count > 1)} instead of {expected}")
     fitting = ~(short | long | unclosed)
-    numbers, marked, starts = numbers[fitting], marked[fitting], offsets[:-1][fitting]
+    numbers, marked, starts, counts = (
+        numbers[fitting],
+        marked[fitting],
+        offsets[:-1][fitting],
+        counts[fitting],
+    )
 
-    texts = Edges(*(_label(fields.values, starts + end, quoted) for end in (layout.source, layout.target)))
+    texts = Edges(*(unquoted(fields.values, starts + end, quoted) for end in (layout.source, layout.target)))
     lacking = _lacks_label(texts)
     dropped = _repeats_header(layout, texts)
     if layout.header:
@@ -139,26 +151,30 @@ def _parse_untidy(layout: Layout, block: Block) -> Parsed:
         reject(broken & ~marked, "has a line break inside a label", "Is a quote missing?")
     if layout.shape:
         reject(~np.logical_and(*map(is_plain_integer, texts)), "has an index that is not a plain integer")
-    edges = Edges(*map(as_integers, texts.where(~(marked | dropped))))
+    light = np.zeros(len(starts), bool)
+    if layout.weight is not None:
+        present = counts > layout.weight
+        weights, faulty = as_weights(unquoted(fields.values, starts + layout.weight * present, quoted))
+        reject(faulty & present & ~(marked | dropped), "has a weight that is not a number")
+        light = ~(layout.choices.passes(weights) & present) & ~dropped
+        numbers = numbers[~(marked | dropped | light)]
+    edges = Edges(*map(as_integers, texts.where(~(marked | dropped | light))))
     if layout.shape:
         if not all(pa.types.is_integer(end.type) for end in edges):
             raise InputError("an index is beyond 64 bits.")
         rows_by_columns = f"{layout.shape.rows} by {layout.shape.columns}"
         reject(_outside(layout.shape, edges), f"has an index outside the {rows_by_columns} matrix")
-    marked = marked & ~(lacking | dropped)
-    return Parsed(edges, texts.where(marked) if marked.any() else None, int(dropped.sum()))
-
-
-def _lines(data: bytes) -> pa.Array:
-    ends = np.flatnonzero(np.frombuffer(data, np.uint8) == ord("\n")) + 1
-    return text_from_buffers(np.concatenate(([0], ends), dtype=np.int64), data)
+    too_light, marked = int((light & ~marked).sum()), marked & ~(lacking | dropped | light)
+    return Parsed(edges, texts.where(marked) if marked.any() else None, int(dropped.sum()), too_light)
 
 
 def _matches(texts: pa.Array, pattern: str) -> np.ndarray:
     return to_numpy(pc.match_substring_regex(texts, pattern))
 
 
-def _split(rows: pa.Array, layout: Layout) -> tuple[pa.Array, np.ndarray]:
+def split_rows(rows: pa.Array, layout: Layout, quoted: bool) -> tuple[pa.Array, np.ndarray]:
+    if quoted:
+        return _split_quoted(rows, " \t" if layout.runs else layout.separator, layout.runs)
     fields = pc.ascii_split_whitespace(rows) if layout.runs else pc.split_pattern(rows, layout.separator)
     return fields, np.zeros(len(rows), bool)
 
@@ -173,12 +189,12 @@ def _split_quoted(rows: pa.Array, separators: str, runs: bool) -> tuple[pa.Array
     return pc.split_pattern(pc.utf8_rtrim(ended, _FIELD_END), _FIELD_END), unclosed
 
 
-def _label(fields: pa.Array, positions: np.ndarray, quoted: bool) -> pa.Array:
+def unquoted(fields: pa.Array, positions: np.ndarray, quoted: bool) -> pa.Array:
     labels = pc.utf8_trim_whitespace(fields.take(to_arrow(positions)))
     if not quoted:
         return labels
-    unquoted = pc.replace_substring(pc.utf8_slice_codeunits(labels, 1, -1), '""', '"')
-    return pc.if_else(pc.starts_with(labels, '"'), pc.utf8_trim_whitespace(unquoted), labels)
+    inner = pc.replace_substring(pc.utf8_slice_codeunits(labels, 1, -1), '""', '"')
+    return pc.if_else(pc.starts_with(labels, '"'), pc.utf8_trim_whitespace(inner), labels)
 
 
 def _lacks_label(texts: Edges) -> np.ndarray:

@@ -4,6 +4,7 @@ import itertools
 import logging
 import os
 import unicodedata
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -12,91 +13,123 @@ import pyarrow.compute as pc
 from ..arrays import text_array, to_numpy
 from ..errors import InputError
 from ..locations import display_name
-from .blocks import WINDOWS_1252, cut_blocks, wide_encoding
 from .build import from_edges, with_both_arcs
-from .examples import read_example
-from .formats import refuse_foreign_bytes
+from .choices import Choices, Column
+from .documents.assembly import graph_of
+from .examples import example
 from .graph import Graph
 from .labels import Numbered, is_plain_integer
 from .layout import EDGE_LIST, SEPARATOR_NAMES, Layout
-from .matrix_market import check_entry_count
-from .parquet import PARQUET, is_parquet, open_parquet, parquet_edges, parquet_layout
+from .objects import document_of
+from .parquet import PARQUET
+from .parts import read_part
 from .reading import Reading
 from .rows import Rows, Tally
-from .sniff import sniff_layout, take_head
-from .sources import Part, Stream, blaming, list_parts, open_part
+from .sources import blaming, list_parts
+
+MAX_LABEL_BYTES = 1 << 16
 
 _log = logging.getLogger("gthinker_py")
 
 
-def read_graph(source: str | os.PathLike[str] | Graph, *, directed: bool = False) -> Graph:
-    """Read an edge list, a Matrix Market file, a Parquet table, or a folder of parts.
+def read_graph(
+    graph: Any,
+    *,
+    directed: bool = False,
+    format: str | None = None,
+    source: Column | None = None,
+    target: Column | None = None,
+    weight: Column | None = None,
+    min_weight: float | None = None,
+    absolute: bool = False,
+    header: bool | None = None,
+    sheet: str | None = None,
+) -> Graph:
+    """Read a graph from a file, or take it from another library's object.
 
-    `source` is a path, a URI that `pyarrow.fs` knows, `-` for standard input, or `example:NAME`.
-    Compression, encoding, separator and header are told from the content, and `graph.reading` says what
-    was found. Input that is faulty, ambiguous or in another format raises `InputError`.
+    `graph` is a path, a URI that `pyarrow.fs` knows, `-` for standard input or `example:NAME`; or a NetworkX or
+    igraph graph, a SciPy or NumPy array, a pandas, Polars or Arrow table, or pairs. A file's format is told from
+    its content, and `Graph.reading` says what was found. Faulty or ambiguous input raises `InputError`.
+
+    Columns go by name, or by number from 1. With `min_weight`, only edges that weigh that much are kept.
 
     >>> read_graph("example:karate")
     <Graph: 34 vertices, 78 edges>
     """
-    if isinstance(source, Graph):
-        return source.undirected() if not directed else source if source.directed else with_both_arcs(source)
-    source = os.fsdecode(source)
-    if source.startswith("example:"):
-        return read_example(source.removeprefix("example:"), directed)
-    if not source or "\0" in source:
-        raise InputError(f"{source!r} is not a path.")
-    parts, rows = list_parts(source), Rows()
-    for part in parts:
-        read_part(part, rows, alone=len(parts) == 1)
-    with blaming(display_name(source)):
+    choices = Choices(format, source, target, weight, min_weight, absolute, header, sheet).checked()
+    if isinstance(graph, Graph):
+        if choices.given():
+            raise InputError(f"This graph has been read already. Give {min(choices.given())} to read_graph.")
+        return graph.undirected() if not directed else graph if graph.directed else with_both_arcs(graph)
+    if not isinstance(graph, str | bytes | os.PathLike):
+        return _from_object(graph, choices, directed)
+    location = os.fsdecode(graph)
+    if location.startswith("example:"):
+        return _from_object(example(location.removeprefix("example:")), choices, directed)
+    if not location or "\0" in location:
+        raise InputError(f"{location!r} is not a path.")
+    loaded = _from_files(location, choices, directed)
+    announce(loaded, location)
+    return loaded
+
+
+def _from_object(source: Any, choices: Choices, directed: bool) -> Graph:
+    try:
+        document, objects = document_of(source, choices)
+        graph = graph_of(document, choices, directed, Reading(threshold=_threshold(choices, choices.weight)))
+    except InputError as error:
+        raise InputError(f"The {type(source).__name__}: {error}") from None
+    graph.objects = objects
+    if graph.reading.declares_directed and not directed:
+        _log.info("The graph is directed, and was read as undirected.")
+    return graph
+
+
+def _from_files(location: str, choices: Choices, directed: bool) -> Graph:
+    parts, rows = list_parts(location), Rows()
+    documents = [read_part(part, rows, choices, alone=len(parts) == 1) for part in parts]
+    with blaming(display_name(location)):
+        if documents[0]:
+            threshold, tally = _threshold(choices, choices.weight), rows.tally
+            reading = Reading(compression=tally.compression, sheet=tally.sheet, threshold=threshold)
+            return graph_of(documents[0], choices, directed, reading)
         marks, layout = rows.tally.settle(), rows.tally.layout
         assert layout
-        reading = reading_of(rows.tally, len(parts))
         numbered = rows.numbered(layout, marks)
     pa.default_memory_pool().release_unused()  # before the adjacency lists take their memory
-    for notice in _miscount(layout, numbered) + notices(layout, reading, numbered.labels, directed):
+    for notice in _miscount(layout, numbered) + notices(layout, numbered.labels):
         _log.info(notice)
-    graph = from_edges(*numbered, directed and not layout.symmetric, reading=reading)
+    graph = from_edges(
+        *numbered, directed and not layout.symmetric, reading=reading_of(rows.tally, len(parts))
+    )
     return with_both_arcs(graph) if directed and layout.symmetric else graph
 
 
-def read_part(part: Part, rows: Rows, alone: bool) -> None:
-    with blaming(part.name), open_part(part) as stream:
-        if not stream.head and alone:
-            raise InputError("the file is empty.")
-        rows.tally.compression = rows.tally.compression or stream.compression
-        if is_parquet(stream.head):
-            _read_parquet(stream, rows)
-        else:
-            _read_text(stream, part.suffix, rows)
+def announce(graph: Any, location: str) -> None:
+    """Hold the labels to their limit, and say what was done."""
+    name, reading = display_name(location), graph.reading
+    if not pa.types.is_integer(graph.labels.type):
+        lengths = to_numpy(pc.binary_length(graph.labels))
+        if lengths.max() > MAX_LABEL_BYTES:
+            start = graph.labels[int(lengths.argmax())].as_py()[:30]
+            raise InputError(
+                f"{name}: the label that starts {start!r} is over the limit of {MAX_LABEL_BYTES:,} bytes."
+            )
+    links = "arcs" if graph.directed else "edges"
+    _log.info(
+        f"Read {name}: {graph.num_vertices:,} vertices, {graph.num_edges:,} {links} ({reading.describe()})."
+    )
+    if reading.declares_directed and not graph.directed:
+        _log.info("The file declares itself directed, and was read as undirected. --directed keeps the arcs.")
 
 
-def _read_parquet(stream: Stream, rows: Rows) -> None:
-    file = open_parquet(stream)
-    if layout := parquet_layout(file):
-        rows.tally.agree(layout)
-        for edges in parquet_edges(file, layout):
-            rows.add(edges)
-        rows.flush()
-
-
-def _read_text(stream: Stream, suffix: str, rows: Rows) -> None:
-    refuse_foreign_bytes(stream.head, suffix)
-    blocks = cut_blocks(stream)
-    head = take_head(blocks)
-    layout = sniff_layout(head, suffix)
-    if layout is None:
-        if next(blocks, None):
-            raise InputError("there are no edges near the start of the file.")
-        return
-    rows.tally.agree(layout)
-    rows.tally.dropped += layout.titles
-    for block in itertools.chain([head], blocks):
-        rows.add_block(layout, block, wide_encoding(stream.head))
-    rows.flush()
-    if layout.shape:
-        check_entry_count(layout.shape, rows.tally.edges)
+def _threshold(choices: Choices, column: Column | None) -> str | None:
+    name = "weight" if column is None else f"column {column}" if str(column).isdigit() else column
+    return (
+        None
+        if choices.min_weight is None
+        else f"{f'|{name}|' if choices.absolute else name} ≥ {choices.min_weight:g}"
+    )
 
 
 def reading_of(tally: Tally, parts: int) -> Reading:
@@ -109,6 +142,11 @@ def reading_of(tally: Tally, parts: int) -> Reading:
         separator=SEPARATOR_NAMES[layout.separator] if layout.format == EDGE_LIST else None,
         header=bool(layout.header),
         columns=() if layout.shape else layout.columns,
+        threshold=_threshold(
+            layout.choices, None if layout.weight is None else layout.name_of(layout.weight)
+        ),
+        sheet=tally.sheet,
+        too_light=tally.too_light,
         parts=parts,
         declares_directed=layout.declares_directed,
         bipartite=layout.bipartite,
@@ -125,17 +163,13 @@ def _miscount(layout: Layout, numbered: Numbered) -> list[str]:
         return []
     return [
         f"The first row ({vertices} {edges}) was read as an edge. "
-        "If it counts the vertices and edges, remove it or give the file the extension .mtx."
+        "If it counts the vertices and edges, give --format mtx or remove it."
     ]
 
 
-def notices(layout: Layout, reading: Reading, labels: pa.Array, directed: bool) -> list[str]:
+def notices(layout: Layout, labels: pa.Array) -> list[str]:
     """The guesses that were made, and signs that the file means something else than was read."""
     notices = list(layout.notices)
-    if layout.declares_directed and not directed:
-        notices.append("The file declares itself directed, and was read as undirected.")
-    if reading.encoding == WINDOWS_1252:
-        notices.append(f"The file is not UTF-8, and was read as {WINDOWS_1252}.")
     if layout.format != EDGE_LIST or layout.bipartite:
         return notices
     if pa.types.is_integer(labels.type):

@@ -14,11 +14,14 @@ class Reading:
     separator: str | None = None
     header: bool = False
     columns: tuple[str, ...] = ()  # the endpoints' names, or their numbers from 1 if there is no header
+    threshold: str | None = None  # such as "|score| ≥ 0.7"
+    sheet: str | None = None
     parts: int = 1
     declares_directed: bool = False
     bipartite: bool = False
     loops_dropped: int = 0
     repeats_dropped: int = 0
+    too_light: int = 0  # edges whose weight is below the threshold, or missing
     rows_dropped: int = 0  # titles, notes, repeated headers and commented-out rows; not blank lines
 
     def describe(self) -> str:
@@ -27,16 +30,19 @@ class Reading:
             self.format,
             self.parts > 1 and f"{self.parts:,} parts",
             self.compression,
+            self.sheet and f"xlsx sheet {self.sheet!r}",
             self.encoding != "UTF-8" and self.encoding,
-            self.separator and f"{self.separator}-separated",
+            self.separator and not self.sheet and f"{self.separator}-separated",
             self.separator and self.columns and ("header" if self.header else "no header"),
             self.columns and "columns " + " and ".join(self.columns),
+            self.threshold,
             self.bipartite and "bipartite (L1, L2, … and R1, R2, …)",
             self.declares_directed and "declares itself directed",
         ]
         counts = {
             "self-loop": self.loops_dropped,
             "repeated edge": self.repeats_dropped,
+            "lighter edge": self.too_light,
             "other row": self.rows_dropped,
         }
         dropped = ", ".join(f"{count:,} {noun}{'s' * (count > 1)}" for noun, count in counts.items() if count)

@@ -27,6 +27,8 @@ class Tally:
     compression: str | None = None
     edges: int = 0
     dropped: int = 0
+    too_light: int = 0
+    sheet: str | None = None
     # Rows that open with a comment mark, by mark; an example of each; and the marks that open a target.
     marked: Counter[str] = dataclasses.field(default_factory=Counter)
     examples: dict[str, str] = dataclasses.field(default_factory=dict)
@@ -52,6 +54,7 @@ class Tally:
         self.compression = self.compression or other.compression
         self.edges += other.edges
         self.dropped += other.dropped
+        self.too_light += other.too_light
         self.marked += other.marked
         self.examples = other.examples | self.examples
         self.target_marks |= other.target_marks
@@ -70,7 +73,9 @@ class Tally:
                     f"Lines that start with {mark} were read as comments. If {example} is a label, quote it."
                 )
         if self.layout is None or not (self.edges or self.layout.shape):
-            raise InputError("there are no edges in it.")
+            raise InputError(
+                "no edge reaches --min-weight." if self.too_light else "there are no edges in it."
+            )
         if {"UTF-8", WINDOWS_1252} <= self.encodings:
             raise InputError(
                 f"it mixes UTF-8 with another encoding, such as {WINDOWS_1252}. Save it as UTF-8."
@@ -94,6 +99,7 @@ class Rows:
         parsed, tally = parse_block(layout, block), self.tally
         self.add(parsed.edges)
         tally.dropped += parsed.dropped
+        tally.too_light += parsed.too_light
         if encoding := wide_encoding or parsed.encoding:
             tally.encodings.add(encoding)
         if parsed.marked is None:

@@ -10,8 +10,9 @@ from typing import NamedTuple
 
 from . import columns
 from .blocks import Block, bad_line, join_quoted_lines, to_utf8
-from .formats import refuse_foreign_text
-from .layout import COMMENT_MARKS, SEPARATOR_NAMES, Layout
+from .choices import Choices
+from .detection import NotAnEdgeList
+from .layout import COMMENT_MARKS, DENSE_MATRIX, SEPARATOR_NAMES, Layout
 from .matrix_market import matrix_market_layout
 
 _HEAD_BYTES = 1 << 16
@@ -47,23 +48,34 @@ def take_head(blocks: Iterator[Block]) -> Block:
     return Block(data)
 
 
-def sniff_layout(head: Block, suffix: str = "") -> Layout | None:
+def sniff_layout(head: Block, suffix: str, choices: Choices) -> Layout | None:
     """The layout of the file that starts with `head`, or None if that holds no rows."""
     text = to_utf8(head)[0].decode()
-    refuse_foreign_text(text)
     lines = _first_lines(text)
     if not lines:
         return None
-    if layout := matrix_market_layout(lines, suffix):
+    if choices.format in (None, "mtx") and (layout := matrix_market_layout(lines, suffix, choices)):
         return layout
+    if (
+        suffix == ".graph"
+        and not choices.format
+        and re.fullmatch(r"[\d\s]+", next((line for _, line in lines if line[0] != "%"), ""))
+    ):
+        raise NotAnEdgeList("it is no whole METIS file. For an edge list, give --format edges.", "metis")
     plain = [line for _, line in lines if not _is_comment(line)]
     marked = [line for _, line in lines if _MARKED_LABEL.match(line)]
     if not plain and len(marked) < 2:
         return None
-    separator, runs = _choose_separator(plain or marked)
+    known = "\t" if suffix == ".xlsx" else {"csv": ",", "tsv": "\t"}.get(choices.format or "")
+    separator, runs = (
+        (known, False)
+        if known and any(known in line for line in plain)
+        else _choose_separator(plain or marked)
+    )
     rows = [_Row(number, line, _split(line, separator, runs)) for number, line in lines]
     rows = [row for row in rows if row.filled]
-    layout = _table_layout(rows, Layout(separator=separator, runs=runs))
+    layout = Layout(separator=separator, runs=runs, choices=choices)
+    layout = _matrix_layout(rows, layout, len(lines) < _SAMPLE_ROWS) or _table_layout(rows, layout)
     comments = itertools.takewhile(_is_comment, (line for _, line in lines))
     return layout and _with_declarations(layout, "\n".join(comments))
 
@@ -142,6 +154,31 @@ def _tabs_are_just_space(lines: list[str]) -> bool:
     return uneven and len(set(map(len, words))) == 1 and not any(" " in line.strip() for line in lines)
 
 
+def _matrix_layout(rows: list[_Row], layout: Layout, whole: bool) -> Layout | None:
+    """`source` counts the columns of row names."""
+    rows = [row for row in rows if not _is_comment(row.text)]
+    rows = list(
+        itertools.dropwhile(lambda row: row.filled == 1 and not columns.is_number(row.fields[0]), rows)
+    )
+    if not rows or layout.choices.format not in (None, "matrix") or layout.choices.source is not None:
+        return None
+    width = max(row.filled for row in rows)
+    shape = columns.matrix_shape(
+        [row.fields[:width] for row in rows], whole, layout.choices.format == "matrix"
+    )
+    if shape is None:
+        return None
+    header, first_line = tuple(shape[0]), rows[0].number + bool(shape[0])
+    return dataclasses.replace(
+        layout,
+        format=DENSE_MATRIX,
+        first_line=first_line,
+        width=max(width, len(header)),
+        header=header,
+        source=int(shape[1]),
+    )
+
+
 def _table_layout(rows: list[_Row], layout: Layout) -> Layout | None:
     plain = [row for row in rows if not _is_comment(row.text)]
     plain = plain or [row for row in rows if _MARKED_LABEL.match(row.text)]
@@ -164,11 +201,13 @@ def _table_layout(rows: list[_Row], layout: Layout) -> Layout | None:
 
     if width < 2:
         lone = next(row for row in body if row.filled < 2)
-        raise bad_line(lone.number, lone.text, "has one field, but an edge needs two")
-    if not names:
+        fault = bad_line(
+            lone.number, lone.text, "has one field, but an edge needs two", "Adjacency lists need --format."
+        )
+        raise NotAnEdgeList(str(fault), *columns.SELF_CHECKING)
+    if not names and not layout.choices.format and layout.choices.source is None:
         _refuse_adjacency_lists(body, layout.runs)
-    columns.refuse_matrix(names, table)
-    source, target = columns.choose_endpoints(names, table)
+    source, target = columns.choose_endpoints(names, table, layout.choices)
     ends = columns.column(table, source) + columns.column(table, target)
     numeric = all(map(columns.is_integer, ends))
     needed = max(source, target) + 1
@@ -177,10 +216,16 @@ def _table_layout(rows: list[_Row], layout: Layout) -> Layout | None:
     # Under a header that gives them no name, more fields are the sign of a separator inside a label.
     most = len(names) if names and not numeric else max(width, len(names), *filled)
     notices = []
-    if not header and not numeric and len(body) > 3 and _stands_alone(table, source, target):
+    if (
+        not header
+        and layout.choices.header is None
+        and not numeric
+        and len(body) > 3
+        and _stands_alone(table, source, target)
+    ):
         notices.append(
             f"Line {body[0].number} ({table[0][source]}, {table[0][target]}) was read as an edge. "
-            "If it is a header, name the columns source and target."
+            "If it is a header, give --header."
         )
     marked = (row.number for row in rows if row.number > start and _MARKED_LABEL.match(row.text))
     return dataclasses.replace(
@@ -191,6 +236,7 @@ def _table_layout(rows: list[_Row], layout: Layout) -> Layout | None:
         max_fields=None if dictionaries else most,
         source=source,
         target=target,
+        weight=columns.choose_weight(names, table, (source, target), layout.choices),
         header=tuple(names),
         titles=titles,
         numeric=numeric,
@@ -201,7 +247,15 @@ def _table_layout(rows: list[_Row], layout: Layout) -> Layout | None:
 def _find_header(rows: list[_Row], plain: list[_Row], layout: Layout) -> tuple[_Row | None, int]:
     """The header, if any, and the number of title rows above it."""
     table = [row.fields for row in plain]
-    width = collections.Counter(map(len, table)).most_common(1)[0][0]
+    width, choices = collections.Counter(map(len, table)).most_common(1)[0][0], layout.choices
+    if choices.header is False:
+        return None, 0
+    named = (choices.source, choices.target, choices.weight)
+    if wanted := {name.casefold() for name in named if isinstance(name, str) and not name.isdigit()}:
+        for row in rows[: _MAX_TITLES * 5]:
+            names = _split(row.text.lstrip("#% "), layout.separator, layout.runs)
+            if wanted <= {spelling.casefold() for spelling in names + row.fields}:
+                return row._replace(fields=names), sum(other.number < row.number for other in plain)
     for index, row in enumerate(plain[:_MAX_TITLES]):
         above, below = table[:index], table[index + 1 :]
         if any(all(map(columns.is_number, title[:2])) for title in above):
@@ -212,7 +266,7 @@ def _find_header(rows: list[_Row], plain: list[_Row], layout: Layout) -> tuple[_
         if columns.names_roles(row.fields) and not _is_comment(row.text):
             return row, index
     for index, row in enumerate(plain[:_MAX_TITLES]):
-        if row.filled > 1 and columns.is_header(row.fields, table[index + 1 :]):
+        if row.filled > 1 and (choices.header or columns.is_header(row.fields, table[index + 1 :])):
             return row._replace(fields=[row.fields[0].lstrip("#%"), *row.fields[1:]]), index
         if (row.filled > 1 and len(row.fields) == width) or columns.is_number(row.fields[0]):
             break
@@ -247,12 +301,14 @@ def _refuse_adjacency_lists(body: list[_Row], runs: bool) -> None:
         delimited = not runs and len({len(row.fields) for row in body}) == 1
         like_labels = not ends.isdisjoint(extras) if delimited else not all(map(columns.is_number, extras))
     if like_labels and extras:
-        raise bad_line(
+        fault = bad_line(
             odd.number,
             odd.text,
             f"has {odd.filled} field{'s' * (odd.filled > 1)} where others have {usual}",
-            "Adjacency lists (such as METIS) are not read, and a separator in a label needs quotes.",
+            "For adjacency lists, give --format adjlist, rows, gthinker, fastqc, metis or sif. "
+            "A separator in a label needs quotes.",
         )
+        raise NotAnEdgeList(str(fault), *columns.SELF_CHECKING)
 
 
 def _stands_alone(table: list[list[str]], source: int, target: int) -> bool:

@@ -7,7 +7,9 @@ import io
 import lzma
 import os
 import re
+import struct
 import sys
+import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
@@ -16,8 +18,10 @@ import pyarrow as pa
 
 from ..errors import InputError
 from ..locations import display_name, resolve
+from .archives import Counted, data_member, is_workbook, open_zip
 
 HEAD_BYTES = 4096
+_MOST_LAYERS = 2  # such as gzip inside zip
 
 _COMPRESSIONS: dict[str, tuple[bytes, Callable[[Any], Any]]] = {
     "gzip": (rb"\x1f\x8b", gzip.open),
@@ -34,11 +38,6 @@ class Part(NamedTuple):
     path: str
     filesystem: Any = None  # one of Arrow's, or None for this machine's files and standard input
 
-    @property
-    def suffix(self) -> str:
-        """The extension, without that of the compression."""
-        return os.path.splitext(re.sub(r"\.(gz|bz2|xz|zstd?)$", "", self.path.lower()))[1]
-
 
 class Stream(NamedTuple):
     """An open part."""
@@ -46,6 +45,7 @@ class Stream(NamedTuple):
     file: Any  # decompressed, at its first byte
     head: bytes  # its first bytes
     compression: str | None
+    suffix: str  # of its name, without that of the compression
 
 
 @contextlib.contextmanager
@@ -57,7 +57,7 @@ def blaming(name: str) -> Iterator[None]:
         raise InputError(f"{name}: {error}") from None
     except EOFError:
         raise InputError(f"{name}: the compressed file is truncated.") from None
-    except (gzip.BadGzipFile, zlib.error, lzma.LZMAError) as error:
+    except (gzip.BadGzipFile, zlib.error, lzma.LZMAError, zipfile.BadZipFile, NotImplementedError) as error:
         raise InputError(f"{name}: the compressed file is damaged ({error}).") from None
     except FileNotFoundError:
         raise InputError(f"{name}: no such file or folder.") from None
@@ -118,18 +118,34 @@ def open_part(part: Part) -> Iterator[Stream]:
             file = sys.stdin.buffer
         else:
             file = stack.enter_context(open(part.path, "rb"))
-        head = file.read(HEAD_BYTES)
-        if part.path != "-" and file.seekable():
-            file.seek(0)
-        else:
-            file = io.BufferedReader(_Rewound(head, file))
+        yield _unpacked(file, part.path != "-" and file.seekable(), part.path, [], stack)
+
+
+def _unpacked(file: Any, seekable: bool, name: str, layers: list[str], stack: contextlib.ExitStack) -> Stream:
+    head = file.read(HEAD_BYTES)
+    if seekable:
+        file.seek(0)
+    else:
+        file = io.BufferedReader(_Rewound(head, file))
+    if len(layers) < _MOST_LAYERS:
         for compression, (magic, decompress) in _COMPRESSIONS.items():
             if re.match(magic, head):
-                file = stack.enter_context(decompress(file))
-                head = file.read(HEAD_BYTES)
-                yield Stream(io.BufferedReader(_Rewound(head, file)), head, compression)
-                return
-        yield Stream(file, head, None)
+                packed = Counted(file)
+                file = io.BufferedReader(Counted(stack.enter_context(decompress(packed)), packed))
+                return _unpacked(file, False, name, [*layers, compression], stack)
+    if head.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+        file = file if seekable else io.BytesIO(file.read())
+        try:
+            archive = open_zip(file)
+            if not is_workbook(archive) and len(layers) < _MOST_LAYERS:
+                name = data_member(archive)
+                return _unpacked(
+                    stack.enter_context(archive.open(name)), False, name, [*layers, f"zip ({name})"], stack
+                )
+        except (UnicodeError, OverflowError, struct.error) as error:
+            raise zipfile.BadZipFile(error) from None
+    suffix = os.path.splitext(re.sub(r"\.(gz|bz2|xz|zstd?)$", "", name.lower()))[1]
+    return Stream(file, head, " and ".join(layers) or None, suffix)
 
 
 class _Rewound(io.RawIOBase):

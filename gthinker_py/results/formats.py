@@ -8,6 +8,7 @@ import pyarrow.parquet as pq
 
 from ..errors import InputError
 from .destination import Destination
+from .exports import write_csv, write_json_lines, write_text
 
 Writer = Callable[[IO[bytes], pa.Schema, Iterable[pa.RecordBatch]], None]
 
@@ -18,10 +19,19 @@ def write_parquet(file: IO[bytes], schema: pa.Schema, batches: Iterable[pa.Recor
             writer.write_batch(rows)
 
 
-_WRITERS: dict[str, Writer] = {".parquet": write_parquet, ".pq": write_parquet}
+_WRITERS: dict[str, Writer] = {
+    ".parquet": write_parquet,
+    ".pq": write_parquet,
+    ".csv": write_csv,
+    ".jsonl": write_json_lines,
+    ".ndjson": write_json_lines,
+    ".txt": write_text,
+}
 
 
 def writer_for(destination: Destination) -> Writer:
     if destination.suffix not in _WRITERS:
-        raise InputError(f"{destination.name}: the extension picks the format. Use .parquet.")
+        raise InputError(
+            f"{destination.name}: the extension picks the format. Use .parquet, .csv, .jsonl or .txt."
+        )
     return _WRITERS[destination.suffix]

@@ -1,13 +1,16 @@
 """A file of vertex sets that a user brings: seeds, or known groups."""
 
+import contextlib
 import csv
 import io
 import os
+import re
+import shlex
 from typing import Any
 
 from ..errors import InputError
 from ..graph.blocks import cut_blocks, to_utf8
-from ..graph.parquet import is_parquet
+from ..graph.detection import binary_format
 from ..graph.sources import blaming, list_parts, open_part
 from .destination import Location
 from .result import read_result
@@ -17,7 +20,7 @@ def read_groups(path: Location) -> list[list[Any]]:
     """One set per line, or a Parquet result. The first of tab, comma, semicolon and space in the file separates."""
     part = list_parts(os.fsdecode(path))[0]
     with blaming(part.name), open_part(part) as stream:
-        if not is_parquet(stream.head):
+        if binary_format(stream.head) != "parquet":
             groups = _parse("".join(to_utf8(block)[0].decode() for block in cut_blocks(stream)))
             if not groups:
                 raise InputError("there are no sets in it.")
@@ -27,6 +30,9 @@ def read_groups(path: Location) -> list[list[Any]]:
 
 def _parse(text: str) -> list[list[Any]]:
     text = "".join(line for line in io.StringIO(text) if not line.startswith("# "))
+    if re.search(r"(?m)(^| )'", text) and "\t" not in text:  # as results are written
+        with contextlib.suppress(ValueError):
+            return [group for group in map(shlex.split, text.splitlines()) if group]
     bare = "".join(text.split('"')[::2])
     separator = next((mark for mark in "\t,;" if mark in bare), " ")
     rows = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)

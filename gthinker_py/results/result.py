@@ -32,6 +32,7 @@ class Result:
         self.workers: list[dict[str, Any]] = []
         self.notes: list[str] = []
         self.output: str | None = None
+        self.objects: dict[str, Any] | None = None  # the caller's node behind each stored label
 
     @property
     def complete(self) -> bool:
@@ -62,7 +63,8 @@ class Result:
 
     def __iter__(self) -> Iterator[list[Any]]:
         for rows in self.batches():
-            yield from rows["vertices"].to_pylist()
+            for members in rows["vertices"].to_pylist():
+                yield [self.objects[label] for label in members] if self.objects else members
 
     def __getitem__(self, index: int) -> list[Any]:
         place = range(len(self))[index]
@@ -103,7 +105,9 @@ class Result:
             write(file, self._schema, self.batches())
 
     def _of(self, batches: list[pa.RecordBatch]) -> "Result":
-        return Result(pa.Table.from_batches(batches, self._schema))
+        result = Result(pa.Table.from_batches(batches, self._schema))
+        result.objects = self.objects
+        return result
 
     def __reduce__(self) -> tuple[Any, ...]:
         state = {name: value for name, value in vars(self).items() if name not in ("_rows", "_schema")}

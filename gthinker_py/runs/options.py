@@ -8,6 +8,7 @@ from typing import Any, TypedDict
 
 from ..cluster.settings import STRATEGIES, Settings
 from ..errors import InputError
+from ..graph.choices import Choices, Column
 from ..results.destination import Location
 from ..thresholds import whole_number
 
@@ -20,6 +21,14 @@ class Options(TypedDict, total=False):
     output: Location | None
     progress: bool
     directed: bool
+    format: str | None
+    source: Column | None
+    target: Column | None
+    weight: Column | None
+    min_weight: float | None
+    absolute: bool
+    header: bool | None
+    sheet: str | None
     time_limit: float | None
     threads: int | None
     workers: int | None
@@ -36,6 +45,11 @@ def given(options: Options) -> dict[str, Any]:
     if unknown := sorted(options.keys() - Options.__annotations__.keys()):
         raise TypeError(f"unexpected keyword argument {unknown[0]!r}")
     return {name: value for name, value in options.items() if value is not None}
+
+
+def reading_choices(options: dict[str, Any]) -> Choices:
+    names = (field.name for field in dataclasses.fields(Choices))
+    return Choices(**{name: options[name] for name in names if name in options}).checked()
 
 
 def duration(value: Any, name: str) -> float:

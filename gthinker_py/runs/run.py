@@ -13,7 +13,7 @@ from ..cluster.crews import open_crew
 from ..cluster.errors import SetupError
 from ..errors import InputError, Interrupted
 from ..graph import read_graph
-from ..graph.lookup import vertex_of
+from ..graph.lookup import vertices_of
 from ..kernels.cores import Order
 from ..kernels.search import Found
 from ..results.candidates import Candidates, candidate_rows, renumbered, sets_of
@@ -26,7 +26,7 @@ from ..results.saving import save
 from .clock import Clock
 from .interrupts import Interrupts, interruptible
 from .limits import Limits
-from .options import Options, engine_settings, given, several
+from .options import Options, engine_settings, given, reading_choices
 from .progress import ProgressBar
 from .reduction import Reduction, h_index, reduce_onto
 from .workers import WorkerFigures
@@ -38,6 +38,7 @@ class Run(contextlib.ExitStack):
     def __init__(self, source: Any, options: Options, directed: bool = False) -> None:
         super().__init__()
         self._source, self._options, self._directed = source, given(options), directed
+        self._choices = reading_choices(self._options)
         self._settings = engine_settings(self._options)
         self._destination = Destination(self._options["output"]) if "output" in self._options else None
         if self._destination:
@@ -67,10 +68,12 @@ class Run(contextlib.ExitStack):
                 from ..graph.partitioned.graph import PartitionedGraph, suits_partitioning
 
                 partitioned = interruptible(
-                    suits_partitioning, self._source, self._options.get("partitioned", False)
+                    suits_partitioning, self._source, self._choices, self._options.get("partitioned", False)
                 )
             if not partitioned:  # before Ray starts, so that a bad file fails at once
-                self.graph: Any = interruptible(read_graph, self._source, directed=self._directed)
+                self.graph: Any = interruptible(
+                    read_graph, self._source, directed=self._directed, **self._choices.given()
+                )
         with self.clock.phase("startup") if self._settings.on_ray else contextlib.nullcontext():
             try:
                 self._crew = stack.enter_context(open_crew(self._settings, interruptible))
@@ -78,10 +81,12 @@ class Run(contextlib.ExitStack):
                 raise InputError(str(error)) from None
         if partitioned:
             with self.clock.phase("load"):
-                self.graph = interruptible(PartitionedGraph, self._crew, self._source, self._directed)
+                self.graph = interruptible(
+                    PartitionedGraph, self._crew, self._source, self._choices, self._directed
+                )
 
     def vertices_of(self, labels: Any) -> tuple[int, ...]:
-        return tuple(sorted({vertex_of(self.graph.labels, label) for label in several(labels)}))
+        return vertices_of(self.graph, labels)
 
     def named(self, parameter: str, vertices: tuple[int, ...]) -> dict[str, Any]:
         return {parameter: [self.graph.labels[vertex].as_py() for vertex in vertices]} if vertices else {}
@@ -152,6 +157,7 @@ class Run(contextlib.ExitStack):
                 "vertices": graph.num_vertices,
                 "edges": graph.num_edges,
                 "directed": graph.directed,
+                "read_with": self._choices.given(),
             }
             metadata = {
                 "problem": problem,
@@ -166,7 +172,7 @@ class Run(contextlib.ExitStack):
         if self._settings.on_ray:
             for figures, peak in zip(result.workers, self._crew.table_memory(), strict=False):
                 figures["table_peak_memory_bytes"] = peak
-        result.notes = notes
+        result.notes, result.objects = notes, graph.objects
         if self._interrupts.asked:
             raise Interrupted(result)
         return result

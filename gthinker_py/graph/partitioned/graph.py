@@ -9,8 +9,9 @@ import numpy as np
 
 from ...kernels.cores import Order
 from ...locations import display_name
+from ..choices import Choices
 from ..graph import label_hashes
-from ..read import notices, reading_of
+from ..read import announce, notices, reading_of
 from ..sources import blaming, list_parts
 from . import peeling
 from .building import build_lists
@@ -22,7 +23,7 @@ _WORTH_PARTITIONING = 32 << 20  # bytes; one process reads less than this in a s
 _log = logging.getLogger("gthinker_py")
 
 
-def suits_partitioning(source: Any, forced: bool) -> bool:
+def suits_partitioning(source: Any, choices: Choices, forced: bool) -> bool:
     if not isinstance(source, str | os.PathLike):
         return False
     source = os.fsdecode(source)
@@ -31,14 +32,18 @@ def suits_partitioning(source: Any, forced: bool) -> bool:
     parts = list_parts(source)
     if not parts[0].filesystem and not os.path.isfile(parts[0].path):  # a pipe can be read only once
         return False
-    return (forced or sum(map(size_of, parts)) >= _WORTH_PARTITIONING) and is_table_of_edges(parts[0])
+    return (forced or sum(map(size_of, parts)) >= _WORTH_PARTITIONING) and is_table_of_edges(
+        max(parts, key=size_of), choices
+    )
 
 
 class PartitionedGraph:
-    def __init__(self, crew: Any, source: str | os.PathLike[str], directed: bool) -> None:
+    objects = None
+
+    def __init__(self, crew: Any, source: str | os.PathLike[str], choices: Choices, directed: bool) -> None:
         self._crew, self.directed, source = crew, directed, os.fsdecode(source)
         parts = list_parts(source)
-        tally = spread_rows(crew, parts)
+        tally = spread_rows(crew, parts, choices)
         with blaming(display_name(source)):
             marks, layout = tally.settle(), tally.layout
             assert layout
@@ -49,8 +54,9 @@ class PartitionedGraph:
         repeats = tally.edges - built.loops - built.edges // (1 + (directed and layout.symmetric))
         reading = reading_of(tally, len(parts))
         self.reading = dataclasses.replace(reading, loops_dropped=built.loops, repeats_dropped=repeats)
-        for notice in notices(layout, self.reading, self.labels, directed):
+        for notice in notices(layout, self.labels):
             _log.info(notice)
+        announce(self, source)
 
     def order(self, min_degree: int) -> Order:
         return Order(*peeling.peel(self._crew, min_degree))

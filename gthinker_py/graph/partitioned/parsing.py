@@ -9,17 +9,18 @@ from typing import Any
 
 from ...errors import InputError
 from ..blocks import Block
+from ..choices import Choices
 from ..labels import Edges
 from ..layout import EDGE_LIST, Layout
 from ..parquet import PARQUET
-from ..read import read_part
+from ..parts import read_part
 from ..rows import Rows, Tally
 from ..sources import Part, blaming, open_part
 
 _CALLS_PER_TABLE = 2
 
 
-def is_table_of_edges(part: Part) -> bool:
+def is_table_of_edges(part: Part, choices: Choices) -> bool:
     """Whether the part is an edge list or Parquet, going by its head."""
 
     class Sniffed(Exception):
@@ -34,10 +35,12 @@ def is_table_of_edges(part: Part) -> bool:
 
     rows = Head()
     try:
-        read_part(part, rows, alone=False)
+        read_part(part, rows, choices, alone=True)
+    except InputError:
+        return False  # reading it whole reports that
     except Sniffed:
         return rows.tally.layout is not None and rows.tally.layout.format in (EDGE_LIST, PARQUET)
-    return rows.tally.layout is None
+    return False
 
 
 def size_of(part: Part) -> int:
@@ -49,20 +52,22 @@ def size_of(part: Part) -> int:
         )
 
 
-def spread_rows(crew: Any, parts: list[Part]) -> Tally:
+def spread_rows(crew: Any, parts: list[Part], choices: Choices) -> Tally:
     """Tables read whole parts if there are enough and they see the same files. Otherwise the driver deals."""
     crew.on_tables(_begin)
     dealer = _Dealer(crew)
     parts = [part if part.filesystem else part._replace(path=os.path.abspath(part.path)) for part in parts]
     if len(parts) >= len(crew.tables) > 1 and _all_see(crew, parts):
         numbers = itertools.cycle(range(len(crew.tables)))
-        for part, pending in [(part, crew.on_table(next(numbers), _read_whole, part)) for part in parts]:
+        for part, pending in [
+            (part, crew.on_table(next(numbers), _read_whole, part, choices)) for part in parts
+        ]:
             if layout := pending():
                 with blaming(part.name):
                     dealer.tally.agree(layout)
     else:
         for part in parts:
-            read_part(part, dealer, alone=len(parts) == 1)
+            read_part(part, dealer, choices, alone=len(parts) == 1)
     for tally in crew.on_tables(_tally):
         dealer.tally.add(tally)
     return dealer.tally
@@ -118,9 +123,9 @@ def _on_rows(table: Any, method: Callable[..., None], *arguments: Any) -> None:
     method(table.state, *arguments)
 
 
-def _read_whole(table: Any, part: Part) -> Layout | None:
+def _read_whole(table: Any, part: Part, choices: Choices) -> Layout | None:
     table.state.tally.layout = None
-    read_part(part, table.state, alone=False)
+    read_part(part, table.state, choices, alone=False)
     return table.state.tally.layout
 
 

@@ -1,0 +1,78 @@
+"""Telling a file's format from its content, and failing that from its name."""
+
+import re
+
+from ..errors import InputError
+
+_UNREAD_MAGIC = {
+    "an old Excel workbook (xls)": rb"\xd0\xcf\x11\xe0",
+    "a tar archive": rb"(?s).{257}ustar(\0|  \0)",
+    "a 7z archive": rb"7z\xbc\xaf",
+    "a NumPy array": rb"\x93NUMPY",
+    "an Arrow IPC file": rb"ARROW1\0",
+    "a MATLAB file": rb"MATLAB \d\.\d MAT-file",
+    "a PDF document": rb"%PDF-\d",
+}
+# These are matched at the first line that is no comment.
+_BY_TEXT = {
+    "graphml": r"(?s)(<[?!].*?)?<(\w+:)?graphml\b",
+    "gexf": r"(?s)(<[?!].*?)?<gexf\b",
+    "gml": r"((Creator|Version|comment)\s.*\s+)*graph\s*\[",
+    "pajek": r"(?i)\*(vertices\s+\d|network\b)",
+    "dimacs": r"(c([ \t].*)?\n\s*)*+p[ \t]+[a-z]+[ \t]+\d+[ \t]+\d+",
+}
+_UNREAD_TEXT = {
+    "a web page (HTML)": r"(?i)<!doctype html|<html[ >]",
+    "XML": r"<\?xml\b",
+    "Graphviz DOT": r'(strict\s+)?(di)?graph(\s+(\w+|".*"))?\s*\{',
+    "JSON": r'\{\s*"[^"\n]*"\s*:|\[\s*[\[{]',
+    "GDF": r"(?i)nodedef>",
+    "UCINET DL": r"(?i)dl[\s,]+n\s*=",
+    "a Git LFS pointer": r"version https://git-lfs",
+}
+_BY_SUFFIX = {".sif": "sif", ".metis": "metis", ".adjlist": "adjlist", ".grh": "rows"}
+
+
+def _unread(name: str) -> InputError:
+    return InputError(f"this looks like {name}, which is not read. Save it as CSV or GraphML.")
+
+
+def binary_format(head: bytes) -> str | None:
+    if head.startswith(b"PAR1\x15"):  # the magic and a Thrift field: PAR1 alone is also a gene
+        return "parquet"
+    if head.startswith(b"PK\x03\x04"):  # other zip files are unpacked before they get here
+        return "xlsx"
+    if head.startswith(b"\x04\0\0\0"):
+        return "iterqc"
+    for name, magic in _UNREAD_MAGIC.items():
+        if re.match(magic, head):
+            raise _unread(name)
+    return None
+
+
+def text_format(head: bytes, suffix: str) -> str | None:
+    """A format that announces itself, or None for what may be a table."""
+    text = head[: 1 << 18].decode(errors="replace").lstrip("\ufeff")
+    if len(re.findall(r"[\x01-\x08\x0e-\x19]", text[:4096])) > min(len(text), 4096) // 50:
+        raise InputError("this is a binary file, not an edge list.")
+    if re.match(r"(?i)\s*%+\s*MatrixMarket\s+matrix\s+array", text):
+        return "mtx array"
+    comments = re.match(r"(?:\s*+[#%].*)*+\s*", text)
+    start = text[comments.end() if comments else 0 :]
+    for name, pattern in _BY_TEXT.items():
+        if re.match(pattern, start):
+            return name
+    for name, pattern in _UNREAD_TEXT.items():
+        if re.match(pattern, start[:16384]):
+            raise _unread(name)
+    if suffix == ".g6":
+        raise _unread("graph6")
+    return _BY_SUFFIX.get(suffix)
+
+
+class NotAnEdgeList(InputError):
+    """The rows do not look like edges. `formats` might fit, each of which checks itself."""
+
+    def __init__(self, message: str, *formats: str) -> None:
+        super().__init__(message)
+        self.formats = formats

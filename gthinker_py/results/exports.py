@@ -1,0 +1,64 @@
+"""Results as text. No label starts a spreadsheet cell bare, so none becomes a formula."""
+
+import csv
+import io
+import json
+import re
+from collections.abc import Iterable
+from typing import IO, Any
+
+import pyarrow as pa
+
+from .rows import metadata_of
+
+_NEEDS_QUOTES = re.compile(r"""^[-=+@#]|[\s,;'"\\]|^$""")
+_CONTROLS = {code: ascii(chr(code))[1:-1] for code in (*range(32), 0x85, 0x2028, 0x2029)}
+
+
+def _marks(schema: pa.Schema) -> dict[str, bool]:
+    """These formats have no metadata, so a result that is not the exact answer says so in every row."""
+    metadata = metadata_of(schema)
+    return ({} if metadata["complete"] else {"complete": False}) | (
+        {"heuristic": True} if metadata.get("heuristic") else {}
+    )
+
+
+def write_csv(file: IO[bytes], schema: pa.Schema, batches: Iterable[pa.RecordBatch]) -> None:
+    """The vertices are one cell, as a JSON list."""
+    marks = _marks(schema)
+    file.write(",".join([*schema.names, *marks]).encode() + b"\n")
+    for batch in batches:
+        columns, text = batch.to_pydict(), io.StringIO()
+        # Where the semicolon separates, Excel would cut the cell at one.
+        lists = (
+            json.dumps(members, ensure_ascii=False).replace(";", r"\u003b") for members in columns["vertices"]
+        )
+        rows = zip(*(columns | {"vertices": lists}).values(), strict=True)
+        csv.writer(text, lineterminator="\n").writerows((*row, *marks.values()) for row in rows)
+        file.write(text.getvalue().encode())
+
+
+def write_json_lines(file: IO[bytes], schema: pa.Schema, batches: Iterable[pa.RecordBatch]) -> None:
+    marks = _marks(schema)
+    for batch in batches:
+        file.write(
+            "".join(json.dumps(row | marks, ensure_ascii=False) + "\n" for row in batch.to_pylist()).encode()
+        )
+
+
+def write_text(file: IO[bytes], schema: pa.Schema, batches: Iterable[pa.RecordBatch]) -> None:
+    """A set per line, quoted as a shell would read it."""
+    for mark in _marks(schema):
+        file.write(b"# heuristic\n" if mark == "heuristic" else b"# incomplete\n")
+    for batch in batches:
+        file.write(
+            "".join(
+                " ".join(map(_word, members)) + "\n" for members in batch["vertices"].to_pylist()
+            ).encode()
+        )
+
+
+def _word(label: Any) -> str:
+    if isinstance(label, str) and _NEEDS_QUOTES.search(label):
+        return "'" + label.translate(_CONTROLS).replace("'", "'\\''") + "'"
+    return str(label)
