@@ -230,3 +230,11 @@ def test_a_correlation_matrix_from_the_command_line(gthinker, tmp_path):
     table.corr().to_csv(tmp_path / "r.csv")
     done = gthinker("mine", "r.csv", "--gamma", 1, "--min-size", 2, "--min-weight", 0.9, "--absolute")
     assert "a, b, c" in done.stdout and "adjacency matrix, |weight| ≥ 0.9" in done.stderr
+
+
+def test_respelled_column_names_are_the_same_vertices(tmp_path):
+    (tmp_path / "r.csv").write_text('"","HLA.A","X7","GAPDH"\n"HLA-A",0,1,0\n"7",1,0,1\n"Gapdh",0,1,0\n')
+    assert edges_of(gt.read_graph(tmp_path / "r.csv")) == {
+        frozenset(("HLA-A", "7")),
+        frozenset(("7", "Gapdh")),
+    }

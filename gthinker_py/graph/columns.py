@@ -1,6 +1,7 @@
 """Telling from a table's first rows whether it has a header, and which columns are the endpoints."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 
 from ..errors import InputError
@@ -128,6 +129,11 @@ def is_header(row: Sequence[str], body: Rows) -> bool:
     )
 
 
+def matrix_key(name: str) -> str:
+    """Programs respell column names: R turns HLA-A and 7 into HLA.A and X7."""
+    return _key(unicodedata.normalize("NFKC", name)).removeprefix("x")
+
+
 def is_cell(field: str) -> bool:
     return is_number(field) or field.lower() in _MISSING
 
@@ -157,8 +163,8 @@ def matrix_shape(rows: Rows, whole: bool, forced: bool) -> tuple[Sequence[str], 
             and all(re.fullmatch(r"([01]([.,]0*)?([eE]\+0+)?|NA|)", each) for each in values)
         )
 
-    keys = [_key(name).removeprefix("x") for name in top[1:]]
-    row_keys = [_key(name).removeprefix("x") for name in firsts]
+    keys = [matrix_key(name) for name in top[1:]]
+    row_keys = [matrix_key(name) for name in firsts]
     if len(set(firsts)) == len(firsts) > 1 and (
         keys[: len(firsts)] == row_keys or (width > _USUAL_WIDTH and set(row_keys) <= set(keys))
     ):

@@ -47,6 +47,9 @@ def _choose(sheets: list[Any], name: str | None) -> Any:
         chosen = [sheet for sheet in sheets if any(cell is not None for row in sheet.values for cell in row)]
         if not chosen:
             raise InputError("the workbook is empty.")
+        chosen = [
+            sheet for sheet in chosen if any(any(row[1:]) for row in sheet.values)
+        ] or chosen  # no notes
         if len(chosen) > 1:
             chosen = [sheet for sheet in chosen if re.search(r"(?i)edge|link|interaction", sheet.title)]
     if len(chosen) != 1:

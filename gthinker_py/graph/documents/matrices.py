@@ -10,6 +10,7 @@ from ...arrays import from_lists, text_array, to_arrow, to_numpy
 from ...errors import InputError
 from ..blocks import Block, bad_line, lines_of, to_utf8
 from ..choices import Choices, as_weights
+from ..columns import matrix_key
 from ..labels import as_integers
 from ..layout import DENSE_MATRIX, Layout
 from ..parse import split_rows, unquoted
@@ -59,11 +60,8 @@ def read_matrix(blocks: Iterator[Block], layout: Layout, choices: Choices) -> Do
     rows = pa.concat_arrays(names) if layout.source else None
     columns = text_array(layout.header[layout.source :]) if layout.header else None
     if rows is not None and columns is not None and len(rows) == len(columns):
-        # R rewrites column names such as HLA-A and 7 as HLA.A and X7.
-        rewritten = pc.replace_substring_regex(
-            pc.replace_substring_regex(rows, r"[^\pL\pN_]", "."), r"^(\d)", r"X\1"
-        )
-        columns = None if rewritten.equals(columns) else columns
+        keys = [[matrix_key(name) for name in side.to_pylist()] for side in (rows, columns)]
+        columns = None if keys[0] == keys[1] else columns
     if (
         rows is not None
         and columns is not None
