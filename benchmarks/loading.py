@@ -31,7 +31,7 @@ def main() -> None:
         for edges in sizes:
             generate(large, "power-law", edges // 10, edges)
             for name, (setup, read) in list(READERS.items())[: None if edges == sizes[0] else 1]:
-                script = f"import sys, time; {setup}; t = time.perf_counter(); g = {read}; print(time.perf_counter() - t)"
+                script = f"import sys, time; {setup}; t = time.time(); g = {read}; print(time.time() - t)"
                 run = measure([sys.executable, "-c", script, large, tiny])
                 seconds = float(run.output)
                 print_row(name, f"{edges:,}", seconds, edges / seconds / 1e6, run.megabytes * 2**20 / edges)
