@@ -2,14 +2,17 @@
 
 import pickle
 import sys
+import traceback
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 import ray
 from numpy.typing import NDArray
+from ray import cloudpickle
 
 from .cache import RemoteTable
+from .errors import Lost
 from .lists import Lists, Partition, vertices_of
 from .process import code_identity, peak_memory, return_freed_memory
 from .settings import Settings
@@ -63,21 +66,35 @@ class WorkerActor:
     def prepare(self, app: bytes) -> None:
         pickle.loads(app).prepare()
 
+    def call(self, function: Callable[..., Any], *arguments: Any) -> Any:
+        return function(*arguments)
+
     def start(
-        self, job: int, app: bytes, tasks: list[Task], graph: tuple[int, int, bool], tables: list[Any]
+        self,
+        job: int,
+        app: bytes,
+        tasks: list[Task],
+        graph: tuple[int, int, bool],
+        tables: list[Any],
+        careful_seconds: float,
     ) -> None:
         """`graph` is the edition of what the tables hold, its number of vertices, and whether it is directed."""
+        for earlier in self._workers.values():
+            earlier.stop()
         self._tables = tables
         if self._cache is None or graph[0] != self._edition:
             if self._cache:
                 self._cache.close()
             self._edition = graph[0]
             self._cache = RemoteTable(*graph[1:], self._settings.cache_bytes, self._fetch_lists)
-        self._workers = {job: Worker(pickle.loads(app), self._cache, self._settings, self._threads)}
-        self._workers[job].start(tasks)
+        worker = Worker(pickle.loads(app), self._cache, self._settings, self._threads, careful_seconds)
+        self._workers = {job: worker}
+        worker.start(tasks)
 
-    def report(self, job: int, aggregate: Any, wait: float) -> Report:
-        return self._workers[job].report(aggregate, wait)
+    def report(self, job: int, aggregate: Any, wait: float, last: bool = False) -> Report:
+        report = self._workers[job].report(aggregate, wait, last)
+        report.error = report.error and _for_travel(report.error)
+        return report
 
     def order(self, job: int, thief: int, count: int) -> None:
         if worker := self._workers.get(job):
@@ -86,14 +103,31 @@ class WorkerActor:
     def hand_over(self, job: int, thief: int) -> list[Task]:
         return self._workers[job].hand_over(thief)
 
-    def adopt(self, job: int, tasks: list[Task]) -> None:
+    def adopt(self, job: int, tasks: list[Task], stolen: bool) -> None:
         if worker := self._workers.get(job):
-            worker.adopt(tasks, stolen=True)
+            worker.adopt(tasks, stolen)
 
     def stop(self, job: int) -> None:
-        self._workers[job].stop()
+        if worker := self._workers.get(job):
+            worker.stop()
 
     def _fetch_lists(self, vertices: NDArray[np.int32]) -> list[Lists]:
         owners = vertices_of(vertices) % len(self._tables)
         pulls = [self._tables[owner].get.remote(vertices[owners == owner]) for owner in np.unique(owners)]
-        return list(ray.get(pulls))
+        try:
+            return list(ray.get(pulls))
+        except ray.exceptions.RayTaskError:
+            raise
+        except ray.exceptions.RayError:
+            raise Lost("A vertex table was lost.") from None
+
+
+def _for_travel(error: BaseException) -> BaseException:
+    """Pickling drops the traceback, and some exceptions do not survive it at all."""
+    text = "".join(traceback.format_exception(error)).rstrip()
+    try:
+        copy = pickle.loads(cloudpickle.dumps(error))
+    except Exception:
+        copy = RuntimeError(f"{type(error).__name__}: {error}")
+    copy.__notes__ = [f"\nOn the worker:\n{text}"]
+    return copy

@@ -1,5 +1,6 @@
 """What an app and the engine see of each other."""
 
+import reprlib
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -93,3 +94,7 @@ class App:
     def combine(self, left: Any, right: Any) -> Any:
         """Merge two aggregates, in any order."""
         return left + right
+
+    def describe(self, state: Any) -> str:
+        """How an error names a task."""
+        return reprlib.Repr().repr1(state, 3)

@@ -3,7 +3,7 @@
 import pickle
 import time
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -12,16 +12,10 @@ from numpy.typing import NDArray
 
 from .app import App, Frontier
 from .settings import Settings
-from .tasks import Task
+from .tasks import Commit, Task, combined
 
 _LONGEST_SLICE = 0.01
 _SPLIT_STRATEGY_SLICE = 0.0005
-_MOST_ROW_BYTES = 16 << 20
-
-
-def combined(app: App, left: Any, right: Any) -> Any:
-    """Merge two aggregates, where None stands for nothing yet."""
-    return right if left is None else left if right is None else app.combine(left, right)
 
 
 class Signals:
@@ -50,11 +44,25 @@ class Attempt:
 
     def run(self, frontier: Frontier) -> None:
         work = self.task.work
-        if isinstance(work, range):
-            self._app.spawn(np.arange(work.start, work.stop, work.step, dtype=np.int32), self)
-        else:
-            self._app.compute(pickle.loads(work), frontier, self)
-        self.counters["busy_seconds"] += time.perf_counter() - self._started  # type: ignore[assignment]
+        try:
+            if isinstance(work, range):
+                self._app.spawn(np.arange(work.start, work.stop, work.step, dtype=np.int32), self)
+            else:
+                self._app.compute(pickle.loads(work), frontier, self)
+        except Exception as error:
+            error.add_note(f"Raised by {type(self._app).__name__} in {self.task.describe(self._app)}.")
+            raise
+        self.seconds = time.perf_counter() - self._started
+        self.counters["busy_seconds"] += self.seconds  # type: ignore[assignment]
+
+    def commit(self, ids: Iterator[int]) -> Commit:
+        children = self.children
+        # What a split leaves undone is unknown, so the parent counts as one of its children.
+        parent_parts = 0 if any(child.pull is not None for child in children) else 1
+        share = self.task.share / (len(children) + parent_parts)
+        born = {key: child._replace(share=share, id=key) for child, key in zip(children, ids, strict=False)}
+        size = self.row_bytes + sum(child.nbytes for child in children)
+        return Commit(born, [self.task.id], share * parent_parts, self.rows, self.value, size)
 
     @property
     def scratch(self) -> Any:
@@ -88,13 +96,13 @@ class Attempt:
         self.counters[name] += amount
 
     def should_split(self) -> bool:
-        # Under any strategy, splitting is also how a task stops and how it gets rid of its results.
-        split = self._signals.stopping or self.urgent or self.row_bytes > _MOST_ROW_BYTES
-        if self._settings.strategy == "split":
+        # Under any strategy, splitting is also how a task stops, hands over its results and is checkpointed.
+        settings, seconds = self._settings, time.perf_counter() - self._started
+        split = self._signals.stopping or self.urgent or seconds >= settings.checkpoint_time
+        split |= self.row_bytes > settings.report_bytes
+        if settings.strategy == "split":
             split |= self.task.big
-        elif self._settings.strategy == "time":
-            split |= (
-                self._signals.starving or time.perf_counter() - self._started >= self._settings.split_time
-            )
+        elif settings.strategy == "time":
+            split |= self._signals.starving or seconds >= settings.split_time
         self.counters["tasks_split"] |= split
         return split

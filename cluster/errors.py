@@ -6,4 +6,8 @@ class SetupError(Exception):
 
 
 class ClusterError(RuntimeError):
-    """The cluster failed while a job ran."""
+    """The cluster failed while a job ran, past repair."""
+
+
+class Lost(Exception):
+    """A process of the cluster died. Repair the crew and try again."""

@@ -1,5 +1,6 @@
 """The transport that is none: one worker inside the calling process."""
 
+from collections.abc import Callable
 from typing import Any
 
 from numpy.typing import NDArray
@@ -13,20 +14,33 @@ from .worker import Worker
 
 
 class LocalCrew:
+    can_fail = False
+
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
-        self.threads = [settings.threads or usable_cores()]
+        self.threads = {0: settings.threads or usable_cores()}
+
+    def repair(self) -> int:
+        return 0
+
+    def call(self, function: Callable[..., Any], *arguments: Any) -> Any:
+        return function(*arguments)
 
     def publish(self, offsets: NDArray, neighbors: NDArray, directions: NDArray) -> None:
         self._table = LocalTable(offsets, neighbors, directions)
-        self.num_vertices = self._table.num_vertices
+
+    def table_memory(self) -> dict[int, int]:
+        return {}
 
     def prepare(self, app: App) -> None:
         app.prepare()
 
-    def start(self, app: App, seeds: list[list[Task]]) -> None:
+    def start(self, app: App, tasks: dict[int, list[Task]], careful_seconds: float) -> None:
         self._worker = Worker(app, self._table, self._settings, self.threads[0])
-        self._worker.start(seeds[0])
+        self._worker.start(tasks[0])
+
+    def give(self, worker: int, tasks: list[Task]) -> None:
+        self._worker.adopt(tasks)
 
     def reports(self, aggregate: Any, wait: float) -> list[tuple[int, Report]]:
         return [(0, self._worker.report(aggregate, wait))]
@@ -39,4 +53,4 @@ class LocalCrew:
 
     def stop(self, gather: bool) -> list[tuple[int, Report]]:
         self._worker.stop()
-        return self.reports(None, 0) if gather else []
+        return [(0, self._worker.report(None, 0, last=True))] if gather else []

@@ -1,7 +1,7 @@
 """The Ray transport: a worker and a vertex table in each slot."""
 
 import contextlib
-import time
+import itertools
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -9,185 +9,181 @@ import numpy as np
 import ray
 from numpy.typing import NDArray
 from ray import cloudpickle
-from ray.util.scheduling_strategies import PlacementGroupSchedulingStrategy
 
-from .actors import TableActor, WorkerActor
 from .app import App
-from .errors import ClusterError, SetupError
+from .errors import ClusterError, Lost
 from .lists import lists_of
-from .placement import Slot, place
-from .process import code_identity, usable_cores
 from .settings import Settings
+from .staff import Staff, answers
 from .tasks import Report, Task
 
-_SETTLE_SECONDS, _PLACE_SECONDS = 3, 10
-_START_SECONDS = 600  # a job's nodes may have to install the package first
-
-
-def _cpus(resources: dict[str, dict[str, float]]) -> dict[str, int]:
-    return {node: int(amounts.get("CPU", 0)) for node, amounts in resources.items()}
-
-
-def _slots(settings: Settings, private: bool) -> list[Slot]:
-    totals = _cpus({node["NodeID"]: node["Resources"] for node in ray.nodes() if node["Alive"]})
-    if private:
-        workers = settings.workers or 1
-        return [Slot(min(totals), settings.threads or max(1, usable_cores() // workers), 1)] * workers
-    slots = place(totals, settings.workers, settings.threads)
-    if ray.util.client.ray.is_connected():
-        return slots
-    deadline = time.monotonic() + _SETTLE_SECONDS  # what the last run held takes a moment to show as free
-    while (free := _cpus(ray._private.state.available_resources_per_node())) != totals:
-        if time.monotonic() > deadline:
-            return place(free, settings.workers, settings.threads)
-        time.sleep(0.05)
-    return slots
-
-
-@contextlib.contextmanager
-def translated() -> Iterator[None]:
-    """Raise a remote error as itself, and the loss of a process as a ClusterError."""
-    try:
-        yield
-    except ray.exceptions.RayTaskError as error:
-        raise error.cause from error
-    except ray.exceptions.RayError as error:
-        raise ClusterError(f"A process of the cluster was lost: {_last_line(error)}") from error
-
-
-def _last_line(error: BaseException) -> str:
-    lines = str(error).strip().splitlines()
-    return next((line for line in reversed(lines) if "Error: " in line), lines[0] if lines else "").strip()
+_MOST_SETBACKS = 12  # losses with no task finished between them
 
 
 class RayCrew:
+    can_fail = True
+
     def __init__(self, settings: Settings, private: bool) -> None:
-        self._settings, self._private = settings, private
-        self._groups: list[Any] = []
-        self._workers: list[Any] = []
-        self.tables: list[Any] = []
-        self._job = 0
+        self._staff = Staff(settings, private)
+        self.hire, self.close = self._staff.hire, self._staff.close
+        self._job = self._setbacks = 0
         self._graph = (0, 0, False)
+        self._damaged = True  # nobody has seen the first tables answer yet
+        self._turns = itertools.count()
 
-    def hire(self) -> None:
-        slots = _slots(self._settings, self._private)
-        self.threads = [slot.threads for slot in slots]
-        for number, slot in enumerate(slots):
-            selector = [{"ray.io/node-id": slot.node}]
-            self._groups.append(
-                ray.util.placement_group([{"CPU": slot.cpus}], bundle_label_selector=selector)
-            )
-            where = {"num_cpus": 0, "scheduling_strategy": PlacementGroupSchedulingStrategy(self._groups[-1])}
-            self.tables.append(ray.remote(TableActor).options(**where).remote(number, len(slots)))
-            host = ray.remote(WorkerActor).options(max_concurrency=8, **where)
-            self._workers.append(host.remote(self._settings, slot.threads))
-        deadline = time.monotonic() + _PLACE_SECONDS
-        if not all(group.wait(max(0.1, deadline - time.monotonic())) for group in self._groups):
-            raise SetupError(f"The cluster cannot place {len(slots)} workers: other jobs hold its CPUs.")
+    @property
+    def threads(self) -> dict[int, int]:
+        return self._staff.threads
+
+    @property
+    def tables(self) -> list[Any]:
+        return self._staff.tables
+
+    def repair(self) -> int:
+        """Replace the dead. The number that is returned changes whenever a table was lost."""
+        if self._setbacks > _MOST_SETBACKS:
+            raise ClusterError("Processes of the cluster keep dying. The nodes may be short of memory.")
+        if self._damaged or not self.threads:
+            self._staff.repair()
+            self._damaged = False
+        return self._staff.tables_replaced
+
+    @contextlib.contextmanager
+    def _translated(self) -> Iterator[None]:
+        """Raise a remote error as itself, and the death of a process as Lost."""
         try:
-            actors = self._workers + self.tables
-            theirs = set(ray.get([actor.identity.remote() for actor in actors], timeout=_START_SECONDS))
+            yield
         except ray.exceptions.RayError as error:
-            raise SetupError(
-                f"A worker did not start. Is gthinker-py on every node? {_last_line(error)}"
-            ) from None
-        if others := theirs - {code_identity()}:
-            raise SetupError(
-                f"Versions differ: gthinker-py is {code_identity()} here and {min(others)} on a node."
-            )
-
-    def close(self) -> None:
-        for actor in self._workers + self.tables:
-            ray.kill(actor)
-        for group in self._groups:
-            ray.util.remove_placement_group(group)
+            cause = error.cause if isinstance(error, ray.exceptions.RayTaskError) else error
+            if not isinstance(cause, ray.exceptions.RayError):
+                raise cause from error
+            self._damaged, self._setbacks = True, self._setbacks + 1
+            raise Lost("A process of the cluster was lost.") from error
 
     def on_tables(self, function: Callable[..., Any], *arguments: Any) -> list[Any]:
         """Call `function(table, *arguments)` on every table."""
-        with translated():
+        with self._translated():
             shared = [ray.put(each) if getattr(each, "nbytes", 0) > 1 << 16 else each for each in arguments]
             return list(ray.get([table.call.remote(function, *shared) for table in self.tables]))
 
     def on_table(self, number: int, function: Callable[..., Any], *arguments: Any) -> Callable[[], Any]:
         """Start `function(table, *arguments)` on one table. Call what is returned to wait for its value."""
         pending = self.tables[number].call.remote(function, *arguments)
-        return translated()(lambda: ray.get(pending))
+        return self._translated()(lambda: ray.get(pending))
 
     def exchange(
         self, send: Callable[..., list[Any]], receive: Callable[..., Any], *arguments: Any
     ) -> list[Any]:
         """Every table sends one piece to each, without the driver seeing it, and then receives its pieces."""
         count = len(self.tables)
-        with translated():
+        with self._translated():
             sent = [
                 table.scatter.options(num_returns=count).remote(send, *arguments) for table in self.tables
             ]
             pieces = zip(*sent, strict=True) if count > 1 else [sent]
-            return list(
-                ray.get(
-                    [table.call.remote(receive, *own) for table, own in zip(self.tables, pieces, strict=True)]
-                )
-            )
+            pairs = zip(self.tables, pieces, strict=True)
+            return list(ray.get([table.call.remote(receive, *own) for table, own in pairs]))
+
+    def call(self, function: Callable[..., Any], *arguments: Any) -> Any:
+        """Have some worker call a pure function, or call it here if that one is lost. Thread-safe."""
+        if workers := list(self._staff.workers.values()):
+            try:
+                return ray.get(workers[next(self._turns) % len(workers)].call.remote(function, *arguments))
+            except ray.exceptions.RayError:
+                self._damaged = True
+        return function(*arguments)
 
     def publish(self, offsets: NDArray, neighbors: NDArray, directions: NDArray) -> None:
         served = []
         for number, table in enumerate(self.tables):
             own = np.arange(number, len(offsets) - 1, len(self.tables))
             served.append(table.serve.remote(lists_of(own, own, offsets, neighbors, directions)))
-        with translated():
+        with self._translated():
             ray.get(served)
         self.tables_hold(len(offsets) - 1, len(directions) > 0)
 
     def tables_hold(self, num_vertices: int, directed: bool) -> None:
-        self.num_vertices, self._graph = num_vertices, (self._graph[0] + 1, num_vertices, directed)
+        self._graph = (self._graph[0] + 1, num_vertices, directed)
 
-    def table_memory(self) -> list[int]:
-        with translated():
-            return list(ray.get([table.peak_memory.remote() for table in self.tables]))
+    def table_memory(self) -> dict[int, int]:
+        return answers({number: table.peak_memory.remote() for number, table in enumerate(self.tables)}, 1)
 
     def prepare(self, app: App) -> None:
-        with translated():
+        with self._translated():
             pickled = cloudpickle.dumps(app)
-            ray.get([worker.prepare.remote(pickled) for worker in self._workers])
+            ray.get([worker.prepare.remote(pickled) for worker in self._staff.workers.values()])
 
-    def start(self, app: App, seeds: list[list[Task]]) -> None:
+    def start(self, app: App, tasks: dict[int, list[Task]], careful_seconds: float) -> None:
         self._job += 1
+        self._app, self._careful_seconds = cloudpickle.dumps(app), careful_seconds
+        self._at_work = self._staff.workers
         self._polls: dict[int, Any] = {}
-        pickled = cloudpickle.dumps(app)
-        with translated():
-            pairs = zip(self._workers, seeds, strict=True)
-            ray.get(
-                [
-                    worker.start.remote(self._job, pickled, own, self._graph, self.tables)
-                    for worker, own in pairs
-                ]
-            )
+        self._joining: dict[int, Any] = {}
+        self._calls: list[Any] = []  # nobody waits for them, but a failed one leaves tasks in limbo
+        starts = [self._start(worker, tasks[number]) for number, worker in self._at_work.items()]
+        ray.wait(starts, num_returns=len(starts))  # or a stop could overtake one
+        with self._translated():
+            ray.get(starts)
 
-    def reports(self, aggregate: Any, wait: float) -> list[tuple[int, Report]]:
-        for number, worker in enumerate(self._workers):
+    def give(self, worker: int, tasks: list[Task]) -> None:
+        with self._translated():
+            ray.get(self._at_work[worker].adopt.remote(self._job, tasks, False))
+
+    def reports(self, aggregate: Any, wait: float) -> Iterator[tuple[int, Report]]:
+        with self._translated():
+            self._enlist()
+            if self._calls:
+                done, self._calls = ray.wait(self._calls, num_returns=len(self._calls), timeout=0)
+                ray.get(done)
+        for number, worker in self._at_work.items():
             if number not in self._polls:
                 self._polls[number] = worker.report.remote(self._job, aggregate, wait)
         polls = list(self._polls.values())
-        with translated():
-            ready = ray.wait(polls, timeout=2 * wait)[0]
-            if ready and len(polls) > 2:
-                ready = ray.wait(polls, num_returns=len(polls), timeout=0)[0]
-            numbers = [number for number, poll in self._polls.items() if poll in ready]
-            return [(number, ray.get(self._polls.pop(number))) for number in numbers]
+        ready = ray.wait(polls, timeout=2 * wait)[0]
+        if ready and len(polls) > 2:
+            ready = ray.wait(polls, num_returns=len(polls), timeout=0)[0]
+        for number in [number for number, poll in self._polls.items() if poll in ready]:
+            with self._translated():
+                report = ray.get(self._polls[number])
+            del self._polls[number]
+            self._setbacks = 0 if report.commit.finished else self._setbacks + bool(report.error)
+            self._damaged |= isinstance(report.error, Lost)
+            yield number, report
 
     def order(self, victim: int, thief: int, count: int) -> None:
-        self._workers[victim].order.remote(self._job, thief, count)
+        self._calls.append(self._at_work[victim].order.remote(self._job, thief, count))
 
     def fetch(self, victim: int, thief: int) -> None:
-        self._workers[thief].adopt.remote(self._job, self._workers[victim].hand_over.remote(self._job, thief))
+        parcel = self._at_work[victim].hand_over.remote(self._job, thief)
+        self._calls.append(self._at_work[thief].adopt.remote(self._job, parcel, True))
 
     def stop(self, gather: bool) -> list[tuple[int, Report]]:
-        stopped = [worker.stop.remote(self._job) for worker in self._workers]
+        stopped = {number: worker.stop.remote(self._job) for number, worker in self._at_work.items()}
         if not gather:
             return []
-        with translated():
-            ray.get(stopped)
-            reports = [(number, ray.get(poll)) for number, poll in self._polls.items()]
-            return reports + list(
-                enumerate(ray.get([each.report.remote(self._job, None, 0) for each in self._workers]))
-            )
+        alive = answers(stopped).keys()
+        earlier = answers({number: poll for number, poll in self._polls.items() if number in alive})
+        # A report builds on the one before, so a worker whose report went missing is not asked again.
+        heard = [number for number in alive if number in earlier or number not in self._polls]
+        last = answers(
+            {number: self._at_work[number].report.remote(self._job, None, 0, True) for number in heard}
+        )
+        for number in self._at_work.keys() - last.keys() & self._staff.workers.keys():
+            self._staff.dismiss(number)
+        return [*earlier.items(), *last.items()]
+
+    def _start(self, worker: Any, tasks: list[Task]) -> Any:
+        return worker.start.remote(
+            self._job, self._app, tasks, self._graph, self.tables, self._careful_seconds
+        )
+
+    def _enlist(self) -> None:
+        """Bring new workers into the running job once they have their compiled code. They start by stealing."""
+        self._staff.welcome()
+        workers = self._staff.workers
+        for number in workers.keys() - self._at_work.keys():
+            if number not in self._joining:
+                self._joining[number] = workers[number].prepare.remote(self._app)
+            elif ray.wait([self._joining[number]], timeout=0)[0]:
+                self._at_work[number] = workers[number]
+                ray.get(self._start(workers[number], []))

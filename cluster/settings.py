@@ -1,5 +1,6 @@
 """Where a job runs and how its tasks are split."""
 
+import math
 from dataclasses import dataclass
 
 STRATEGIES = ("base", "split", "time")
@@ -15,6 +16,9 @@ class Settings:
     split_time: float = 1.0
     queue_bytes: int = 256 << 20  # per worker, like the cache
     cache_bytes: int = 256 << 20
+    report_bytes: int = 8 << 20  # results and new tasks that make a report due
+    checkpoint_time: float = math.inf  # a task that runs longer splits under any strategy
+    trace: bool = False
 
     @property
     def on_ray(self) -> bool:

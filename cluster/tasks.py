@@ -1,5 +1,7 @@
 """Tasks, and what a worker tells the coordinator about them."""
 
+import pickle
+import time
 from collections import Counter
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -7,6 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
+
+from .app import App
 
 _FEWEST_ROOTS, _MOST_ROOTS, _SEEDS_PER_JOB = 256, 8192, 2048
 _TASK_OVERHEAD = 200  # bytes of Python objects
@@ -19,6 +23,7 @@ class Task(NamedTuple):
     share: float  # of the whole job, for the progress bar
     big: bool = True
     pull: NDArray[np.int32] | None = None
+    id: int = 0
 
     @property
     def is_seed(self) -> bool:
@@ -29,13 +34,69 @@ class Task(NamedTuple):
         state = 0 if isinstance(self.work, range) else len(self.work)
         return _TASK_OVERHEAD + state + (0 if self.pull is None else self.pull.nbytes)
 
+    def describe(self, app: App) -> str:
+        if isinstance(self.work, range):
+            return f"spawn for the roots in {self.work}"
+        return f"the task {app.describe(pickle.loads(self.work))}"
 
-def seeds(roots: range, partition: int, partitions: int) -> list[Task]:
-    """Batches of the roots in one hash partition. Most roots take microseconds, far less than a task."""
-    own = roots[(partition - roots.start) % partitions :: partitions]
-    batch = min(max(len(roots) // _SEEDS_PER_JOB, _FEWEST_ROOTS), _MOST_ROOTS)
-    batches = (own[start : start + batch] for start in range(0, len(own), batch))
-    return [Task(batch, len(batch) / len(roots)) for batch in batches]
+
+def seeds(roots: range, partitions: int) -> list[list[Task]]:
+    """Batches of the roots in each hash partition. Most roots take microseconds, far less than a task."""
+    size = min(max(len(roots) // _SEEDS_PER_JOB, _FEWEST_ROOTS), _MOST_ROOTS)
+    dealt = []
+    for partition in range(partitions):
+        own = roots[(partition - roots.start) % partitions :: partitions]
+        batches = (own[start : start + size] for start in range(0, len(own), size))
+        dealt.append([Task(batch, len(batch) / len(roots), id=~roots.index(batch[0])) for batch in batches])
+    return dealt
+
+
+def combined(app: App, left: Any, right: Any) -> Any:
+    """Merge two aggregates, where None stands for nothing yet."""
+    return right if left is None else left if right is None else app.combine(left, right)
+
+
+@dataclass
+class Commit:
+    """The net effect of some finished tasks. Their results and their children count together or not at all."""
+
+    born: dict[int, Task] = field(default_factory=dict)  # and still open
+    finished: list[int] = field(default_factory=list)  # and born before
+    share: float = 0.0
+    rows: list[pa.RecordBatch] = field(default_factory=list)
+    aggregate: Any = None
+    nbytes: int = 0
+
+    def absorb(self, later: "Commit", app: App) -> None:
+        self.born.update(later.born)
+        self.nbytes += later.nbytes
+        for task_id in later.finished:
+            if task := self.born.pop(task_id, None):
+                self.nbytes -= task.nbytes
+            else:
+                self.finished.append(task_id)
+        self.share += later.share
+        self.rows += later.rows
+        self.aggregate = combined(app, self.aggregate, later.aggregate)
+
+
+class Span(NamedTuple):
+    """When a task ran, for traces."""
+
+    task: int
+    end: float  # on the worker's wall clock
+    seconds: float
+    children: list[int]
+    nbytes: int  # of the task itself
+    big: bool
+    pulled: int  # vertices
+    row_bytes: int
+
+    @classmethod
+    def of(cls, task: Task, seconds: float, commit: Commit) -> "Span":
+        pulled = 0 if task.pull is None else len(task.pull)
+        row_bytes = sum(rows.nbytes for rows in commit.rows)
+        return cls(task.id, time.time(), seconds, list(commit.born), task.nbytes, task.big, pulled, row_bytes)
 
 
 class Load(NamedTuple):
@@ -53,13 +114,12 @@ class Parcel(NamedTuple):
 
 @dataclass
 class Report:
-    """What a worker committed since its last report. A task's results and children travel together."""
+    """What a worker did since its last report."""
 
-    born: int = 0
-    finished: int = 0
-    share: float = 0.0
-    rows: list[pa.RecordBatch] = field(default_factory=list)
-    aggregate: Any = None
+    commit: Commit = field(default_factory=Commit)
+    running: list[int] = field(default_factory=list)
+    spans: list[Span] = field(default_factory=list)
+    last: bool = False
     parcels: list[Parcel] = field(default_factory=list)
     counters: Counter[str] = field(default_factory=Counter)
     load: Load = field(default_factory=lambda: Load(0, 0, 0))

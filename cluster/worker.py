@@ -1,6 +1,8 @@
 """The scheduler of one machine. It is the same inside the calling process and inside a Ray actor."""
 
 import functools
+import itertools
+import secrets
 import threading
 import time
 from collections import Counter, deque
@@ -8,34 +10,39 @@ from collections.abc import Iterable
 from typing import Any
 
 from .app import NO_LISTS, App, Frontier
-from .attempt import Attempt, Signals, combined
+from .attempt import Attempt, Signals
 from .process import peak_memory
 from .queues import Queues
 from .settings import Settings
 from .table import Table
-from .tasks import Load, Parcel, Report, Task
+from .tasks import Load, Parcel, Report, Span, Task, combined
 
 _PULLS_PER_THREAD = 4
 _STOP_SECONDS = 0.7
-_REPORT_BYTES = 8 << 20  # results that make a report due
-_MOST_UNREPORTED_BYTES = 32 << 20  # results that make the threads wait for the driver
+_MOST_UNREPORTED = 4  # reports' worth of bytes that make the threads wait for the driver
 
 
 class Worker:
     """Runs one job's tasks on threads. One lock guards all state; kernels run outside it."""
 
-    def __init__(self, app: App, table: Table, settings: Settings, threads: int) -> None:
+    def __init__(
+        self, app: App, table: Table, settings: Settings, threads: int, careful_seconds: float = 0
+    ) -> None:
         self._app, self._table, self._settings = app, table, settings
         lock = threading.RLock()
         self._has_work, self._has_news = threading.Condition(lock), threading.Condition(lock)
+        self._was_heard, self._careful_until = threading.Condition(lock), time.monotonic() + careful_seconds
+        self._reports_sent = self._reports_heard = 0
+        self._ids = itertools.count(secrets.randbits(62))  # unique among all workers of all runs
         self._signals = Signals()
         self._counters: Counter[str] = Counter()
         self._queues = Queues(threads, settings.queue_bytes, self._counters)
         self._ready: deque[tuple[Task, Frontier]] = deque()
-        self._parked = self._running = self._row_bytes = 0
+        self._parked = 0
+        self._running: set[int] = set()
         self._orders: dict[int, int] = {}  # how many tasks each idle worker wants
         self._parcels: dict[int, list[Task]] = {}
-        self._report, self._due = Report(), False
+        self._report, self._due, self._stopped = Report(), False, False
         self._reported_load = Load(0, 0, threads)
         self._threads = [
             threading.Thread(target=self._work, args=(number,), name=f"gthinker-{number}", daemon=True)
@@ -65,26 +72,31 @@ class Worker:
         with self._has_work:
             return self._parcels.pop(thief)
 
-    def report(self, aggregate: Any, wait: float) -> Report:
+    def report(self, aggregate: Any, wait: float, last: bool = False) -> Report:
         """Take the job's aggregate, wait for news, and return what is new. One call at a time."""
         with self._has_news:
-            self._signals.aggregate = combined(self._app, aggregate, self._report.aggregate)
+            self._signals.aggregate = combined(self._app, aggregate, self._report.commit.aggregate)
+            self._reports_heard = self._reports_sent
+            self._was_heard.notify_all()
             self._has_news.wait_for(lambda: self._due, wait)
             report, self._report = self._report, Report()
             report.load = self._reported_load = self._load()
             report.counters = self._counters + self._table.take_counters()
-            report.peak_memory = peak_memory()
+            report.running, report.last, report.peak_memory = list(self._running), last, peak_memory()
             self._counters.clear()
-            self._due, self._row_bytes = False, 0
+            self._due, self._reports_sent = self._signals.stopping, self._reports_sent + 1
             self._has_work.notify_all()
             return report
 
     def stop(self) -> None:
         """Make the running tasks commit what they have, and end the threads."""
         with self._has_work:
-            self._signals.stopping = self._due = True
+            if self._stopped:
+                return
+            self._signals.stopping = self._due = self._stopped = True
             self._has_work.notify_all()
             self._has_news.notify_all()
+            self._was_heard.notify_all()
         deadline = time.monotonic() + _STOP_SECONDS
         for thread in self._threads:
             if thread.is_alive():
@@ -93,7 +105,8 @@ class Worker:
             self._queues.close()
 
     def _load(self) -> Load:
-        return Load(len(self._queues), self._running + self._parked + len(self._ready), len(self._threads))
+        active = len(self._running) + self._parked + len(self._ready)
+        return Load(len(self._queues), active, len(self._threads))
 
     def _changed(self) -> None:
         """Fill orders, then tell the threads and the coordinator what they need to know."""
@@ -110,9 +123,8 @@ class Worker:
         load = self._load()
         self._signals.starving = bool(self._orders) or load.queued + load.active < load.threads
         ran_dry = load.queued == 0 < self._reported_load.queued
-        self._due |= (
-            ran_dry or load.queued + load.active == 0 < sum(self._reported_load[:2]) + self._report.finished
-        )
+        was_busy = sum(self._reported_load[:2]) + self._counters["tasks_run"] > 0
+        self._due |= ran_dry or (was_busy and load.queued + load.active == 0)
         if self._due:
             self._has_news.notify_all()
         self._has_work.notify(load.queued + len(self._ready))
@@ -143,7 +155,7 @@ class Worker:
     def _next(self, thread: int) -> tuple[Task, Frontier] | None:
         with self._has_work:
             while not self._signals.stopping:
-                if self._row_bytes > _MOST_UNREPORTED_BYTES:
+                if self._report.commit.nbytes > _MOST_UNREPORTED * self._settings.report_bytes:
                     self._has_work.wait()
                     continue
                 if self._ready:
@@ -156,33 +168,33 @@ class Worker:
                 else:
                     self._has_work.wait()
                     continue
-                self._running += 1
+                self._running.add(taken[0].id)
                 self._changed()
-                return taken
+                return taken if time.monotonic() > self._careful_until or self._announce() else None
         return None
 
+    def _announce(self) -> bool:
+        """Wait until the driver knows what runs here, so that it can blame a task that kills this process."""
+        sent, self._due = self._reports_sent, True
+        self._has_news.notify_all()
+        self._was_heard.wait_for(lambda: self._reports_heard > sent or self._signals.stopping)
+        return not self._signals.stopping
+
     def _commit(self, attempt: Attempt, thread: int) -> None:
-        task, children = attempt.task, attempt.children
-        # What a split leaves undone is unknown, so the parent counts as one of its children.
-        parent_parts = 0 if children and any(child.pull is not None for child in children) else 1
-        share = task.share / (len(children) + parent_parts)
+        commit = attempt.commit(self._ids)
         with self._has_work:
-            report = self._report
-            report.born += len(children)
-            report.finished += 1
-            report.share += share * parent_parts
-            report.rows += attempt.rows
-            report.aggregate = combined(self._app, report.aggregate, attempt.value)
+            self._report.commit.absorb(commit, self._app)
             self._signals.aggregate = combined(self._app, self._signals.aggregate, attempt.value)
             self._counters.update(attempt.counters)
-            self._row_bytes += attempt.row_bytes
-            self._due |= attempt.urgent or self._row_bytes > _REPORT_BYTES
-            self._running -= 1
-            for child in children if not self._signals.stopping else ():
-                if child.pull is not None and len(children) == 1 and self._can_pull():
-                    self._park(child._replace(share=share))
+            self._due |= attempt.urgent or self._report.commit.nbytes > self._settings.report_bytes
+            self._running.remove(attempt.task.id)
+            if self._settings.trace:
+                self._report.spans.append(Span.of(attempt.task, attempt.seconds, commit))
+            for child in commit.born.values() if not self._signals.stopping else ():
+                if child.pull is not None and len(commit.born) == 1 and self._can_pull():
+                    self._park(child)
                 else:
-                    self._queues.push(child._replace(share=share), thread)
+                    self._queues.push(child, thread)
             self._changed()
 
     def _work(self, thread: int) -> None:

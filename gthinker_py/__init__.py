@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from .problems.maximum import maximum
     from .problems.mine import mine
     from .problems.pseudo import pseudo_cliques
+    from .problems.resume import resume
     from .results.result import Result, read_result
 
 __version__ = "0.1.0"
@@ -30,6 +31,7 @@ __all__ = [
     "pseudo_cliques",
     "read_graph",
     "read_result",
+    "resume",
 ]
 
 # Names load on first use, so that `gthinker --help` does not wait for Numba.
@@ -42,6 +44,7 @@ _HOMES = {
     "pseudo_cliques": "problems.pseudo",
     "read_graph": "graph",
     "read_result": "results.result",
+    "resume": "problems.resume",
 }
 
 

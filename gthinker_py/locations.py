@@ -10,9 +10,13 @@ from .errors import InputError
 _URI = re.compile(r"[A-Za-z][A-Za-z0-9+.-]+://")
 
 
+def is_uri(location: str) -> bool:
+    return bool(_URI.match(location))
+
+
 def display_name(location: str) -> str:
     """The location without the password or token that a URI may hold."""
-    if _URI.match(location):
+    if is_uri(location):
         return re.sub(r"(?<=://)[^/]*@", "", location, count=1).partition("?")[0]
     return "standard input" if location == "-" else location
 
@@ -21,7 +25,7 @@ def resolve(location: str) -> tuple[Any, str]:
     """One of Arrow's file systems, or None for this machine's, and the path in it."""
     if not location or "\0" in location:
         raise InputError("this is not a path.")
-    if not _URI.match(location):
+    if not is_uri(location):
         return None, os.path.expanduser(location)
     if location.lower().startswith(("http://", "https://")):
         raise InputError("web addresses are not read. Download the file, or pipe it to standard input.")

@@ -10,6 +10,15 @@ SHARED = Path(__file__).resolve().parents[2] / "shared"
 PROGRAM = [sys.executable, "-m", "gthinker_py"]
 
 
+def pytest_addoption(parser):
+    parser.addoption("--trials", type=int, default=1, help="seeds for each kind of fault in test_faults.py")
+
+
+def pytest_generate_tests(metafunc):
+    if "trial" in metafunc.fixturenames:
+        metafunc.parametrize("trial", range(metafunc.config.getoption("trials")))
+
+
 @pytest.fixture
 def shared():
     if not SHARED.is_dir():

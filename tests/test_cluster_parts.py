@@ -38,7 +38,7 @@ def test_placement():
 
 
 def test_idle_workers_share_the_longest_queue():
-    loads = [Load(0, 0, 2), Load(40, 2, 2), Load(0, 2, 2), Load(0, 0, 2)]
+    loads = dict(enumerate([Load(0, 0, 2), Load(40, 2, 2), Load(0, 2, 2), Load(0, 0, 2)]))
     assert plan_steals(loads, {3}) == [Steal(1, 0, 20), Steal(1, 2, 10)]
-    assert plan_steals([Load(0, 1, 1), Load(0, 1, 1)], set()) == []
-    assert [steal[:2] for steal in plan_steals([Load(0, 1, 1), Load(0, 0, 1)], set())] == [(0, 1)]
+    assert plan_steals({0: Load(0, 1, 1), 1: Load(0, 1, 1)}, set()) == []
+    assert [steal[:2] for steal in plan_steals({0: Load(0, 1, 1), 1: Load(0, 0, 1)}, set())] == [(0, 1)]

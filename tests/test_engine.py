@@ -3,7 +3,7 @@ import time
 
 import pytest
 from gthinker_py.cluster.app import App
-from gthinker_py.cluster.coordinator import run_job
+from gthinker_py.cluster.coordinator import Job
 from gthinker_py.cluster.local import LocalCrew
 from gthinker_py.cluster.settings import Settings
 from oracle import graph_of
@@ -31,7 +31,7 @@ class Leaves(App):
 def run(app, watch=lambda outcome: True, **settings):
     graph, crew = graph_of(3, [(0, 1)]), LocalCrew(Settings(**settings))
     crew.publish(graph.offsets, graph.neighbors, graph.directions)
-    return run_job(crew, app, print, watch)
+    return Job(crew, app, range(3), print, watch).run()
 
 
 def test_every_task_runs_once_even_through_the_disk():

@@ -2,10 +2,11 @@ import random
 
 import numpy as np
 import pyarrow as pa
+import pytest
 from oracle import in_order
 
 from gthinker_py.results import candidates as parts
-from gthinker_py.results.merge import merge
+from gthinker_py.results.merge import Means, Merged
 
 
 def batch_of(sets):
@@ -16,7 +17,7 @@ def batch_of(sets):
 def random_family(rng):
     n = rng.choice([3, 8, 14, 150])
     cores = [rng.sample(range(n), rng.randint(1, n)) for _ in range(rng.randint(1, 12))]
-    picks = (rng.choice(cores) for _ in range(rng.randint(1, 120)))
+    picks = (rng.choice(cores) for _ in range(rng.choice([1, 5, 40, 120, 400])))
     return n, [rng.sample(core, max(1, len(core) - rng.randint(0, 4))) for core in picks]
 
 
@@ -25,14 +26,16 @@ def maximal(family):
     return in_order(members for members in distinct if not any(members < other for other in distinct))
 
 
-def test_keeps_exactly_the_maximal_sets(monkeypatch):
-    monkeypatch.setattr(parts, "PART_BYTES", 2000)
-    for seed in range(400):
+@pytest.mark.parametrize("memory", [1 << 30, 20_000, 6000])
+def test_keeps_exactly_the_maximal_sets(memory):
+    for seed in range(300 if memory > 10**6 else 60):
         n, family = random_family(random.Random(seed))
-        candidates = parts.Candidates()
+        candidates = parts.Candidates(memory // 16)
         for places in np.array_split(np.arange(len(family)), min(len(family), 5)):
             candidates.add(batch_of([family[place] for place in places]))
-        rows = pa.Table.from_batches(merge(candidates, n)).to_pydict()
+        with Merged(candidates, n, Means(memory, 1 + seed % 3)) as merged:
+            rows = pa.Table.from_batches(merged.first(len(merged))).to_pydict()
+            assert sum(map(len, merged.first(2))) == min(2, len(merged))
         candidates.close()
         assert rows["vertices"] == maximal(family)
         assert rows["edges"] == [sum(members) for members in rows["vertices"]]

@@ -23,7 +23,7 @@ def main() -> None:
 
 def _run() -> int:
     from ..cluster.errors import ClusterError
-    from ..errors import InputError
+    from ..errors import InputError, StorageError, is_full_disk
     from . import inspecting, searching  # noqa: F401  (they add the commands)
     from .program import program
 
@@ -32,7 +32,9 @@ def _run() -> int:
     except InputError as error:
         tell(f"error: {error}")
         return 2
-    except ClusterError as error:
+    except (ClusterError, OSError) as error:
+        if not (isinstance(error, ClusterError | StorageError) or is_full_disk(error)):
+            raise
         tell(f"error: {error}")
         return 1
     except MemoryError:

@@ -46,6 +46,11 @@ CONTAINING = option(
 )
 LIMITS = (
     option("--time-limit", "SECONDS", "Stop the search after this long, and save what it found.", float),
+    option("--max-results", "N", "Stop once there are more than N sets, and save N.", int),
+    option("--memory", "BYTES", "What each process may use for queues, caches and the merge, as in 2G."),
+)
+RUN_DIR = option(
+    "--run-dir", "DIR", "Keep a record here, from which `gthinker resume` goes on after any stop."
 )
 OUTPUT = option("-o --output", "FILE", "Save every set to a .parquet, .csv, .jsonl or .txt file.")
 

@@ -1,6 +1,9 @@
 """The commands that search."""
 
+import functools
 from typing import Any
+
+import click
 
 from .options import (
     CONTAINING,
@@ -13,13 +16,14 @@ from .options import (
     MIN_SIZE,
     OUTPUT,
     READING,
+    RUN_DIR,
     TOP,
     option,
 )
 from .program import command
 from .summary import search_and_report
 
-_SHARED = (*READING, *LIMITS, *ENGINE)
+_SHARED = (*READING, *LIMITS, RUN_DIR, *ENGINE)
 
 
 @command(
@@ -50,7 +54,7 @@ def mine(**arguments: Any) -> int:
     """
     from ..problems.mine import mine
 
-    return search_and_report(mine, "maximal quasi-clique", **arguments)
+    return search_and_report(mine, **arguments)
 
 
 @command(
@@ -71,7 +75,7 @@ def maximum(**arguments: Any) -> int:
     """
     from ..problems.maximum import maximum
 
-    return search_and_report(maximum, "largest quasi-clique", **arguments)
+    return search_and_report(maximum, **arguments)
 
 
 @command(
@@ -93,7 +97,7 @@ def pseudo(**arguments: Any) -> int:
     """
     from ..problems.pseudo import pseudo_cliques
 
-    return search_and_report(pseudo_cliques, "maximal pseudo-clique", **arguments)
+    return search_and_report(pseudo_cliques, **arguments)
 
 
 @command(
@@ -117,4 +121,27 @@ def expand(**arguments: Any) -> int:
     """
     from ..problems.expand import expand
 
-    return search_and_report(expand, "maximal quasi-clique", **arguments)
+    return search_and_report(expand, **arguments)
+
+
+@command(
+    click.argument("run_dir"),
+    option("--graph", "GRAPH", "Where the graph is now, if it has moved."),
+    OUTPUT,
+    JSON,
+    *LIMITS,
+    *ENGINE,
+)
+def resume(run_dir: str, **arguments: Any) -> int:
+    """Go on with a run that was started with --run-dir.
+
+    The problem, the graph, the output and --memory stay as they were. Limits and workers are chosen anew.
+
+    \b
+    Example:
+      gthinker mine example:les-miserables --gamma 0.6 --min-size 8 --run-dir run --time-limit 0
+      gthinker resume run -o sets.parquet
+    """
+    from ..problems.resume import resume
+
+    return search_and_report(functools.partial(resume, run_dir), **arguments)

@@ -13,9 +13,14 @@ if TYPE_CHECKING:
     from ..results.result import Result
 
 _SHOWN = 10
+_NOUNS = {
+    "quasi-cliques": "maximal quasi-clique",
+    "pseudo-cliques": "maximal pseudo-clique",
+    "maximum quasi-clique": "largest quasi-clique",
+}
 
 
-def search_and_report(search: Callable[..., "Result"], noun: str, as_json: bool, **arguments: Any) -> int:
+def search_and_report(search: Callable[..., "Result"], as_json: bool, **arguments: Any) -> int:
     try:
         result = search(progress=wants_progress(), **arguments)
         code = 0 if result.complete else STOPPED
@@ -24,10 +29,10 @@ def search_and_report(search: Callable[..., "Result"], noun: str, as_json: bool,
     seconds = result.seconds | {"total": time.perf_counter() - STARTED}
     if as_json:
         say_json(_facts(result, seconds))
-        for note in result.notes:
-            tell(note)
     else:
-        _describe(result, noun, seconds)
+        _describe(result, seconds)
+    for note in result.notes if as_json or not result.complete else ():
+        tell(note)
     return code
 
 
@@ -45,7 +50,8 @@ def _facts(result: "Result", seconds: dict[str, float]) -> dict[str, Any]:
     }
 
 
-def _describe(result: "Result", noun: str, seconds: dict[str, float]) -> None:
+def _describe(result: "Result", seconds: dict[str, float]) -> None:
+    noun = _NOUNS[result.metadata["problem"]]
     settings = ", ".join(f"{name.replace('_', '-')} {value}" for name, value in result.parameters.items())
     found = counted(len(result), noun) if len(result) else f"No {noun}s"
     state = "" if result.complete else " so far"
@@ -59,7 +65,7 @@ def _describe(result: "Result", noun: str, seconds: dict[str, float]) -> None:
         for members, density in zip(shown, shown.to_arrow()["density"].to_pylist(), strict=True):
             say(f"{len(members):>4}  {density:>7.3f}  {listed(members, width)}")
         say(f"… and {len(result) - _SHOWN:,} more\n" if len(result) > _SHOWN else "")
-    for note in result.notes:
+    for note in result.notes if result.complete else ():
         say(note)
     if result.output:
         say(f"Saved to {result.output}.")

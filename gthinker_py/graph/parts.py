@@ -129,8 +129,9 @@ def _first_that_fits(doubt: NotAnEdgeList, blocks: Iterator[Block], choices: Cho
         with contextlib.suppress(InputError):
             document = _READERS[name](data, choices)
             # Counts can fit by chance. That every edge is also listed at both its ends cannot.
-            ends = (np.sort(to_numpy(document.labels)[each]) for each in (document.sources, document.targets))
-            if name == "sif" or (pa.types.is_integer(document.labels.type) and np.array_equal(*ends)):
+            labels = document.labels
+            ends = (np.sort(to_numpy(labels)[each]) for each in (document.sources, document.targets))
+            if name == "sif" or (pa.types.is_integer(labels.type) and np.array_equal(next(ends), next(ends))):
                 return document
     raise doubt
 

@@ -7,12 +7,12 @@ from ..apps.kernel_app import KernelApp
 from ..cluster.coordinator import Outcome
 from ..graph import Graph
 from ..kernels.cores import Order
+from ..runs.mining import Mining
 from ..runs.reduction import Reduction
-from ..runs.run import Run
 
 
 class Cores:
-    def __init__(self, run: Run, degrees: Degrees, required: tuple[int, ...] = ()) -> None:
+    def __init__(self, run: Mining, degrees: Degrees, required: tuple[int, ...] = ()) -> None:
         self.run, self.degrees, self.required = run, degrees, required
         self.size = math.inf  # the reduced graph has every wanted set of this many vertices or more
 

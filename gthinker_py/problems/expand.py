@@ -9,10 +9,11 @@ import numpy as np
 from ..apps.degrees import Degrees, degrees_of
 from ..apps.expansion import Expansion, LargestExpansion
 from ..errors import InputError
+from ..records.keeping import Call
 from ..results.groups import read_groups
 from ..results.result import Result
+from ..runs.mining import Mining
 from ..runs.options import Options
-from ..runs.run import Run
 from ..thresholds import Threshold, exact_threshold, show_threshold, whole_number
 from .cores import Cores
 from .largest import Largest
@@ -53,18 +54,21 @@ def expand(
         kernels = whole_number(_KERNELS_PER_RESULT * top if kernels is None else kernels, "--kernels")
         parameters |= {"kernel_gamma": show_threshold(denser.gammas[0]), "kernels": kernels}
     groups = read_groups(seeds) if isinstance(seeds, str | os.PathLike) else seeds
-    with Run(graph, options, degrees.directed) as run:
+    groups = None if groups is None else list(map(list, groups))
+    arguments = {name: value for name, value in parameters.items() if name not in degrees.parameters}
+    arguments |= {"gamma": show_threshold(degrees.gammas[0]), "directed": degrees.directed, "seeds": groups}
+    with Mining(graph, options, Call("expand", arguments), degrees.directed) as run:
         if groups is None:
             assert kernels
             largest_quasi_cliques(Cores(run, denser), min_size, kernels)
             sets = run.take_sets(kernels)
         else:
-            sets = [np.array(vertices) for vertices in map(run.vertices_of, map(list, groups)) if vertices]
+            sets = [np.array(vertices) for vertices in map(run.vertices_of, groups) if vertices]
             parameters["seeds"] = len(sets)
         if sets:
             _grow(Cores(run, degrees), sets, max(min_size, min(map(len, sets))), top)
         note = "This is a heuristic. Each set is maximal, but larger ones that hold no kernel may exist."
-        return run.result("quasi-cliques", parameters, [note], top=top, heuristic=True)
+        return run.result("quasi-cliques", parameters, [note], heuristic=True)
 
 
 def _grow(cores: Cores, sets: list[np.ndarray], min_size: int, top: int) -> None:

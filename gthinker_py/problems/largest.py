@@ -8,7 +8,6 @@ import numpy as np
 from ..apps.degrees import Layer, reach_of
 from ..apps.kernel_app import KernelApp
 from ..apps.maximum import Best, Greedy, MaximumPlex, plex_layers
-from ..runs.reduction import h_index
 from .cores import Cores
 
 
@@ -24,7 +23,7 @@ class Largest:
     def bound(self) -> None:
         """Peeling bounds, a heuristic start, and the reduction that they allow."""
         cores = self._cores
-        size = max(self.lower + 1, 0 if cores.required else h_index(self._run.graph) // 2)
+        size = max(self.lower + 1, 0 if cores.required else self._run.h_index() // 2)
         while not len(cores.reduce(size).vertices) and size > self.lower + 1:
             size = max(self.lower + 1, size // 2)
         self.upper = min(self.upper, cores.largest_size())

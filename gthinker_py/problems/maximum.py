@@ -5,9 +5,10 @@ from typing import Any, Unpack
 
 from ..apps.degrees import degrees_of
 from ..errors import InputError
+from ..records.keeping import Call
 from ..results.result import Result
-from ..runs.options import Options, one_of
-from ..runs.run import Run
+from ..runs.mining import Mining
+from ..runs.options import Options, one_of, settled
 from ..thresholds import Threshold
 from .cores import Cores
 from .largest import Largest
@@ -36,7 +37,9 @@ def maximum(
         raise InputError(
             "--algorithm iterqc is for undirected graphs and γ from 0.5. Use --algorithm layers."
         )
-    with Run(graph, options, degrees.directed) as run:
+    containing = settled(containing)
+    call = Call("maximum", degrees.parameters | {"containing": containing, "algorithm": algorithm})
+    with Mining(graph, options, call, degrees.directed) as run:
         required = run.vertices_of(containing)
         largest = Largest(Cores(run, degrees, required))
         largest.bound()

@@ -8,9 +8,10 @@ from ..apps.degrees import Degrees, degrees_of
 from ..apps.kernel_app import KernelApp
 from ..apps.quasi_cliques import BRANCHINGS, QUICK_RULES, FastQC, LayerSearch, QuickPlus
 from ..errors import InputError
+from ..records.keeping import Call
 from ..results.result import Result
-from ..runs.options import Options, one_of, several
-from ..runs.run import Run
+from ..runs.mining import Mining
+from ..runs.options import Options, one_of, settled, several
 from ..thresholds import Threshold
 from .cores import Cores
 from .top import largest_quasi_cliques, size_and_top
@@ -52,7 +53,15 @@ def mine(
     make_app = _kernel(degrees, algorithm, branching, rules_off)
     if top and algorithm not in ("auto", "layers"):
         raise InputError(f"--algorithm {algorithm} needs --min-size and no --top. Or use --algorithm layers.")
-    with Run(graph, options, degrees.directed) as run:
+    containing = settled(containing)
+    how = {
+        "containing": containing,
+        "algorithm": algorithm,
+        "branching": branching,
+        "without": sorted(rules_off),
+    }
+    call = Call("mine", degrees.parameters | {"min_size": limits.get("min_size"), "top": top} | how)
+    with Mining(graph, options, call, degrees.directed) as run:
         cores = Cores(run, degrees, run.vertices_of(containing))
         if top:
             largest_quasi_cliques(cores, min_size, top)
@@ -64,10 +73,10 @@ def mine(
             [_why_none(run, degrees)] if run.complete and not run.candidates and not cores.required else []
         )
         parameters = degrees.parameters | limits | run.named("containing", cores.required)
-        return run.result("quasi-cliques", parameters, notes, top=top)
+        return run.result("quasi-cliques", parameters, notes)
 
 
-def _why_none(run: Run, degrees: Degrees) -> str:
+def _why_none(run: Mining, degrees: Degrees) -> str:
     degeneracy = run.degeneracy()
     bound = degrees.largest_size(degeneracy)
     return (

@@ -6,10 +6,11 @@ from typing import Any, Unpack
 
 from ..apps.pseudo_cliques import Densest, Fpce, OneSize, allowed_missing, defective_reach, order_bound
 from ..errors import InputError
+from ..records.keeping import Call
 from ..results.result import Result
+from ..runs.mining import Mining
 from ..runs.options import Options, one_of
 from ..runs.reduction import Reduction
-from ..runs.run import Run
 from ..thresholds import Threshold, exact_threshold, show_threshold
 from .top import descend, size_and_top
 
@@ -38,7 +39,8 @@ def pseudo_cliques(
     one_of(algorithm, "--algorithm", ("auto", "layers", "fpce"))
     if options.pop("directed", False):
         raise InputError("Pseudo-cliques are undirected. Leave out --directed.")
-    with Run(graph, options) as run:
+    parameters = {"density": show_threshold(theta)} | limits
+    with Mining(graph, options, Call("pseudo", parameters | {"algorithm": algorithm})) as run:
         plan = _Plan(run, theta, min_size, algorithm)
         if top:
             descend(run, plan.sizes(), top, plan.search_size)
@@ -47,11 +49,11 @@ def pseudo_cliques(
         notes = []
         if run.complete and not run.candidates:
             notes.append(f"No connected set of {min_size} or more vertices is that dense.")
-        return run.result("pseudo-cliques", {"density": show_threshold(theta)} | limits, notes, top=top)
+        return run.result("pseudo-cliques", parameters, notes)
 
 
 class _Plan:
-    def __init__(self, run: Run, density: Fraction, min_size: int, algorithm: str) -> None:
+    def __init__(self, run: Mining, density: Fraction, min_size: int, algorithm: str) -> None:
         self._run, self._density, self._min_size, self._algorithm = run, density, min_size, algorithm
         self._unavoidable = [0] * min_size  # a lower bound on the edges that a set of each size misses
         self._min_degree = self._common = 2**31

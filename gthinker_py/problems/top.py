@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 from ..apps.quasi_cliques import LayerSearch
-from ..runs.run import Run
+from ..runs.mining import Mining
 from ..thresholds import whole_number
 from .cores import Cores
 from .largest import Largest
@@ -29,7 +29,7 @@ def size_and_top(min_size: Any, top: Any) -> tuple[int, int | None, dict[str, in
     return checked.get("min_size", 1), checked.get("top"), checked
 
 
-def descend(run: Run, sizes: range, top: int, search: Callable[[int], Any]) -> None:
+def descend(run: Mining, sizes: range, top: int, search: Callable[[int], Any]) -> None:
     """A candidate is maximal unless one of a larger size holds it, so after each size the count is exact."""
     for size in reversed(sizes):
         before = len(run.candidates)

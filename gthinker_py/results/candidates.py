@@ -1,22 +1,18 @@
 """The sets that a search has emitted, on their way to the merge."""
 
-import tempfile
-from collections.abc import Iterator
-from typing import IO
-
 import numpy as np
 import pyarrow as pa
-import pyarrow.parquet as pq
 
 from ..arrays import from_lists, to_arrow, to_lists, to_numpy
 from ..kernels.renumbering import offsets_of
 from ..kernels.search import Found
-from ..kernels.trie import Sets
+from ..kernels.trie import Sets, taken
+from .shelf import Pile, Shelf
 
 CANDIDATE_SCHEMA = pa.schema(
     [("vertices", pa.list_(pa.int32())), ("edges", pa.int64()), ("min_degree", pa.int64())]
 )
-PART_BYTES = 16 << 20
+_PART_BYTES = 4 << 20
 
 
 def candidate_rows(found: Found) -> pa.RecordBatch:
@@ -35,39 +31,61 @@ def with_sets(rows: pa.RecordBatch, sets: Sets) -> pa.RecordBatch:
     return pa.RecordBatch.from_arrays([vertices, *rows.columns[1:]], schema=rows.schema)
 
 
+def rows_at(rows: pa.RecordBatch, sets: Sets, places: np.ndarray) -> pa.RecordBatch:
+    """`rows.take`, three times as fast. `sets` stands in for the rows' own."""
+    sets = taken(sets, places)
+    others = (to_arrow(to_numpy(column).take(places)) for column in rows.columns[1:])
+    return pa.RecordBatch.from_arrays(
+        [to_lists(sets.offsets, to_arrow(sets.vertices)), *others], schema=rows.schema
+    )
+
+
 def renumbered(rows: pa.RecordBatch, numbers: np.ndarray) -> pa.RecordBatch:
     sets = sets_of(rows)
     return with_sets(rows, Sets(sets.offsets, numbers.take(sets.vertices)))
 
 
 class Candidates:
-    """Batches wait in memory until they fill a Parquet part. Parts have no name, so none outlives the run."""
+    """Batches are joined into parts, which go to disk once `memory` is used up."""
 
-    def __init__(self) -> None:
-        self._batches: list[pa.RecordBatch] = []
-        self._bytes = self._count = 0
-        self._parts: list[IO[bytes]] = []
+    def __init__(self, memory: int) -> None:
+        self._memory, self._part_bytes = memory, min(_PART_BYTES, memory // 4)
+        self._shelf = Shelf(memory)
+        self._parts = Pile(self._shelf)
+        self._waiting: list[pa.RecordBatch] = []
+        self.nbytes = self._waiting_bytes = self._count = 0
+        self.failure: OSError | None = None  # of the disk; the rows are then kept in memory
 
     def add(self, rows: pa.RecordBatch) -> None:
-        self._batches.append(rows)
-        self._bytes += rows.nbytes
-        self._count += len(rows)
-        if self._bytes >= PART_BYTES:
-            self._parts.append(tempfile.TemporaryFile(prefix="gthinker-part-"))  # noqa: SIM115
-            table = pa.Table.from_batches(self._batches)
-            pq.write_table(table, self._parts[-1], write_statistics=False)
-            self._batches, self._bytes = [], 0
+        size = rows.nbytes
+        self.nbytes, self._count = self.nbytes + size, self._count + len(rows)
+        step = max(1, len(rows) * self._part_bytes // max(size, 1))
+        for start in range(0, len(rows), step):
+            self._waiting.append(rows.slice(start, step))
+            self._waiting_bytes += size * len(self._waiting[-1]) // len(rows)
+            if self._waiting_bytes >= self._part_bytes:
+                self._shelve()
+
+    def add_sets(self, sets: Sets) -> None:
+        """Sets without edge counts, for work that needs only the containment filter."""
+        sizes = np.diff(sets.offsets)
+        self.add(candidate_rows(Found(sets.vertices, sizes, np.zeros_like(sizes), np.zeros_like(sizes))))
 
     def __len__(self) -> int:
         return self._count
 
-    def __iter__(self) -> Iterator[pa.RecordBatch]:
-        for part in self._parts:
-            for rows in pq.ParquetFile(part).iter_batches(use_threads=False):
-                yield rows.cast(CANDIDATE_SCHEMA)
-        yield from self._batches
+    @property
+    def pile(self) -> Pile:
+        return self._parts + self._waiting
 
     def close(self) -> None:
-        for part in self._parts:
-            part.close()
-        self._batches, self._parts, self._bytes, self._count = [], [], 0, 0
+        self._shelf.close()
+
+    def _shelve(self) -> None:
+        part = pa.concat_batches(self._waiting)
+        try:
+            self._parts.add(part)
+        except OSError as error:
+            self._parts.add(part, in_memory=True)
+            self.failure = error
+        self._waiting, self._waiting_bytes = [], 0

@@ -10,7 +10,7 @@ from typing import IO, Any
 
 import pyarrow as pa
 
-from ..errors import InputError
+from ..errors import InputError, is_full_disk
 from ..locations import display_name, resolve
 
 Location = str | os.PathLike[str]
@@ -115,5 +115,7 @@ class Destination:
         except FileNotFoundError:
             raise InputError(f"{self.name}: cannot be written (its folder does not exist).") from None
         except (InputError, OSError, pa.ArrowInvalid) as error:
+            if is_full_disk(error):
+                raise OSError(error.errno, error.strerror, self.name) from None  # type: ignore[union-attr]
             cause = getattr(error, "strerror", None) or str(error).strip().partition("\n")[0]
             raise InputError(f"{self.name}: cannot be written ({cause.rstrip('.')}).") from None

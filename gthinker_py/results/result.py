@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, Self
 
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -17,11 +17,10 @@ from .rows import metadata_of
 _BATCH_ROWS = 1 << 14
 
 
-class Result:
-    """Vertex sets, by falling size and then by labels. Iterating gives each as a list of labels.
+class Rows:
+    """A table that stays on disk if it is large, and is read a batch at a time.
 
-    A large result stays on disk and is read a batch at a time. `seconds`, `workers` and `notes` describe
-    the run that made it, and are not stored.
+    `seconds`, `workers` and `notes` describe the run that made it, and are not stored.
     """
 
     def __init__(self, rows: pa.Table | pq.ParquetFile) -> None:
@@ -30,43 +29,28 @@ class Result:
         self.metadata = metadata_of(self._schema)
         self.seconds: dict[str, float] = {}
         self.workers: list[dict[str, Any]] = []
+        self.spans: list[Any] = []  # with `trace=True`, each task's worker and timing
         self.notes: list[str] = []
         self.output: str | None = None
         self.objects: dict[str, Any] | None = None  # the caller's node behind each stored label
 
     @property
     def complete(self) -> bool:
-        """False if the search was cut short. The sets are then valid, but may not be maximal."""
+        """False if the search was cut short. Sets are then valid, but may not be maximal."""
         return bool(self.metadata["complete"])
-
-    @property
-    def heuristic(self) -> bool:
-        """True for `expand`, which may miss sets."""
-        return bool(self.metadata.get("heuristic"))
-
-    @property
-    def upper_bound(self) -> int | None:
-        """For `maximum`, a size that no set exceeds. It equals `largest` if the result is complete."""
-        return self.metadata.get("upper_bound")
 
     @property
     def parameters(self) -> dict[str, Any]:
         return dict(self.metadata["parameters"])
 
-    @property
-    def largest(self) -> int:
-        """The size of the first set, or 0."""
-        return len(next(iter(self.head(1)), ()))
-
     def __len__(self) -> int:
         return int((self._rows if isinstance(self._rows, pa.Table) else self._rows.metadata).num_rows)
 
-    def __iter__(self) -> Iterator[list[Any]]:
+    def __iter__(self) -> Iterator[Any]:
         for rows in self.batches():
-            for members in rows["vertices"].to_pylist():
-                yield [self.objects[label] for label in members] if self.objects else members
+            yield from rows.to_pylist()
 
-    def __getitem__(self, index: int) -> list[Any]:
+    def __getitem__(self, index: int) -> Any:
         place = range(len(self))[index]
         for rows in self.batches():
             if place < len(rows):
@@ -83,8 +67,8 @@ class Result:
             with blaming(self.output or "the result file"):
                 yield from self._rows.iter_batches(rows, [group], use_threads=False)
 
-    def head(self, count: int) -> "Result":
-        """The `count` largest sets."""
+    def head(self, count: int) -> Self:
+        """The first `count` rows."""
         batches = []
         for rows in self.batches(min(max(count, 1), _BATCH_ROWS)):
             batches.append(rows.slice(0, max(count, 0)))
@@ -94,7 +78,7 @@ class Result:
         return self._of(batches)
 
     def to_arrow(self) -> pa.Table:
-        """The columns `size`, `vertices`, `edges`, `density` and `min_degree`."""
+        """The whole table, in memory."""
         return pa.Table.from_batches(self.batches(), self._schema)
 
     def write(self, path: Location) -> None:
@@ -104,26 +88,56 @@ class Result:
         with destination.writing() as file:
             write(file, self._schema, self.batches())
 
-    def _of(self, batches: list[pa.RecordBatch]) -> "Result":
-        result = Result(pa.Table.from_batches(batches, self._schema))
+    def _of(self, batches: list[pa.RecordBatch]) -> Self:
+        result = type(self)(pa.Table.from_batches(batches, self._schema))
         result.objects = self.objects
         return result
 
     def __reduce__(self) -> tuple[Any, ...]:
         state = {name: value for name, value in vars(self).items() if name not in ("_rows", "_schema")}
-        return Result, (self.to_arrow(),), state
+        return type(self), (self.to_arrow(),), state
+
+
+class Result(Rows):
+    """Vertex sets, by falling size and then by labels. Iterating gives each as a list of labels.
+
+    The columns are `size`, `vertices`, `edges`, `density` and `min_degree`.
+    """
+
+    @property
+    def heuristic(self) -> bool:
+        """True for `expand`, which may miss sets."""
+        return bool(self.metadata.get("heuristic"))
+
+    @property
+    def upper_bound(self) -> int | None:
+        """For `maximum`, a size that no set exceeds. It equals `largest` if the result is complete."""
+        return self.metadata.get("upper_bound")
+
+    @property
+    def largest(self) -> int:
+        """The size of the first set, or 0."""
+        return len(next(iter(self.head(1)), ()))
+
+    def __iter__(self) -> Iterator[list[Any]]:
+        for rows in self.batches():
+            for members in rows["vertices"].to_pylist():
+                yield [self.objects[label] for label in members] if self.objects else members
 
     def __repr__(self) -> str:
         state = "" if self.complete else ", incomplete"
         return f"<Result: {len(self):,} sets, the largest of {self.largest} vertices{state}>"
 
 
-def open_result(file: Any) -> Result:
+def open_parquet(file: Any) -> pq.ParquetFile:
     try:
-        rows = pq.ParquetFile(file, page_checksum_verification=True)
+        return pq.ParquetFile(file, page_checksum_verification=True)
     except (pa.ArrowInvalid, UnicodeDecodeError):
         raise InputError("this is no Parquet file, or a damaged one.") from None
-    result = Result(rows)
+
+
+def open_result(file: Any) -> Result:
+    result = Result(rows := open_parquet(file))
     if not {"size", "vertices", "edges", "density", "min_degree"} <= set(rows.schema_arrow.names):
         raise InputError("the result lacks some of its columns.")
     return result

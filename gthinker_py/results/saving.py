@@ -4,40 +4,47 @@ import contextlib
 import itertools
 import tempfile
 from collections.abc import Iterator
+from typing import TypeVar
 
 import pyarrow as pa
 
 from ..errors import InputError
 from .destination import Destination
 from .formats import write_parquet, writer_for
-from .result import Result, open_result
+from .result import Rows, open_parquet
 from .rows import metadata_of
 
-_MOST_BYTES_IN_MEMORY = 64 << 20
+Kind = TypeVar("Kind", bound=Rows)
 
 
-def save(schema: pa.Schema, batches: Iterator[pa.RecordBatch], destination: Destination | None) -> Result:
+def save(
+    kind: type[Kind],
+    schema: pa.Schema,
+    batches: Iterator[pa.RecordBatch],
+    destination: Destination | None,
+    memory: int,
+) -> Kind:
     if destination and not metadata_of(schema)["complete"] and _holds_better(destination):
         destination.mark_name("partial")
     first, size = [], 0
     for rows in batches:
         first.append(rows)
         size += rows.nbytes
-        if size > _MOST_BYTES_IN_MEMORY:
+        if size > memory:
             break
     batches = itertools.chain(first, batches)
-    if size <= _MOST_BYTES_IN_MEMORY:
-        result = Result(pa.Table.from_batches(first, schema))
+    if size <= memory:
+        result = kind(pa.Table.from_batches(first, schema))
     elif destination and not destination.filesystem and writer_for(destination) is write_parquet:
         with destination.writing() as file:
             write_parquet(file, schema, batches)
-        result = open_result(destination.open())
+        result = kind(open_parquet(destination.open()))
         result.output = destination.name
         return result
     else:
         spool = tempfile.TemporaryFile(prefix="gthinker-result-")  # noqa: SIM115
         write_parquet(spool, schema, batches)
-        result = open_result(spool)
+        result = kind(open_parquet(spool))
     if destination:
         with destination.writing() as file:
             writer_for(destination)(file, schema, result.batches())
@@ -50,5 +57,5 @@ def _holds_better(destination: Destination) -> bool:
     if not destination.size():
         return False
     with contextlib.suppress(InputError, OSError), destination.open() as file:
-        return open_result(file).complete
+        return Rows(open_parquet(file)).complete
     return True

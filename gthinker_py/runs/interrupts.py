@@ -37,7 +37,7 @@ class Interrupts:
 
     def __init__(self) -> None:
         self.asked = False
-        self.deferring = False
+        self.deferring = self._abandoning = False
 
     @contextlib.contextmanager
     def installed(self) -> Iterator[None]:
@@ -55,8 +55,22 @@ class Interrupts:
             for number in ours:
                 signal.signal(number, defaults[number])  # type: ignore[arg-type]
 
+    @contextlib.contextmanager
+    def at_once(self) -> Iterator[None]:
+        """Let the first signal abandon a long wait. The block then ends with `asked` set."""
+        self._abandoning = True
+        try:
+            yield
+        except KeyboardInterrupt:
+            if not self.asked:
+                raise
+        finally:
+            self._abandoning = False
+
     def _handle(self, *_: Any) -> None:
         if self.asked or not self.deferring:
             raise KeyboardInterrupt
         self.asked = True
         _log.warning("Interrupted. Saving what was found; press Ctrl-C again to drop it.")
+        if self._abandoning:
+            raise KeyboardInterrupt

@@ -13,6 +13,8 @@ from ..results.destination import Location
 from ..thresholds import whole_number
 
 _MOST_THREADS = 4096
+_USUAL_MEMORY, _LEAST_MEMORY = 512 << 20, 1 << 20
+_FORCED_SPLIT_SECONDS = 20
 
 
 class Options(TypedDict, total=False):
@@ -30,6 +32,9 @@ class Options(TypedDict, total=False):
     header: bool | None
     sheet: str | None
     time_limit: float | None
+    max_results: int | None
+    run_dir: Location | None
+    memory: int | str | None
     threads: int | None
     workers: int | None
     address: str | None
@@ -39,6 +44,7 @@ class Options(TypedDict, total=False):
     strategy: str | None
     split_size: int | None
     split_time: float | None
+    trace: bool
 
 
 def given(options: Options) -> dict[str, Any]:
@@ -66,6 +72,13 @@ def byte_count(value: Any, name: str) -> int:
     return int(float(match[1]) * 1024 ** " KMGT".index(match[2] or " "))
 
 
+def memory_of(options: dict[str, Any]) -> int:
+    """What each process may use besides the graph and the interpreter."""
+    if (memory := byte_count(options.get("memory", _USUAL_MEMORY), "--memory")) < _LEAST_MEMORY:
+        raise InputError(f"--memory must be 1M or more, as in 2G; got {options['memory']!r}.")
+    return memory
+
+
 def engine_settings(options: dict[str, Any]) -> Settings:
     checks: dict[str, Any] = {
         "threads": lambda value: whole_number(value, "--threads", most=_MOST_THREADS),
@@ -82,7 +95,18 @@ def engine_settings(options: dict[str, Any]) -> Settings:
         for name, check in checks.items()
         if name in options
     }
-    return dataclasses.replace(Settings(), **chosen)
+    usual = Settings(trace=bool(options.get("trace")))
+    if "memory" in options:
+        memory = memory_of(options)
+        usual = dataclasses.replace(
+            usual,
+            queue_bytes=memory // 8,
+            cache_bytes=memory // 4,
+            report_bytes=min(usual.report_bytes, memory // 64),
+        )
+    if "run_dir" in options:
+        chosen["checkpoint_time"] = _FORCED_SPLIT_SECONDS
+    return dataclasses.replace(usual, **chosen)
 
 
 def several(values: Any) -> list[Any]:
@@ -90,6 +114,12 @@ def several(values: Any) -> list[Any]:
     if values is None:
         return []
     return list(values) if isinstance(values, Iterable) and not isinstance(values, str | bytes) else [values]
+
+
+def settled(nodes: Any) -> Any:
+    """One node or several, in a form that can be read twice. A tuple or a frozenset may be one node."""
+    is_collection = isinstance(nodes, Iterable) and not isinstance(nodes, str | bytes | tuple | frozenset)
+    return list(nodes) if is_collection else nodes
 
 
 def one_of(value: Any, name: str, choices: tuple[str, ...]) -> str:

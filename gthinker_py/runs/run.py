@@ -1,186 +1,185 @@
-"""The steps that every problem shares: read, reduce, search, merge."""
+"""The steps that every problem shares: options, signals, the graph, the workers, and jobs that can be resumed."""
 
 import contextlib
-from collections.abc import Iterator, Sequence
-from typing import Any
+import functools
+import shlex
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, Self
 
-import numpy as np
 import pyarrow as pa
 
 from ..cluster.app import App
-from ..cluster.coordinator import Outcome, run_job
+from ..cluster.coordinator import Job, Outcome
 from ..cluster.crews import open_crew
 from ..cluster.errors import SetupError
-from ..errors import InputError, Interrupted
+from ..errors import InputError, StorageError, is_full_disk
 from ..graph import read_graph
-from ..graph.lookup import vertices_of
 from ..kernels.cores import Order
-from ..kernels.search import Found
-from ..results.candidates import Candidates, candidate_rows, renumbered, sets_of
+from ..records.folder import RunFolder
+from ..records.journal import Journal
+from ..records.keeping import Call, claim
 from ..results.destination import Destination
 from ..results.formats import writer_for
-from ..results.merge import merge
-from ..results.result import Result
-from ..results.rows import labelled, result_schema
-from ..results.saving import save
 from .clock import Clock
 from .interrupts import Interrupts, interruptible
 from .limits import Limits
-from .options import Options, engine_settings, given, reading_choices
+from .options import Options, engine_settings, given, memory_of, reading_choices
 from .progress import ProgressBar
-from .reduction import Reduction, h_index, reduce_onto
+from .reduction import Reduction, h_index
+from .supply import Supply
 from .workers import WorkerFigures
+
+if TYPE_CHECKING:
+    from ..results.result import Rows
 
 
 class Run(contextlib.ExitStack):
     """Checks the options when it is made, and holds the graph and the workers while it is entered."""
 
-    def __init__(self, source: Any, options: Options, directed: bool = False) -> None:
+    def __init__(self, source: Any, options: Options, call: Call, directed: bool = False) -> None:
         super().__init__()
-        self._source, self._options, self._directed = source, given(options), directed
+        self._source, self._options, self._call, self._directed = source, given(options), call, directed
         self._choices = reading_choices(self._options)
-        self._settings = engine_settings(self._options)
+        self._settings, self._memory = engine_settings(self._options), memory_of(self._options)
         self._destination = Destination(self._options["output"]) if "output" in self._options else None
-        if self._destination:
-            writer_for(self._destination)
-            self._destination.check(source)
         self.clock, self._interrupts = Clock(), Interrupts()
-        self._workers = WorkerFigures()
-        self._limits = Limits(self._options)
-        self._prepared: set[tuple[type, bool]] = set()
+        self._workers, self._limits = WorkerFigures(), Limits(self._options)
+        self._folder: RunFolder | None = None
+        self._journal: Journal | None = None
         self.complete = True
 
-    def __enter__(self) -> "Run":
+    def __enter__(self) -> Self:
         with contextlib.ExitStack() as stack:
+            stack.push(self._explain_full_disk)
             stack.enter_context(self._interrupts.installed())
+            if "run_dir" in self._options:
+                self._folder = stack.enter_context(contextlib.closing(RunFolder(self._options["run_dir"])))
+            if self._destination:
+                writer_for(self._destination)
+                self._destination.check(self._source)
             self._bar = stack.enter_context(
                 contextlib.closing(ProgressBar(self._options.get("progress", False)))
             )
-            self.candidates = stack.enter_context(contextlib.closing(Candidates()))
+            self._claim(None)
             self._load(stack)
+            self._claim(self.graph)
+            if self._folder:
+                self._journal = Journal(self._folder, 4 * self._settings.report_bytes)
             self.enter_context(stack.pop_all())
         return self
 
-    def _load(self, stack: contextlib.ExitStack) -> None:
-        partitioned = False
-        with self.clock.phase("load"):
-            if self._settings.on_ray:
-                from ..graph.partitioned.graph import PartitionedGraph, suits_partitioning
-
-                partitioned = interruptible(
-                    suits_partitioning, self._source, self._choices, self._options.get("partitioned", False)
-                )
-            if not partitioned:  # before Ray starts, so that a bad file fails at once
-                self.graph: Any = interruptible(
-                    read_graph, self._source, directed=self._directed, **self._choices.given()
-                )
-        with self.clock.phase("startup") if self._settings.on_ray else contextlib.nullcontext():
-            try:
-                self._crew = stack.enter_context(open_crew(self._settings, interruptible))
-            except SetupError as error:
-                raise InputError(str(error)) from None
-        if partitioned:
-            with self.clock.phase("load"):
-                self.graph = interruptible(
-                    PartitionedGraph, self._crew, self._source, self._choices, self._directed
-                )
-
-    def vertices_of(self, labels: Any) -> tuple[int, ...]:
-        return vertices_of(self.graph, labels)
-
-    def named(self, parameter: str, vertices: tuple[int, ...]) -> dict[str, Any]:
-        return {parameter: [self.graph.labels[vertex].as_py() for vertex in vertices]} if vertices else {}
+    @property
+    def graph(self) -> Any:
+        return self._supply.graph
 
     def reduce(self, reduction: Reduction) -> Order:
         """Give the workers what is left of the graph, numbered in peeling order."""
         with self.clock.phase("search"):
-            order = interruptible(reduce_onto, self._crew, self.graph, reduction)
-        self._numbers = order.vertices
-        return order
+            compute = functools.partial(interruptible, self._supply.reduce, reduction)
+            name = f"Core of degree {reduction.min_degree}, truss of {max(0, reduction.common)}"
+            self._order = self._journal.order(name, compute) if self._journal and self.complete else compute()
+        return self._order
 
-    def degeneracy(self) -> int:
-        """That of the whole graph. It replaces the reduced graph."""
-        degree = h_index(self.graph) // 2
-        while not len((order := self.reduce(Reduction(degree))).vertices) and degree:
-            degree //= 2
-        return order.degeneracy
+    def h_index(self) -> int:
+        """It steers the plan and depends on how the graph is held, so a resumed run must be told."""
+        compute = functools.partial(h_index, self.graph)
+        return self._journal.number("h-index", compute) if self._journal and self.complete else compute()
 
-    def search(self, app: App, title: str = "Searching") -> Outcome:
-        """Run an app on the reduced graph, and add the sets that it emits to the candidates."""
+    def job(self, app: App, sink: Callable[[pa.RecordBatch], None], title: str) -> Outcome:
+        """Run an app on the reduced graph, unless the run has been stopped."""
 
         def watch(outcome: Outcome) -> bool:
             self._bar.show(outcome, title)
-            return not self._interrupts.asked and not self._limits.reached(self.clock, self.candidates)
+            seconds = self.clock.seconds()
+            return not (
+                self._interrupts.asked or self._must_stop(seconds["search"] + seconds["merge"], outcome)
+            )
+
+        def equip() -> None:
+            if not self._supply.is_ready(self._order, app):
+                with self._interrupts.at_once():
+                    interruptible(self._supply.serve, self._order)
+                    with self.clock.phase("compile"):
+                        interruptible(self._supply.prepare, app)
 
         if not self.complete:
-            return Outcome([], open_tasks=1)
-        if (kind := (type(app), getattr(app, "directed", False))) not in self._prepared:
-            with self.clock.phase("compile"):
-                interruptible(self._crew.prepare, app)
-            self._prepared.add(kind)
+            return Outcome(open_tasks=1)
         self._interrupts.deferring = True
+        record, roots = self._journal and self._journal.job(app, title), app.roots(len(self._order.vertices))
         with self.clock.phase("search"):
-            numbers = self._numbers
-            outcome = run_job(
-                self._crew, app, lambda rows: self.candidates.add(renumbered(rows, numbers)), watch
-            )
+            outcome = Job(self._crew, app, roots, sink, watch, equip, record).run()
+            if self._journal:
+                self._journal.flush(durably=not outcome.complete)
         self.complete &= outcome.complete
         self._workers.add(outcome)
         return outcome
 
-    def keep(self, vertices: Sequence[int], edges: int, min_degree: int) -> None:
-        """Add one set, in the graph's own numbers, to the candidates."""
-        found = Found(np.array(vertices, np.int32), *np.array([[len(vertices)], [edges], [min_degree]]))
-        self.candidates.add(candidate_rows(found))
+    def _must_stop(self, seconds: float, outcome: Outcome) -> bool:
+        raise NotImplementedError
 
-    def has_at_least(self, count: int) -> bool:
-        """Whether that many candidates lie in no other."""
-        with self.clock.phase("merge"):
-            return len(self.candidates) >= count and sum(map(len, self._merged(count))) == count
+    def _claim(self, graph: Any) -> None:
+        if self._folder:
+            claim(self._folder, self._call, self._source, graph, self._options, self._choices.given())
 
-    def take_sets(self, count: int) -> list[np.ndarray]:
-        """Empty the candidates, and give the largest maximal ones."""
-        with self.clock.phase("merge"):
-            families = [sets_of(rows) for rows in self._merged(count)]
-        self.candidates.close()
-        return [members for sets in families for members in np.split(sets.vertices, sets.offsets[1:-1])]
+    def _load(self, stack: contextlib.ExitStack) -> None:
+        graph = None
+        with self.clock.phase("load"):
+            if self._settings.on_ray:
+                from ..graph.partitioned.graph import PartitionedGraph, suits_partitioning
 
-    def result(
-        self, problem: str, parameters: dict[str, Any], notes: list[str], top: int | None = None, **facts: Any
-    ) -> Result:
-        """Merge the candidates and save them. After an interrupt, the result is raised."""
-        self._bar.close()
+            forced = self._options.get("partitioned", False)
+            if not (
+                self._settings.on_ray
+                and interruptible(suits_partitioning, self._source, self._choices, forced)
+            ):
+                # Before Ray starts, so that a bad file fails at once.
+                graph = interruptible(
+                    read_graph, self._source, directed=self._directed, **self._choices.given()
+                )
+        with self.clock.phase("startup") if self._settings.on_ray else contextlib.nullcontext():
+            try:
+                crew = self._crew = stack.enter_context(open_crew(self._settings, interruptible))
+            except SetupError as error:
+                raise InputError(str(error)) from None
+        with self.clock.phase("load"):
+            self._supply = interruptible(
+                Supply,
+                crew,
+                lambda: graph or PartitionedGraph(crew, self._source, self._choices, self._directed),
+            )
+
+    def _metadata(self, problem: str, parameters: dict[str, Any]) -> dict[str, Any]:
         graph = self.graph
-        with self.clock.phase("merge"):
-            about_graph = {
-                "fingerprint": graph.fingerprint,
-                "vertices": graph.num_vertices,
-                "edges": graph.num_edges,
-                "directed": graph.directed,
-                "read_with": self._choices.given(),
-            }
-            metadata = {
-                "problem": problem,
-                "parameters": parameters,
-                "graph": about_graph,
-                "complete": self.complete,
-            }
-            schema = result_schema(graph.labels.type, metadata | facts)
-            rows = (labelled(batch, graph.labels, schema, graph.directed) for batch in self._merged(top))
-            result = interruptible(save, schema, rows, self._destination)
-        result.seconds, result.workers = self.clock.seconds(), self._workers.as_list()
-        if self._settings.on_ray:
-            for figures, peak in zip(result.workers, self._crew.table_memory(), strict=False):
-                figures["table_peak_memory_bytes"] = peak
-        result.notes, result.objects = notes, graph.objects
-        if self._interrupts.asked:
-            raise Interrupted(result)
-        return result
+        about_graph = {
+            "fingerprint": graph.fingerprint,
+            "vertices": graph.num_vertices,
+            "edges": graph.num_edges,
+            "directed": graph.directed,
+            "read_with": self._choices.given(),
+        }
+        return {"problem": problem, "parameters": parameters, "graph": about_graph, "complete": self.complete}
 
-    def _merged(self, top: int | None) -> Iterator[pa.RecordBatch]:
-        left = len(self.candidates) if top is None else top
-        for rows in merge(self.candidates, self.graph.num_vertices):
-            yield rows.slice(0, left)
-            left -= len(rows)
-            if left <= 0:
-                return
+    def _annotate(self, result: "Rows", notes: list[str], caveat: str) -> None:
+        """Add what is known of the run itself. `caveat` is what an incomplete result is worth."""
+        result.seconds, result.workers = (
+            self.clock.seconds(),
+            self._workers.as_list(self._crew.table_memory()),
+        )
+        result.spans = self._workers.spans
+        if not self.complete:
+            stop = f"Stopped {self._limits.cause}." if self._limits.cause else "Interrupted."
+            notes = [*notes, f"{stop} {caveat}", self._how_to_go_on()]
+        result.notes, result.objects = notes, self.graph.objects
+
+    def _how_to_go_on(self) -> str:
+        if self._folder:
+            return f"To go on: gthinker resume {shlex.quote(str(self._folder.path))}"
+        return "To finish, run it again. With --run-dir DIR, `gthinker resume DIR` goes on from any stop."
+
+    def _explain_full_disk(self, _: Any, error: BaseException | None, __: Any) -> None:
+        if error and is_full_disk(error):
+            place = getattr(error, "filename", None) or "the temporary folder, the run folder or the output"
+            cause = getattr(error, "strerror", None) or error
+            resumable = self._folder and self._folder.manifest
+            advice = self._how_to_go_on() if resumable else "With --run-dir DIR, such a run can be resumed."
+            raise StorageError(f"No room in {place} ({cause}). Free some, or set TMPDIR. {advice}") from error

@@ -4,11 +4,13 @@ from collections import Counter
 from typing import Any
 
 from ..cluster.coordinator import Outcome
+from ..cluster.tasks import Span
 
 _ALWAYS_SHOWN = (
     *("threads", "busy_seconds", "idle_seconds"),
     *("tasks_run", "tasks_split", "tasks_stolen", "tasks_stolen_from_threads", "tasks_spilled"),
     *("pulls", "bytes_pulled", "cache_hits", "cache_misses", "cache_evictions", "peak_memory_bytes"),
+    "losses",
 )
 _GAUGES = ("threads", "peak_memory_bytes")
 
@@ -16,9 +18,11 @@ _GAUGES = ("threads", "peak_memory_bytes")
 class WorkerFigures:
     def __init__(self) -> None:
         self._totals: dict[int, Counter[str]] = {}
+        self.spans: list[tuple[int, Span]] = []
 
     def add(self, outcome: Outcome) -> None:
-        for worker, counters in enumerate(outcome.workers):
+        self.spans += outcome.spans
+        for worker, counters in outcome.workers.items():
             total = self._totals.setdefault(worker, Counter())
             gauges = {name: max(total[name], counters[name]) for name in _GAUGES}
             total.update(counters)
@@ -27,8 +31,9 @@ class WorkerFigures:
             for name, value in gauges.items():
                 total[name] = value
 
-    def as_list(self) -> list[dict[str, Any]]:
+    def as_list(self, table_memory: dict[int, int]) -> list[dict[str, Any]]:
         return [
             {name: round(total[name], 6) for name in (*_ALWAYS_SHOWN, *total)}
-            for total in self._totals.values()
+            | ({"table_peak_memory_bytes": table_memory[worker]} if worker in table_memory else {})
+            for worker, total in sorted(self._totals.items())
         ]

@@ -1,0 +1,32 @@
+"""Going on with a run from its folder."""
+
+import os
+from typing import Any, Unpack
+
+from ..errors import InputError
+from ..graph import Graph
+from ..records.folder import folder_path, read_manifest
+from ..records.keeping import source_of
+from ..runs.options import Options, given
+from .expand import expand
+from .maximum import maximum
+from .mine import mine
+from .pseudo import pseudo_cliques
+
+_PROBLEMS: dict[str, Any] = {"mine": mine, "maximum": maximum, "pseudo": pseudo_cliques, "expand": expand}
+
+
+def resume(folder: str | os.PathLike[str], /, graph: Any = None, **options: Unpack[Options]) -> Any:
+    """Go on with the run that was started with `run_dir=folder`, and return what it would have returned.
+
+    The problem, the graph, `output` and `memory` are as they were. Limits and workers are chosen anew. Give
+    `graph` if it has moved, or to get its node objects back. The folder holds pickles: it must be one you trust.
+    """
+    path = folder_path(folder)
+    if not (manifest := read_manifest(path)):
+        raise InputError(f"{path} holds no run. Start one with --run-dir.")
+    graph = source_of(path, manifest) if graph is None else graph
+    kept = {name: manifest[name] for name in ("output", "memory") if manifest.get(name)}
+    reading = {} if isinstance(graph, Graph) else manifest["read_with"]
+    arguments = kept | reading | manifest["parameters"] | given(options) | {"run_dir": path}
+    return _PROBLEMS[manifest["problem"]](graph, **arguments)

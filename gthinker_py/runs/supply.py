@@ -1,0 +1,67 @@
+"""Keeping the crew supplied with the graph and the compiled code, through any loss."""
+
+import contextlib
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from ..cluster.app import App
+from ..cluster.errors import ClusterError, Lost
+from ..graph import Graph
+from ..kernels.cores import Order
+from ..kernels.renumbering import induced
+from .reduction import Reduction, reduce_onto
+
+Value = TypeVar("Value")
+
+
+class Supply:
+    """`load` reads the graph onto the tables, or gives the one in this process."""
+
+    def __init__(self, crew: Any, load: Callable[[], Any]) -> None:
+        self._crew, self._load = crew, load
+        self._loaded_on: int | None = None  # the crew's count of lost tables at the time
+        self._served: Order | None = None
+        self._prepared: set[Any] = set()
+        self.graph: Any = None
+        self._surviving(lambda: None)
+
+    def reduce(self, reduction: Reduction) -> Order:
+        self._served = None
+        self._served = self._surviving(lambda: reduce_onto(self._crew, self.graph, reduction))
+        return self._served
+
+    def serve(self, order: Order) -> None:
+        """Have the tables hold the graph of an order that may be from an earlier process. May raise Lost."""
+        self._mend()
+        if self._served is order:
+            return
+        graph, self._served = self.graph, None
+        if isinstance(graph, Graph):
+            self._crew.publish(*induced(graph.offsets, graph.neighbors, graph.directions, order.vertices))
+        else:
+            graph.arrange(order.vertices)
+        self._served = order
+
+    def prepare(self, app: App) -> None:
+        if (kind := (type(app), getattr(app, "directed", False))) not in self._prepared:
+            self._crew.prepare(app)
+            self._prepared.add(kind)
+
+    def is_ready(self, order: Order, app: App) -> bool:
+        """Whether a job can start at once, which saves a short one the cost of a helper thread."""
+        kind = (type(app), getattr(app, "directed", False))
+        return not self._crew.can_fail and self._served is order and kind in self._prepared
+
+    def _mend(self) -> None:
+        if (losses := self._crew.repair()) == self._loaded_on:
+            return
+        self._served, graph = None, self._load()
+        if self.graph is not None and graph.fingerprint != self.graph.fingerprint:
+            raise ClusterError("A vertex table was lost, and the graph's file has changed since it was read.")
+        self.graph, self._loaded_on = graph, losses
+
+    def _surviving(self, step: Callable[[], Value]) -> Value:
+        while True:
+            with contextlib.suppress(Lost):
+                self._mend()
+                return step()

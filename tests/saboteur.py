@@ -1,0 +1,85 @@
+"""The command line, with a real process killed at a seeded moment: saboteur.py FAULT SEED ARGUMENTS..."""
+
+import contextlib
+import itertools
+import os
+import random
+import signal
+import sys
+import threading
+from pathlib import Path
+
+import psutil
+from gthinker_py.cluster.coordinator import Job
+
+from gthinker_py import cli
+from gthinker_py.records import journal
+from gthinker_py.results.shelf import Shelf
+
+fault, rng = sys.argv.pop(1), random.Random(sys.argv.pop(1))
+
+
+def kill(*pids):
+    Path("killed").touch()
+    for pid in pids:
+        with contextlib.suppress(ProcessLookupError):
+            os.kill(pid, signal.SIGKILL)
+
+
+def after(owner, name, calls, action):
+    """Act on that call of a method, at once or a few milliseconds later."""
+    method, counter = getattr(owner, name), itertools.count(1)
+
+    def hooked(*arguments):
+        value = method(*arguments)
+        if next(counter) == calls:
+            threading.Timer(rng.choice([0, 0.002, 0.01]) * rng.random(), kill, action(*arguments)).start()
+        return value
+
+    setattr(owner, name, hooked)
+
+
+def pid_of(actor):
+    import ray
+
+    return ray.get(actor.call.remote(lambda *_: os.getpid()))
+
+
+def some_node(job, *_):
+    """The raylet and every process of a node on which neither the head nor this driver runs."""
+    import ray
+
+    head = {node["NodeID"] for node in ray.nodes() if "node:__internal_head__" in node["Resources"]}
+    spared = head | {ray.get_runtime_context().get_node_id()}
+    posts = [post for post in job.crew._staff._posts.values() if post.slot.node not in spared]
+    raylet = psutil.Process(pid_of(rng.choice(posts).worker)).parent()
+    assert raylet.name() == "raylet"
+    return [raylet.pid, *(child.pid for child in raylet.children(recursive=True))]
+
+
+journal.CHECKPOINT_SECONDS = 0.05
+if fault == "worker":
+    after(Job, "_accept", rng.randint(1, 15), lambda job, worker, _: [pid_of(job.crew._at_work[worker])])
+elif fault == "table":
+    after(Job, "_accept", rng.randint(1, 3), lambda job, *_: [pid_of(rng.choice(job.crew.tables))])
+elif fault == "node":
+    after(Job, "_accept", rng.randint(1, 15), some_node)
+elif fault == "steal":
+    from gthinker_py.cluster.stealing import Broker
+
+    # The parcel has left the victim's queue, and the thief has not been told to fetch it.
+    hear, steer, crews, parcels = Broker.hear, Job._steer, [], itertools.count(1 - rng.randint(1, 3))
+
+    def hear_and_kill(broker, victim, report):
+        for thief in (thieves := hear(broker, victim, report)):
+            if next(parcels) == 0:
+                pid = pid_of(crews[0]._at_work[rng.choice([victim, thief])])
+                threading.Timer(rng.choice([0, 0.003]) * rng.random(), kill, [pid]).start()
+        return thieves
+
+    Broker.hear, Job._steer = hear_and_kill, lambda job, broker: (crews.append(job.crew), steer(job, broker))
+elif fault == "search":
+    after(Job, "_accept", rng.randint(1, 12), lambda *_: [os.getpid()])
+elif fault == "merge":
+    after(Shelf, "get", rng.randint(1, 60), lambda *_: [os.getpid()])
+cli.main()

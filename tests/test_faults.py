@@ -1,0 +1,115 @@
+"""Real processes die at seeded moments, and the answer stays exact. `--trials N` tries more seeds."""
+
+import contextlib
+import json
+import os
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import networkx as nx
+import pytest
+from conftest import PROGRAM, write_edges
+from ray_cluster import RayCluster
+
+import gthinker_py as gt
+
+PROBLEM = ("--gamma", "0.8", "--min-size", "13", "-o", "out.parquet", "--json")
+PRESSURE = ("--cache-size", "16K", "--queue-size", "8K", "--split-time", "0.002")
+
+
+@pytest.fixture(scope="module")
+def case(tmp_path_factory):
+    """About two seconds of search in one dense block, among many easy roots."""
+    dense, sparse = nx.gnp_random_graph(150, 0.5, seed=2), nx.powerlaw_cluster_graph(3000, 12, 0.5, seed=2)
+    path = write_edges(
+        tmp_path_factory.mktemp("faults") / "edges.txt", nx.disjoint_union(dense, sparse).edges
+    )
+    return path, gt.mine(path, 0.8, 13).to_arrow()
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    with contextlib.closing(RayCluster(3)) as running:
+        yield running
+
+
+def sabotaged(tmp_path, fault, seed, *arguments, env=None):
+    command = [
+        sys.executable,
+        Path(__file__).with_name("saboteur.py"),
+        fault,
+        str(seed),
+        *map(str, arguments),
+    ]
+    done = subprocess.run(
+        command, cwd=tmp_path, env=os.environ | (env or {}), capture_output=True, text=True, timeout=400
+    )
+    assert (tmp_path / "killed").exists(), done.stderr
+    return done
+
+
+def is_exact(tmp_path, case):
+    return gt.read_result(tmp_path / "out.parquet").to_arrow().equals(case[1], check_metadata=True)
+
+
+@pytest.mark.parametrize("fault", ["worker", "table", "steal", "node"])
+def test_a_lost_process_changes_nothing(cluster, case, tmp_path, fault, trial):
+    how = ("--partitioned",) if (trial + len(fault)) % 2 else ()
+    arguments = ("mine", case[0], *PROBLEM, *PRESSURE, *how, "--address", cluster.address)
+    done = sabotaged(tmp_path, fault, trial, *arguments, env=cluster.env)
+    if fault == "node":
+        cluster.ask("add")
+    assert done.returncode == 0, done.stderr
+    assert is_exact(tmp_path, case) and "was lost" in done.stderr
+
+
+@pytest.mark.parametrize("fault", ["search", "merge"])
+def test_a_killed_driver_is_resumed(gthinker, case, tmp_path, fault, trial):
+    (tmp_path / "temp").mkdir()
+    env, memory = {"TMPDIR": str(tmp_path / "temp")}, ("--memory", "1M")
+    done = sabotaged(
+        tmp_path, fault, trial, "mine", case[0], *PROBLEM, *PRESSURE, *memory, "--run-dir", "run", env=env
+    )
+    assert done.returncode == -signal.SIGKILL and not (tmp_path / "out.parquet").exists()
+    workers = gthinker("resume", "run", "--json", "--threads", 1 + trial % 3, env=env).facts["workers"]
+    assert is_exact(tmp_path, case) and bool(workers) == (fault == "search")
+    assert not os.listdir(tmp_path / "temp") and not list(tmp_path.rglob("*.tmp"))
+
+
+def test_a_run_moves_between_modes(cluster, gthinker, case, tmp_path):
+    on_ray, limit = ("--address", cluster.address, "--partitioned"), ("--time-limit", 0.3, "--threads", 1)
+    gthinker("mine", case[0], *PROBLEM, *limit, "--run-dir", "run", code=3)
+    sabotaged(tmp_path, "search", 0, "resume", "run", *on_ray, "--workers", 2, env=cluster.env)
+    gthinker("resume", "run", *on_ray, env=cluster.env)  # with --memory 1M below, workers merge the shards
+    assert is_exact(tmp_path, case)
+    gthinker("resume", "run", *on_ray, "--memory", "1M", env=cluster.env)
+    assert is_exact(tmp_path, case)
+
+
+def test_a_node_that_joins_is_put_to_work(tmp_path):
+    write_edges(tmp_path / "edges.txt", nx.gnp_random_graph(400, 0.5, seed=1).edges)
+    with contextlib.closing(RayCluster(1)) as cluster:
+        command = [*PROGRAM, "mine", "edges.txt", "--gamma", "0.8", "--min-size", "24", "--json"]
+        command += ["--address", cluster.address, "--run-dir", "run", "--split-time", "0.1"]
+        with subprocess.Popen(
+            command, cwd=tmp_path, env=os.environ | cluster.env, stdout=subprocess.PIPE
+        ) as driver:
+
+            def wait_for_parts(count):
+                while len(list(tmp_path.glob("run/*.part"))) < count and driver.poll() is None:
+                    time.sleep(0.1)
+
+            wait_for_parts(2)
+            cluster.ask("add")
+            while (
+                driver.poll() is None
+                and sum("WorkerActor" in each.name() for each in cluster.processes()) < 2
+            ):
+                time.sleep(0.2)
+            wait_for_parts(len(list(tmp_path.glob("run/*.part"))) + 3)
+            driver.terminate()
+            workers = json.load(driver.stdout)["workers"]
+    assert driver.returncode == 130 and len(workers) == 2 and workers[1]["search_nodes"] > 0
