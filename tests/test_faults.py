@@ -23,7 +23,7 @@ PRESSURE = ("--cache-size", "16K", "--queue-size", "8K", "--split-time", "0.002"
 @pytest.fixture(scope="module")
 def case(tmp_path_factory):
     """About two seconds of search in one dense block, among many easy roots."""
-    dense, sparse = nx.gnp_random_graph(150, 0.5, seed=2), nx.powerlaw_cluster_graph(3000, 12, 0.5, seed=2)
+    dense, sparse = nx.gnp_random_graph(130, 0.5, seed=2), nx.powerlaw_cluster_graph(3000, 12, 0.5, seed=2)
     path = write_edges(
         tmp_path_factory.mktemp("faults") / "edges.txt", nx.disjoint_union(dense, sparse).edges
     )
@@ -83,9 +83,9 @@ def test_a_run_moves_between_modes(cluster, gthinker, case, tmp_path):
     on_ray, limit = ("--address", cluster.address, "--partitioned"), ("--time-limit", 0.3, "--threads", 1)
     gthinker("mine", case[0], *PROBLEM, *limit, "--run-dir", "run", code=3)
     sabotaged(tmp_path, "search", 0, "resume", "run", *on_ray, "--workers", 2, env=cluster.env)
-    gthinker("resume", "run", *on_ray, env=cluster.env)  # with --memory 1M below, workers merge the shards
+    gthinker("resume", "run", *on_ray, env=cluster.env)
     assert is_exact(tmp_path, case)
-    gthinker("resume", "run", *on_ray, "--memory", "1M", env=cluster.env)
+    gthinker("resume", "run", *on_ray, "--memory", "1M", env=cluster.env)  # the workers merge
     assert is_exact(tmp_path, case)
 
 

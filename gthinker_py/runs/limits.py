@@ -9,7 +9,7 @@ from ..results.candidates import Candidates
 from ..thresholds import whole_number
 from .options import duration
 
-_GRACE_SECONDS = 5  # what merging and saving may take past the time limit
+_GRACE_SECONDS = 3  # what merging and saving may take past the time limit
 _TRIAL_BYTES = 16 << 20
 _FIRST_WARNING_BYTES = 64 << 20
 _RECOUNT_GROWTH = 1.25

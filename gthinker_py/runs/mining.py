@@ -10,6 +10,7 @@ import pyarrow as pa
 
 from ..cluster.app import App
 from ..cluster.coordinator import Outcome
+from ..cluster.process import usable_cores
 from ..errors import Interrupted
 from ..graph.lookup import vertices_of
 from ..kernels.search import Found
@@ -27,7 +28,7 @@ from .run import Run
 
 _LEAST_MERGE_MEMORY = 32 << 20  # with less, shards are so small that their overhead takes over
 _TRIAL_BYTES = 4 << 20
-_TRIAL_FACTOR = 2  # a large merge also pays for its shards
+_SHARDING_COST = 2  # of a merge on disk, over one in memory
 
 
 class Mining(Run):
@@ -117,8 +118,11 @@ class Mining(Run):
         rows = next(iter(self.candidates.pile))
         trial.add(rows.slice(0, max(1, len(rows) * _TRIAL_BYTES // rows.nbytes)))
         schema = result_schema(self.graph.labels.type, {"complete": False})
-        compiling, started = self.clock.seconds()["compile"], time.perf_counter()
+        self._merged(trial).close()  # loads the compiled code
+        started = time.thread_time()  # the search is still running, and takes the cores
         with self._merged(trial) as merged:
+            merging = time.thread_time() - started
             (write or write_parquet)(io.BytesIO(), schema, self._labelled(merged, len(merged), schema))
-        seconds = time.perf_counter() - started - (self.clock.seconds()["compile"] - compiling)
-        return _TRIAL_FACTOR * seconds / trial.nbytes
+        writing = time.thread_time() - started - merging
+        threads = min(sum(self._crew.threads.values()) or 1, usable_cores())
+        return (_SHARDING_COST * merging / threads + writing) / trial.nbytes
