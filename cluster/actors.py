@@ -13,7 +13,7 @@ from ray import cloudpickle
 
 from .cache import RemoteTable
 from .errors import Lost
-from .lists import Lists, Partition, vertices_of
+from .lists import Lists, Partition, trimmed, vertices_of
 from .process import code_identity, peak_memory, return_freed_memory
 from .settings import Settings
 from .tasks import Report, Task
@@ -38,6 +38,9 @@ class TableActor:
 
     def serve(self, lists: Lists) -> None:
         self._partition = Partition(lists, self.partitions)
+
+    def trim(self, app: bytes) -> None:
+        self.serve(trimmed(self._partition.lists, pickle.loads(app).trim))
 
     def get(self, vertices: NDArray[np.int32]) -> Lists:
         return self._partition.get(vertices)

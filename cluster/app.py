@@ -1,6 +1,7 @@
 """What an app and the engine see of each other."""
 
 import reprlib
+from collections.abc import Iterable
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -30,6 +31,12 @@ class Frontier(NamedTuple):
             views[-1].flags.writeable = False
         return cls(*views)
 
+    def neighbors_of(self, vertex: int) -> NDArray[np.int32]:
+        """A pulled list, ascending."""
+        if not (row := self.rows[vertex]):
+            raise KeyError(f"this task did not pull vertex {vertex}")
+        return self.neighbors[self.offsets[row - 1] : self.offsets[row]]
+
 
 NO_LISTS = Frontier.of([], [0], [], [])
 
@@ -49,15 +56,15 @@ class Context(Protocol):
     def aggregated(self) -> Any:
         """The job's aggregate as far as this thread knows it."""
 
-    def add_task(self, state: Any, *, pull: NDArray[np.int32] | None = None, size: int | None = None) -> None:
+    def add_task(self, state: Any, *, pull: Iterable[int] | None = None, size: int | None = None) -> None:
         """Have `compute` called with `state`, and with the lists of the vertices in `pull`.
 
         To pull only the neighbours above v, ask for `~v`. `state` is pickled.
         `size` is the task's number of candidates; without one it counts as big.
         """
 
-    def emit(self, rows: pa.RecordBatch) -> None:
-        """Send results to the driver."""
+    def emit(self, rows: pa.RecordBatch | dict[str, Any] | Iterable[int]) -> None:
+        """Add results: a batch of rows, one row, or some vertices, which make a row with the column `vertices`."""
 
     def aggregate(self, value: Any) -> None:
         """Fold a value into the job's aggregate with `App.combine`."""
@@ -74,6 +81,20 @@ class Context(Protocol):
 
 class App:
     """A mining problem. The engine calls `spawn` for batches of roots and `compute` for the tasks added."""
+
+    @property
+    def name(self) -> str:
+        return type(self).__name__
+
+    @property
+    def trims(self) -> bool:
+        return type(self).trim is not App.trim
+
+    def trim(
+        self, vertices: NDArray[np.int32], neighbors: NDArray[np.int32], directions: NDArray[np.uint8]
+    ) -> NDArray[np.bool_]:
+        """Which entries of the adjacency lists to keep. Entry i is `neighbors[i]` in the list of `vertices[i]`."""
+        return np.ones(len(vertices), bool)
 
     def roots(self, num_vertices: int) -> range:
         """The vertices to spawn from."""

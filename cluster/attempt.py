@@ -3,17 +3,19 @@
 import pickle
 import time
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
-from numpy.typing import NDArray
 
 from .app import App, Frontier
+from .pickling import dumps
+from .rows import as_batches, as_row
 from .settings import Settings
 from .tasks import Commit, Task, combined
 
+_PLAIN_ROW_BYTES = 400
 _LONGEST_SLICE = 0.01
 _SPLIT_STRATEGY_SLICE = 0.0005
 
@@ -30,12 +32,19 @@ class Attempt:
     """Collects a task's children, results and aggregate, so that the worker can commit them together."""
 
     def __init__(
-        self, task: Task, app: App, settings: Settings, signals: Signals, scratch: Callable[[], Any]
+        self,
+        task: Task,
+        app: App,
+        settings: Settings,
+        signals: Signals,
+        scratch: Callable[[], Any],
+        num_vertices: int,
     ) -> None:
         self.task, self._app, self._settings = task, app, settings
-        self._signals, self._scratch = signals, scratch
+        self._signals, self._scratch, self._num_vertices = signals, scratch, num_vertices
         self.children: list[Task] = []
         self.rows: list[pa.RecordBatch] = []
+        self._plain_rows: list[dict[str, Any]] = []
         self.row_bytes = 0
         self.value: Any = None
         self.urgent = False
@@ -43,14 +52,17 @@ class Attempt:
         self._started = time.perf_counter()
 
     def run(self, frontier: Frontier) -> None:
-        work = self.task.work
+        work, app = self.task.work, self._app
+        state = work if isinstance(work, range) else pickle.loads(work)
         try:
             if isinstance(work, range):
-                self._app.spawn(np.arange(work.start, work.stop, work.step, dtype=np.int32), self)
+                app.spawn(np.arange(work.start, work.stop, work.step, dtype=np.int32), self)
             else:
-                self._app.compute(pickle.loads(work), frontier, self)
+                app.compute(state, frontier, self)
+            self.rows += as_batches(self._plain_rows) if self._plain_rows else ()
         except Exception as error:
-            error.add_note(f"Raised by {type(self._app).__name__} in {self.task.describe(self._app)}.")
+            task = self.task.describe(app) if isinstance(work, range) else f"the task {app.describe(state)}"
+            error.add_note(f"Raised by {app.name} in {task}.")
             raise
         self.seconds = time.perf_counter() - self._started
         self.counters["busy_seconds"] += self.seconds  # type: ignore[assignment]
@@ -78,13 +90,21 @@ class Attempt:
     def aggregated(self) -> Any:
         return combined(self._app, self._signals.aggregate, self.value)
 
-    def add_task(self, state: Any, *, pull: NDArray[np.int32] | None = None, size: int | None = None) -> None:
-        big = size is None or size > self._settings.split_size
-        self.children.append(Task(pickle.dumps(state, pickle.HIGHEST_PROTOCOL), 0.0, big, pull))
+    def add_task(self, state: Any, *, pull: Iterable[int] | None = None, size: int | None = None) -> None:
+        keys = None
+        if pull is not None:
+            keys = np.array(pull if isinstance(pull, np.ndarray) else list(pull), np.int32)
+            if len(keys) and not -self._num_vertices <= keys.min() <= keys.max() < self._num_vertices:
+                raise IndexError(f"a task pulls a vertex outside 0 to {self._num_vertices - 1}")
+        self.children.append(Task(dumps(state), 0.0, size is None or size > self._settings.split_size, keys))
 
-    def emit(self, rows: pa.RecordBatch) -> None:
-        self.rows.append(rows)
-        self.row_bytes += rows.get_total_buffer_size()
+    def emit(self, rows: Any) -> None:
+        if isinstance(rows, pa.RecordBatch):
+            self.rows.append(rows)
+            self.row_bytes += rows.get_total_buffer_size()
+        else:
+            self._plain_rows.append(as_row(rows))
+            self.row_bytes += _PLAIN_ROW_BYTES
 
     def aggregate(self, value: Any) -> None:
         self.value = combined(self._app, self.value, value)

@@ -115,8 +115,8 @@ class Job:
             replayed = True
         if replayed:
             return {}
-        workers = list(self.crew.threads) or [0]
-        dealt = dict(zip(workers, seeds(self.roots, len(workers)), strict=True))
+        workers = self.crew.threads or {0: 1}
+        dealt = dict(zip(workers, seeds(self.roots, len(workers), sum(workers.values())), strict=True))
         self._commit(Commit({task.id: task for own in dealt.values() for task in own}))
         return dealt
 

@@ -1,10 +1,13 @@
 """Adjacency lists in bulk."""
 
-from collections.abc import Sequence
+import itertools
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+
+_TRIMMED_ENTRIES = 1 << 18
 
 
 class Lists(NamedTuple):
@@ -54,11 +57,32 @@ def joined(pieces: list[Lists]) -> Lists:
     return Lists(*fields)
 
 
+def trimmed(lists: Lists, keep: Callable[[NDArray, NDArray, NDArray], NDArray]) -> Lists:
+    """The entries that `keep` wants. It sees a few lists at a time, which bounds the memory."""
+    ends = np.cumsum(lists.lengths, dtype=np.int64)
+    cuts = np.unique([0, *ends.searchsorted(np.arange(0, len(lists.neighbors), _TRIMMED_ENTRIES)), len(ends)])
+    pieces = []
+    for first, last in itertools.pairwise(cuts):
+        own, start = slice(first, last), ends[first] - lists.lengths[first]
+        neighbors, directions = (
+            lists.neighbors[start : ends[last - 1]],
+            lists.directions[start : ends[last - 1]],
+        )
+        wanted = np.asarray(keep(np.repeat(lists.vertices[own], lists.lengths[own]), neighbors, directions))
+        if wanted.dtype != bool or wanted.shape != neighbors.shape:
+            raise TypeError("trim must return one boolean for each entry")
+        kept = np.flatnonzero(wanted)
+        lengths = np.diff(kept.searchsorted(ends[own] - start), prepend=0)
+        own_directions = directions.take(kept) if len(directions) else directions
+        pieces.append(Lists(lists.vertices[own], lengths, neighbors.take(kept), own_directions))
+    return joined(pieces[::-1])
+
+
 class Partition:
     """A key-value store of the lists of the vertices v with one value of v % partitions."""
 
     def __init__(self, lists: Lists, partitions: int) -> None:
-        self._lists, self._partitions = lists, partitions
+        self.lists, self._partitions = lists, partitions
         rows = lists.vertices // partitions
         self._starts, self._lengths = np.empty(len(rows), np.int64), np.empty(len(rows), np.int32)
         self._starts[rows] = np.cumsum(lists.lengths, dtype=np.int64) - lists.lengths
@@ -72,13 +96,13 @@ class Partition:
         for bit in reversed(range(int(self._lengths.max(initial=0)).bit_length())):
             trying = np.flatnonzero(self._lengths - later >= 1 << bit)
             entries = self._starts[trying] + self._lengths[trying] - later[trying] - (1 << bit)
-            later[trying[self._lists.neighbors[entries] > owners[trying]]] += 1 << bit
+            later[trying[self.lists.neighbors[entries] > owners[trying]]] += 1 << bit
         return later
 
     def get(self, keys: NDArray[np.int32]) -> Lists:
         rows = vertices_of(keys) // self._partitions
         lengths = np.where(keys < 0, self._later[rows], self._lengths[rows])
-        return gather(keys, self._starts[rows] + self._lengths[rows] - lengths, lengths, *self._lists[2:])
+        return gather(keys, self._starts[rows] + self._lengths[rows] - lengths, lengths, *self.lists[2:])
 
 
 def vertices_of(keys: NDArray[np.int32]) -> NDArray[np.int32]:

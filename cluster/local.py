@@ -3,9 +3,11 @@
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 from .app import App
+from .lists import Lists, trimmed
 from .process import usable_cores
 from .settings import Settings
 from .table import LocalTable
@@ -27,7 +29,13 @@ class LocalCrew:
         return function(*arguments)
 
     def publish(self, offsets: NDArray, neighbors: NDArray, directions: NDArray) -> None:
-        self._table = LocalTable(offsets, neighbors, directions)
+        self._lists = offsets, neighbors, directions
+        self._table = LocalTable(*self._lists)
+
+    def trim(self, app: App) -> None:
+        offsets, vertices = self._lists[0], np.arange(self._table.num_vertices, dtype=np.int32)
+        lists = trimmed(Lists(vertices, np.diff(offsets), *self._lists[1:]), app.trim)
+        self.publish(np.concatenate([[0], np.cumsum(lists.lengths, dtype=np.int64)]), *lists[2:])
 
     def table_memory(self) -> dict[int, int]:
         return {}

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 import ray
 from numpy.typing import NDArray
-from ray import cloudpickle
 
 from .app import App
 from .errors import ClusterError, Lost
 from .lists import lists_of
+from .pickling import dumps_with_code
 from .settings import Settings
 from .staff import Staff, answers
 from .tasks import Report, Task
@@ -102,6 +102,12 @@ class RayCrew:
             ray.get(served)
         self.tables_hold(len(offsets) - 1, len(directions) > 0)
 
+    def trim(self, app: App) -> None:
+        with self._translated():
+            pickled = dumps_with_code(app)
+            ray.get([table.trim.remote(pickled) for table in self.tables])
+        self.tables_hold(*self._graph[1:])
+
     def tables_hold(self, num_vertices: int, directed: bool) -> None:
         self._graph = (self._graph[0] + 1, num_vertices, directed)
 
@@ -110,12 +116,12 @@ class RayCrew:
 
     def prepare(self, app: App) -> None:
         with self._translated():
-            pickled = cloudpickle.dumps(app)
+            pickled = dumps_with_code(app)
             ray.get([worker.prepare.remote(pickled) for worker in self._staff.workers.values()])
 
     def start(self, app: App, tasks: dict[int, list[Task]], careful_seconds: float) -> None:
         self._job += 1
-        self._app, self._careful_seconds = cloudpickle.dumps(app), careful_seconds
+        self._app, self._careful_seconds = dumps_with_code(app), careful_seconds
         self._at_work = self._staff.workers
         self._polls: dict[int, Any] = {}
         self._joining: dict[int, Any] = {}

@@ -1,5 +1,6 @@
 """Tasks, and what a worker tells the coordinator about them."""
 
+import copy
 import pickle
 import time
 from collections import Counter
@@ -12,7 +13,7 @@ from numpy.typing import NDArray
 
 from .app import App
 
-_FEWEST_ROOTS, _MOST_ROOTS, _SEEDS_PER_JOB = 256, 8192, 2048
+_FEWEST_ROOTS, _MOST_ROOTS, _SEEDS_PER_THREAD = 256, 8192, 64
 _TASK_OVERHEAD = 200  # bytes of Python objects
 
 
@@ -40,9 +41,9 @@ class Task(NamedTuple):
         return f"the task {app.describe(pickle.loads(self.work))}"
 
 
-def seeds(roots: range, partitions: int) -> list[list[Task]]:
+def seeds(roots: range, partitions: int, threads: int) -> list[list[Task]]:
     """Batches of the roots in each hash partition. Most roots take microseconds, far less than a task."""
-    size = min(max(len(roots) // _SEEDS_PER_JOB, _FEWEST_ROOTS), _MOST_ROOTS)
+    size = min(max(len(roots) // (_SEEDS_PER_THREAD * threads), _FEWEST_ROOTS), _MOST_ROOTS)
     dealt = []
     for partition in range(partitions):
         own = roots[(partition - roots.start) % partitions :: partitions]
@@ -52,8 +53,10 @@ def seeds(roots: range, partitions: int) -> list[list[Task]]:
 
 
 def combined(app: App, left: Any, right: Any) -> Any:
-    """Merge two aggregates, where None stands for nothing yet."""
-    return right if left is None else left if right is None else app.combine(left, right)
+    """Merge two aggregates, where None stands for nothing yet. The app gets a copy, as it may add in place."""
+    if left is None or right is None:
+        return right if left is None else left
+    return app.combine(left if isinstance(left, int | float | tuple) else copy.copy(left), right)
 
 
 @dataclass

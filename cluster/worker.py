@@ -201,7 +201,9 @@ class Worker:
         scratch = functools.cache(lambda: self._app.make_scratch(self._table.num_vertices))
         try:
             while taken := self._next(thread):
-                attempt = Attempt(taken[0], self._app, self._settings, self._signals, scratch)
+                attempt = Attempt(
+                    taken[0], self._app, self._settings, self._signals, scratch, self._table.num_vertices
+                )
                 attempt.run(taken[1])
                 self._commit(attempt, thread)
         except BaseException as error:

@@ -11,20 +11,36 @@ from typing import TYPE_CHECKING, Any
 from .errors import InputError, Interrupted
 
 if TYPE_CHECKING:
+    from .apps.clique import MaximumClique
+    from .apps.interface import App, Vertices
+    from .apps.matching import Match
+    from .apps.triangles import Triangles
+    from .apps.vertex_app import VertexApp
+    from .cluster.app import Context, Frontier
     from .graph import Graph, read_graph
     from .problems.expand import expand
     from .problems.maximum import maximum
     from .problems.mine import mine
     from .problems.pseudo import pseudo_cliques
     from .problems.resume import resume
-    from .results.result import Result, read_result
+    from .problems.running import run
+    from .results.result import AppResult, Result, read_result
 
 __version__ = "0.1.0"
 __all__ = [
+    "App",
+    "AppResult",
+    "Context",
+    "Frontier",
     "Graph",
     "InputError",
     "Interrupted",
+    "Match",
+    "MaximumClique",
     "Result",
+    "Triangles",
+    "VertexApp",
+    "Vertices",
     "expand",
     "maximum",
     "mine",
@@ -32,12 +48,22 @@ __all__ = [
     "read_graph",
     "read_result",
     "resume",
+    "run",
 ]
 
 # Names load on first use, so that `gthinker --help` does not wait for Numba.
 _HOMES = {
+    "App": "apps.interface",
+    "AppResult": "results.result",
+    "Context": "cluster.app",
+    "Frontier": "cluster.app",
     "Graph": "graph",
+    "Match": "apps.matching",
+    "MaximumClique": "apps.clique",
     "Result": "results.result",
+    "Triangles": "apps.triangles",
+    "VertexApp": "apps.vertex_app",
+    "Vertices": "apps.interface",
     "expand": "problems.expand",
     "maximum": "problems.maximum",
     "mine": "problems.mine",
@@ -45,6 +71,7 @@ _HOMES = {
     "read_graph": "graph",
     "read_result": "results.result",
     "resume": "problems.resume",
+    "run": "problems.running",
 }
 
 

@@ -3,9 +3,12 @@
 import tempfile
 from pathlib import Path
 
+from .apps.clique import MaximumClique
+from .apps.matching import Match
 from .problems.maximum import maximum
 from .problems.mine import mine
 from .problems.pseudo import pseudo_cliques
+from .problems.running import run
 from .results.merge import compile_merge
 
 
@@ -24,3 +27,6 @@ def warm_up() -> None:
     mine(graph, 0.9, 4, algorithm="fastqc", containing=0)
     for algorithm in ("layers", "fpce"):
         pseudo_cliques(graph, 0.9, 5, algorithm=algorithm, split_time=0)
+    for app in ("triangles", "clique", Match([(1, 2)])):
+        run(app, graph)
+    MaximumClique().prepare()  # peeling alone finds that graph's largest clique

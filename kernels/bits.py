@@ -66,6 +66,16 @@ def lowest(_: Any, word: Any) -> Any:
     return types.int64(types.int64), lambda _c, builder, _s, words: _trailing_zeros(builder, words[0])
 
 
+@intrinsic
+def highest(_: Any, word: Any) -> Any:
+    """The position of the highest set bit."""
+
+    def generate(_c: Any, builder: Any, _s: Any, words: Any) -> Any:
+        return builder.sub(WORD(63), call_llvm(builder, "llvm.ctlz.i64", WORD, words[0], cgutils.false_bit))
+
+    return types.int64(types.int64), generate
+
+
 def ones(bits: int, word: int) -> Iterator[int]:
     """The vertices that `bits`, as word number `word` of a bitset, holds."""
     return (64 * word + position for position in range(64) if bits >> position & 1)

@@ -5,18 +5,25 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from ..cluster.app import NO_LISTS, App, Context, Frontier
+from ..cluster.app import NO_LISTS, Context, Frontier
 from ..kernels.cores import Order
 from ..kernels.search import Found, Search, Subproblem
 from ..kernels.subgraph import Adjacency, Reach
 from ..results.candidates import candidate_rows
+from .interface import App, Vertices
 
 
 class KernelApp(App):
     """A subclass gives the rules. Results are batches of `CANDIDATE_SCHEMA`."""
 
+    keeps_maximal = True
+
     def __init__(self, reach: Reach, directed: bool = False) -> None:
         self.reach, self.directed, self.first_root = reach, directed, 0
+        self.min_degree = reach.min_degree
+
+    def setup(self, vertices: Vertices) -> None:
+        self.within(vertices.order)
 
     def within(self, order: Order, required: int = 0) -> Self:
         """Start at the core that the sets lie in, and look only for those with the last `required` vertices."""

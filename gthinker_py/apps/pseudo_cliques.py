@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..cluster.app import NO_LISTS, App, Context, Frontier
+from ..cluster.app import NO_LISTS, Context, Frontier
 from ..kernels.cores import Order
 from ..kernels.defective import DefectiveRules
 from ..kernels.fpce import FpceRules, ReverseSearch, record, vertices_in
 from ..kernels.subgraph import Adjacency, Reach
 from ..results.candidates import candidate_rows
+from .interface import App
 from .kernel_app import KernelApp
 from .maximum import Best, Improving
 
@@ -72,6 +73,8 @@ class Densest(Improving, OneSize):
 
 class Fpce(App):
     """It runs on the whole graph, because a member may have a single neighbour."""
+
+    keeps_maximal = True
 
     def __init__(self, density: Fraction, min_size: int, order: Order) -> None:
         largest = order_bound(density, order.degeneracy, len(order.vertices))

@@ -1,5 +1,6 @@
 """What a command prints about a result."""
 
+import reprlib
 import shutil
 import time
 from collections.abc import Callable
@@ -17,6 +18,7 @@ _NOUNS = {
     "quasi-cliques": "maximal quasi-clique",
     "pseudo-cliques": "maximal pseudo-clique",
     "maximum quasi-clique": "largest quasi-clique",
+    "app": "set",
 }
 
 
@@ -29,6 +31,8 @@ def search_and_report(search: Callable[..., "Result"], as_json: bool, **argument
     seconds = result.seconds | {"total": time.perf_counter() - STARTED}
     if as_json:
         say_json(_facts(result, seconds))
+    elif "count" in result.metadata:
+        _describe_rows(result, seconds)
     else:
         _describe(result, seconds)
     for note in result.notes if as_json or not result.complete else ():
@@ -38,10 +42,14 @@ def search_and_report(search: Callable[..., "Result"], as_json: bool, **argument
 
 def _facts(result: "Result", seconds: dict[str, float]) -> dict[str, Any]:
     return {
-        "count": len(result),
-        "largest": result.largest,
+        "count": result.metadata.get("count", len(result)),
+        "largest": getattr(result, "largest", 0),
         "complete": result.complete,
-        **{name: result.metadata[name] for name in ("heuristic", "upper_bound") if name in result.metadata},
+        **{
+            name: result.metadata[name]
+            for name in ("heuristic", "upper_bound", "value")
+            if name in result.metadata
+        },
         "seconds": {phase: round(spent, 6) for phase, spent in seconds.items()},
         "parameters": result.parameters,
         "output": result.output,
@@ -71,6 +79,21 @@ def _describe(result: "Result", seconds: dict[str, float]) -> None:
         say(f"Saved to {result.output}.")
     elif len(result):
         say("Add -o FILE.parquet to save every set.")
+
+
+def _describe_rows(result: Any, seconds: dict[str, float]) -> None:
+    only_value = result.head(0).to_arrow().column_names == ["value"]
+    found = [] if only_value else [counted(len(result), "row")]
+    if result.value is not None:
+        found.append(
+            f"value {result.value:,}" if type(result.value) is int else f"value {reprlib.repr(result.value)}"
+        )
+    state = "" if result.complete else " so far"
+    say(f"{result.parameters['app']}: {', '.join(found) or 'no rows'}{state}, in {seconds['total']:.1f} s.")
+    for row in () if only_value else result.head(_SHOWN):
+        say("  ".join(listed(cell, 100) if isinstance(cell, list) else str(cell) for cell in row.values()))
+    if result.output:
+        say(f"Saved to {result.output}.")
 
 
 def listed(labels: list[Any], width: int) -> str:

@@ -6,12 +6,13 @@ from typing import Any, Unpack
 from ..errors import InputError
 from ..graph import Graph
 from ..records.folder import folder_path, read_manifest
-from ..records.keeping import source_of
+from ..records.keeping import app_of, source_of
 from ..runs.options import Options, given
 from .expand import expand
 from .maximum import maximum
 from .mine import mine
 from .pseudo import pseudo_cliques
+from .running import run, unpacked
 
 _PROBLEMS: dict[str, Any] = {"mine": mine, "maximum": maximum, "pseudo": pseudo_cliques, "expand": expand}
 
@@ -28,5 +29,7 @@ def resume(folder: str | os.PathLike[str], /, graph: Any = None, **options: Unpa
     graph = source_of(path, manifest) if graph is None else graph
     kept = {name: manifest[name] for name in ("output", "memory") if manifest.get(name)}
     reading = {} if isinstance(graph, Graph) else manifest["read_with"]
-    arguments = kept | reading | manifest["parameters"] | given(options) | {"run_dir": path}
-    return _PROBLEMS[manifest["problem"]](graph, **arguments)
+    arguments: Any = kept | reading | given(options) | {"run_dir": path}
+    if manifest["problem"] == "app":
+        return run(unpacked(app_of(path)), graph, **arguments)
+    return _PROBLEMS[manifest["problem"]](graph, **manifest["parameters"], **arguments)

@@ -12,7 +12,7 @@ from ..locations import is_uri
 from . import parts
 from .folder import RunFolder
 
-_GRAPH_COPY = "graph.part"
+_GRAPH_COPY, _APP = "graph.part", "app.part"
 
 
 class Call(NamedTuple):
@@ -20,6 +20,7 @@ class Call(NamedTuple):
 
     problem: str
     arguments: dict[str, Any]
+    app: bytes | None = None  # packed, for the problem `app`
 
 
 def lasting_location(source: Any) -> str | None:
@@ -54,9 +55,9 @@ def claim(
         for name, value in call.arguments.items()
         if value is not None and not (isinstance(value, list | tuple) and not value)
     }
-    if "containing" in arguments:
+    if "containing" in arguments and not call.app:
         arguments["containing"] = labels(arguments["containing"])
-    if "seeds" in arguments:
+    if "seeds" in arguments and not call.app:
         arguments["seeds"] = list(map(labels, arguments["seeds"]))
     if graph is not None and stored.get("fingerprint", graph.fingerprint) != graph.fingerprint:
         raise InputError(
@@ -73,6 +74,14 @@ def claim(
     elif stored.get("fingerprint"):
         facts = {}  # until the graph is known to be the same
     folder.claim(call.problem, arguments, **facts)
+    if call.app:
+        folder.write(_APP, parts.encoded(parts.Part({}, [call.app]), 0)[0])
+
+
+def app_of(folder: Path) -> bytes:
+    if stored := parts.read_part(folder / _APP, 0):
+        return bytes(stored[0].blobs[0])
+    raise InputError(f"{folder / _APP} is missing or damaged. Repeat the first command to go on.")
 
 
 def source_of(folder: Path, manifest: dict[str, Any]) -> Any:

@@ -9,11 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyarrow as pa
 
+from ..cluster.pickling import dumps
 from ..cluster.tasks import Commit, Task
 from ..graph import Graph
 from ..kernels.cores import Order
-
-_PICKLE_PROTOCOL = 5
 
 
 class Part(NamedTuple):
@@ -67,10 +66,8 @@ def _array(blob: Any, kind: str) -> np.ndarray:
 
 
 def of_commit(commit: Commit) -> Part:
-    from numba import cloudpickle  # an aggregate's class may be from a script
-
     tasks = [tuple(task) for task in commit.born.values()]
-    changes = cloudpickle.dumps((tasks, commit.finished, commit.aggregate), _PICKLE_PROTOCOL)
+    changes = dumps((tasks, commit.finished, commit.aggregate))
     alike = all(rows.schema == commit.rows[0].schema for rows in commit.rows)
     families = [commit.rows] if commit.rows and alike else [[rows] for rows in commit.rows]
     return Part({"share": commit.share}, [changes, *map(_arrow_blob, families)])

@@ -57,6 +57,8 @@ class Candidates:
         self.failure: OSError | None = None  # of the disk; the rows are then kept in memory
 
     def add(self, rows: pa.RecordBatch) -> None:
+        if self._waiting and rows.schema != self._waiting[0].schema:
+            self._shelve()
         size = rows.nbytes
         self.nbytes, self._count = self.nbytes + size, self._count + len(rows)
         step = max(1, len(rows) * self._part_bytes // max(size, 1))

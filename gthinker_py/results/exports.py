@@ -24,25 +24,32 @@ def _marks(schema: pa.Schema) -> dict[str, bool]:
 
 
 def write_csv(file: IO[bytes], schema: pa.Schema, batches: Iterable[pa.RecordBatch]) -> None:
-    """The vertices are one cell, as a JSON list."""
+    """The vertices are one cell, as a JSON list. Any other text is JSON too."""
     marks = _marks(schema)
     file.write(",".join([*schema.names, *marks]).encode() + b"\n")
     for batch in batches:
-        columns, text = batch.to_pydict(), io.StringIO()
-        # Where the semicolon separates, Excel would cut the cell at one.
-        lists = (
-            json.dumps(members, ensure_ascii=False).replace(";", r"\u003b") for members in columns["vertices"]
+        text = io.StringIO()
+        columns = (map(_cell, column) for column in batch.to_pydict().values())
+        csv.writer(text, lineterminator="\n").writerows(
+            (*row, *marks.values()) for row in zip(*columns, strict=True)
         )
-        rows = zip(*(columns | {"vertices": lists}).values(), strict=True)
-        csv.writer(text, lineterminator="\n").writerows((*row, *marks.values()) for row in rows)
         file.write(text.getvalue().encode())
+
+
+def _cell(value: Any) -> Any:
+    if value is None or isinstance(value, int | float):
+        return value
+    # Where the semicolon separates, Excel would cut the cell at one.
+    return json.dumps(value, ensure_ascii=False, default=str).replace(";", r"\u003b")
 
 
 def write_json_lines(file: IO[bytes], schema: pa.Schema, batches: Iterable[pa.RecordBatch]) -> None:
     marks = _marks(schema)
     for batch in batches:
         file.write(
-            "".join(json.dumps(row | marks, ensure_ascii=False) + "\n" for row in batch.to_pylist()).encode()
+            "".join(
+                json.dumps(row | marks, ensure_ascii=False, default=str) + "\n" for row in batch.to_pylist()
+            ).encode()
         )
 
 
@@ -51,11 +58,12 @@ def write_text(file: IO[bytes], schema: pa.Schema, batches: Iterable[pa.RecordBa
     for mark in _marks(schema):
         file.write(b"# heuristic\n" if mark == "heuristic" else b"# incomplete\n")
     for batch in batches:
-        file.write(
-            "".join(
-                " ".join(map(_word, members)) + "\n" for members in batch["vertices"].to_pylist()
-            ).encode()
+        lines = (
+            batch["vertices"].to_pylist()
+            if "vertices" in schema.names
+            else map(dict.values, batch.to_pylist())
         )
+        file.write("".join(" ".join(map(_word, words or ())) + "\n" for words in lines).encode())
 
 
 def _word(label: Any) -> str:

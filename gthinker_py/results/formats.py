@@ -14,7 +14,12 @@ Writer = Callable[[IO[bytes], pa.Schema, Iterable[pa.RecordBatch]], None]
 
 
 def write_parquet(file: IO[bytes], schema: pa.Schema, batches: Iterable[pa.RecordBatch]) -> None:
-    with pq.ParquetWriter(file, schema, write_statistics=["size"], write_page_checksum=True) as writer:
+    with pq.ParquetWriter(
+        file,
+        schema,
+        write_statistics=[name for name in schema.names if name == "size"],
+        write_page_checksum=True,
+    ) as writer:
         for rows in batches:
             writer.write_batch(rows)
 

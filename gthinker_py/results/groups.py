@@ -28,6 +28,23 @@ def read_groups(path: Location) -> list[list[Any]]:
     return list(read_result(path))
 
 
+def read_vertex_labels(path: Location, graph: Any = None) -> dict[str, str]:
+    """A vertex and its label on each line. A first line that names no vertex of `graph` is a header."""
+    pairs = read_groups(path)
+    labels: dict[str, str] = {}
+    if (
+        graph is not None
+        and str(pairs[0][0]) not in set(map(str, graph.labels.to_pylist()))
+        and len(pairs) > 1
+    ):
+        del pairs[0]
+    for pair in pairs:
+        if len(pair) != 2 or labels.setdefault(str(pair[0]), pair[1]) != pair[1]:
+            fault = "is not a vertex and a label" if len(pair) != 2 else "gives a vertex a second label"
+            raise InputError(f"{os.fsdecode(path)}: the line {' '.join(map(str, pair))[:60]!r} {fault}.")
+    return labels
+
+
 def _parse(text: str) -> list[list[Any]]:
     text = "".join(line for line in io.StringIO(text) if not line.startswith("# "))
     if re.search(r"(?m)(^| )'", text) and "\t" not in text:  # as results are written

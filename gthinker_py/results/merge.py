@@ -81,7 +81,7 @@ class Merged(contextlib.ExitStack):
             parts = [
                 (part, pile is own) for pile in (own, visitors) for part in pile.split(self._shard_bytes)
             ]
-            list(each(lambda part: self._deal(*part, boundaries, shards), parts))
+            list(each(lambda part: self._deal(part[0], part[1], boundaries, shards), parts))
 
             def settle(shard: int) -> None:
                 # A shard that did not shrink is mostly one set, repeated.

@@ -30,6 +30,7 @@ class Rows:
         self.seconds: dict[str, float] = {}
         self.workers: list[dict[str, Any]] = []
         self.spans: list[Any] = []  # with `trace=True`, each task's worker and timing
+        self.value: Any = self.metadata.get("value")  # an app's aggregate
         self.notes: list[str] = []
         self.output: str | None = None
         self.objects: dict[str, Any] | None = None  # the caller's node behind each stored label
@@ -48,7 +49,12 @@ class Rows:
 
     def __iter__(self) -> Iterator[Any]:
         for rows in self.batches():
-            yield from rows.to_pylist()
+            for row in rows.to_pylist():
+                if self.objects and row.get("vertex") is not None:
+                    row["vertex"] = self.objects[row["vertex"]]
+                if self.objects and row.get("vertices"):
+                    row["vertices"] = [self.objects[label] for label in row["vertices"]]
+                yield row
 
     def __getitem__(self, index: int) -> Any:
         place = range(len(self))[index]
@@ -98,6 +104,18 @@ class Rows:
         return type(self), (self.to_arrow(),), state
 
 
+class AppResult(Rows):
+    """What an app emitted, in no fixed order, and its aggregate as `value`. Iterating gives each row as a dict.
+
+    If the app emitted nothing, the one row holds the value.
+    """
+
+    def __repr__(self) -> str:
+        return (
+            f"<AppResult: {len(self):,} rows, value {self.value!r}{'' if self.complete else ', incomplete'}>"
+        )
+
+
 class Result(Rows):
     """Vertex sets, by falling size and then by labels. Iterating gives each as a list of labels.
 
@@ -136,15 +154,17 @@ def open_parquet(file: Any) -> pq.ParquetFile:
         raise InputError("this is no Parquet file, or a damaged one.") from None
 
 
-def open_result(file: Any) -> Result:
+def open_result(file: Any) -> Any:
     result = Result(rows := open_parquet(file))
+    if "count" in result.metadata:
+        return AppResult(rows)
     if not {"size", "vertices", "edges", "density", "min_degree"} <= set(rows.schema_arrow.names):
         raise InputError("the result lacks some of its columns.")
     return result
 
 
 def read_result(path: Location) -> Result:
-    """Open a result that was saved as Parquet, by this release or an earlier one."""
+    """Open a result that was saved as Parquet, by this release or an earlier one. An app's rows give an AppResult."""
     name = display_name(os.fsdecode(path))
     with blaming(name):
         filesystem, location = resolve(os.fsdecode(path))

@@ -13,16 +13,23 @@ FORMAT_VERSION = 1
 METADATA_KEY = b"gthinker"
 
 
-def result_schema(label_type: pa.DataType, metadata: dict[str, Any]) -> pa.Schema:
-    label = pa.int64() if pa.types.is_integer(label_type) else pa.string()
+def label_type(of_graph: pa.DataType) -> pa.DataType:
+    return pa.int64() if pa.types.is_integer(of_graph) else pa.string()
+
+
+def with_metadata(schema: pa.Schema, metadata: dict[str, Any]) -> pa.Schema:
+    return schema.with_metadata({METADATA_KEY: json.dumps({"format_version": FORMAT_VERSION} | metadata)})
+
+
+def result_schema(labels: pa.DataType, metadata: dict[str, Any]) -> pa.Schema:
     columns = {
         "size": pa.int64(),
-        "vertices": pa.list_(pa.field("element", label)),
+        "vertices": pa.list_(pa.field("element", label_type(labels))),
         "edges": pa.int64(),
         "density": pa.float64(),
         "min_degree": pa.int64(),
     }
-    return pa.schema(columns, {METADATA_KEY: json.dumps({"format_version": FORMAT_VERSION} | metadata)})
+    return with_metadata(pa.schema(columns), metadata)
 
 
 def metadata_of(schema: pa.Schema) -> dict[str, Any]:

@@ -21,6 +21,7 @@ class Limits:
     def __init__(self, options: dict[str, Any]) -> None:
         self._seconds = duration(options.get("time_limit", math.inf), "--time-limit")
         self.results = whole_number(options.get("max_results", 2**62), "--max-results", most=2**62)
+        self.advice = "--top K or a higher --min-size gives fewer."
         self.cause: str | None = None  # of the stop
         self._recount_at = self.results + 1
         self._warn_at = _FIRST_WARNING_BYTES
@@ -61,5 +62,5 @@ class Limits:
             _log.warning(
                 f"The output is growing fast: {len(candidates):,} sets so far, at {len(candidates) / seconds:,.0f} "
                 f"a second ({candidates.nbytes / seconds / 1e6:,.0f} MB/s), with about {min(share, 0.99):.0%} of "
-                "the search done. --top K or a higher --min-size gives fewer."
+                f"the search done. {self.advice}"
             )

@@ -98,7 +98,7 @@ class Run(contextlib.ExitStack):
         def equip() -> None:
             if not self._supply.is_ready(self._order, app):
                 with self._interrupts.at_once():
-                    interruptible(self._supply.serve, self._order)
+                    interruptible(self._supply.serve, self._order, app)
                     with self.clock.phase("compile"):
                         interruptible(self._supply.prepare, app)
 

@@ -21,26 +21,29 @@ class Supply:
         self._crew, self._load = crew, load
         self._loaded_on: int | None = None  # the crew's count of lost tables at the time
         self._served: Order | None = None
+        self._trimmed = False
         self._prepared: set[Any] = set()
         self.graph: Any = None
         self._surviving(lambda: None)
 
     def reduce(self, reduction: Reduction) -> Order:
-        self._served = None
+        self._served, self._trimmed = None, False
         self._served = self._surviving(lambda: reduce_onto(self._crew, self.graph, reduction))
         return self._served
 
-    def serve(self, order: Order) -> None:
+    def serve(self, order: Order, app: App) -> None:
         """Have the tables hold the graph of an order that may be from an earlier process. May raise Lost."""
         self._mend()
-        if self._served is order:
-            return
-        graph, self._served = self.graph, None
-        if isinstance(graph, Graph):
-            self._crew.publish(*induced(graph.offsets, graph.neighbors, graph.directions, order.vertices))
-        else:
-            graph.arrange(order.vertices)
-        self._served = order
+        graph, served, self._served = self.graph, self._served, None
+        if served is not order:
+            self._trimmed = False
+            if isinstance(graph, Graph):
+                self._crew.publish(*induced(graph.offsets, graph.neighbors, graph.directions, order.vertices))
+            else:
+                graph.arrange(order.vertices)
+        if app.trims and not self._trimmed:
+            self._crew.trim(app)
+        self._served, self._trimmed = order, app.trims
 
     def prepare(self, app: App) -> None:
         if (kind := (type(app), getattr(app, "directed", False))) not in self._prepared:
@@ -50,7 +53,7 @@ class Supply:
     def is_ready(self, order: Order, app: App) -> bool:
         """Whether a job can start at once, which saves a short one the cost of a helper thread."""
         kind = (type(app), getattr(app, "directed", False))
-        return not self._crew.can_fail and self._served is order and kind in self._prepared
+        return not self._crew.can_fail and self._served is order and kind in self._prepared and not app.trims
 
     def _mend(self) -> None:
         if (losses := self._crew.repair()) == self._loaded_on:

@@ -1,0 +1,58 @@
+"""A maximum clique."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ..cluster.app import Context
+from ..kernels.clique import CliqueRules
+from ..kernels.search import Search
+from ..kernels.subgraph import Adjacency, Reach
+from .interface import Vertices
+from .maximum import Best, Improving
+
+
+def _reach(size: int) -> Reach:
+    return Reach(size, size - 1, size - 2, size, hops=1)
+
+
+class MaximumClique(Improving):
+    """The result holds one largest clique. Workers share the best size so far through the aggregate.
+
+    >>> import gthinker_py as gt
+    >>> gt.run(gt.MaximumClique(), "example:karate").largest
+    5
+    """
+
+    def __init__(self) -> None:
+        super().__init__(_reach(1))
+
+    def setup(self, vertices: Vertices) -> None:
+        """Peeling ends in a clique, which is the first to beat."""
+        order, size = vertices.order, 0
+        if order.degrees is not None:
+            last = order.degrees[::-1][: order.degeneracy + 1]
+            size = int(np.argmin([*(last == np.arange(len(last))), False]))
+        members = tuple(range(len(order.vertices) - size, len(order.vertices)))
+        self._first, self.reach = Best(size, math.comb(size, 2), size - 1, members), _reach(size + 1)
+        self.within(order)
+
+    def roots(self, num_vertices: int) -> range:
+        return super().roots(num_vertices)[::-1]
+
+    def make_rules(self) -> CliqueRules:
+        return CliqueRules(np.array([self.reach.min_size]))
+
+    def advance(self, search: Search, graph: Adjacency, budget: int, context: Context) -> bool:
+        search.reach = _reach(int(search.rules.floor[0]))
+        return super().advance(search, graph, budget, context)
+
+    def finish(self, value: Best | None, emit: Callable[[Any], None]) -> int:
+        if (best := value or self._first).size:
+            emit({"vertices": best.vertices, "edges": best.edges, "min_degree": best.min_degree})
+        return best.size
+
+    def parameters(self) -> dict[str, Any]:
+        return {}
