@@ -11,6 +11,10 @@ from typing import TYPE_CHECKING, Any
 from .errors import InputError, Interrupted
 
 if TYPE_CHECKING:
+    from .analysis.communities import Communities, clusters
+    from .analysis.graphml import export
+    from .analysis.report.page import report
+    from .analysis.verification import verify
     from .apps.clique import MaximumClique
     from .apps.interface import App, Vertices
     from .apps.matching import Match
@@ -19,6 +23,7 @@ if TYPE_CHECKING:
     from .cluster.app import Context, Frontier
     from .graph import Graph, read_graph
     from .problems.expand import expand
+    from .problems.explore import explore
     from .problems.maximum import maximum
     from .problems.mine import mine
     from .problems.pseudo import pseudo_cliques
@@ -30,6 +35,7 @@ __version__ = "0.1.0"
 __all__ = [
     "App",
     "AppResult",
+    "Communities",
     "Context",
     "Frontier",
     "Graph",
@@ -41,20 +47,26 @@ __all__ = [
     "Triangles",
     "VertexApp",
     "Vertices",
+    "clusters",
     "expand",
+    "explore",
+    "export",
     "maximum",
     "mine",
     "pseudo_cliques",
     "read_graph",
     "read_result",
+    "report",
     "resume",
     "run",
+    "verify",
 ]
 
 # Names load on first use, so that `gthinker --help` does not wait for Numba.
 _HOMES = {
     "App": "apps.interface",
     "AppResult": "results.result",
+    "Communities": "analysis.communities",
     "Context": "cluster.app",
     "Frontier": "cluster.app",
     "Graph": "graph",
@@ -64,14 +76,19 @@ _HOMES = {
     "Triangles": "apps.triangles",
     "VertexApp": "apps.vertex_app",
     "Vertices": "apps.interface",
+    "clusters": "analysis.communities",
     "expand": "problems.expand",
+    "explore": "problems.explore",
+    "export": "analysis.graphml",
     "maximum": "problems.maximum",
     "mine": "problems.mine",
     "pseudo_cliques": "problems.pseudo",
     "read_graph": "graph",
     "read_result": "results.result",
+    "report": "analysis.report.page",
     "resume": "problems.resume",
     "run": "problems.running",
+    "verify": "analysis.verification",
 }
 
 

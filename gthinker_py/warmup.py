@@ -3,6 +3,7 @@
 import tempfile
 from pathlib import Path
 
+from .analysis.communities import clusters
 from .apps.clique import MaximumClique
 from .apps.matching import Match
 from .problems.maximum import maximum
@@ -30,3 +31,5 @@ def warm_up() -> None:
     for app in ("triangles", "clique", Match([(1, 2)])):
         run(app, graph)
     MaximumClique().prepare()  # peeling alone finds that graph's largest clique
+    for overlap in (None, 0.5):
+        clusters(mine(graph, 1, 3), overlap)

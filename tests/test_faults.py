@@ -63,7 +63,7 @@ def test_a_lost_process_changes_nothing(cluster, case, tmp_path, fault, trial):
     if fault == "node":
         cluster.ask("add")
     assert done.returncode == 0, done.stderr
-    assert is_exact(tmp_path, case) and "was lost" in done.stderr
+    assert is_exact(tmp_path, case) and "was lost" in done.stderr and json.loads(done.stdout)["complete"]
 
 
 @pytest.mark.parametrize("fault", ["search", "merge"])

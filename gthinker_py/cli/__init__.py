@@ -24,7 +24,7 @@ def main() -> None:
 def _run() -> int:
     from ..cluster.errors import ClusterError
     from ..errors import InputError, StorageError, is_full_disk
-    from . import inspecting, running, searching  # noqa: F401  (they add the commands)
+    from . import analysing, exploring, inspecting, running, searching  # noqa: F401  (they add the commands)
     from .program import program
 
     try:

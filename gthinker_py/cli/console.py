@@ -1,10 +1,12 @@
 """Standard output carries the answer, and standard error the rest."""
 
 import contextlib
+import itertools
 import json
 import logging
 import sys
 import time
+from collections.abc import Container
 from typing import Any
 
 STOPPED, INTERRUPTED = 3, 130
@@ -26,6 +28,14 @@ def set_up_streams() -> None:
 
 def say(text: str) -> None:
     print(plain(text))
+
+
+def say_table(rows: list[list[str]], left: Container[int] = ()) -> None:
+    """Columns are aligned to the right, except those in `left`."""
+    widths = [max(map(len, column)) for column in itertools.zip_longest(*rows, fillvalue="")]
+    for row in rows:
+        cells = (f"{cell:{'<' if place in left else '>'}{widths[place]}}" for place, cell in enumerate(row))
+        say("   ".join(cells).rstrip())
 
 
 def say_json(facts: dict[str, Any]) -> None:

@@ -54,8 +54,9 @@ RUN_DIR = option(
 )
 OUTPUT = option("-o --output", "FILE", "Save every set to a .parquet, .csv, .jsonl or .txt file.")
 
+THREADS = option("--threads", "T", "Threads per worker. Default: one per core.", int)
 ENGINE = (
-    option("--threads", "T", "Threads per worker. Default: one per core.", int),
+    THREADS,
     option("--workers", "N", "Run N worker processes: on a private local Ray, or on --address.", int),
     option("--address", "A", "Join a Ray cluster at HOST:PORT, or auto. Default: a worker per node."),
     flag("--partitioned", "On Ray, let no process hold all edges, even of a file under 32 MB."),

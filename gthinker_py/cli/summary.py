@@ -1,7 +1,9 @@
 """What a command prints about a result."""
 
+import contextlib
 import reprlib
 import shutil
+import sys
 import time
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
@@ -24,7 +26,8 @@ _NOUNS = {
 
 def search_and_report(search: Callable[..., "Result"], as_json: bool, **arguments: Any) -> int:
     try:
-        result = search(progress=wants_progress(), **arguments)
+        with contextlib.redirect_stdout(sys.stderr):  # Ray prints when a process dies, and so may an app
+            result = search(progress=wants_progress(), **arguments)
         code = 0 if result.complete else STOPPED
     except Interrupted as interrupt:
         result, code = interrupt.result, INTERRUPTED

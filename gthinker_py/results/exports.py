@@ -1,6 +1,7 @@
 """Results as text. No label starts a spreadsheet cell bare, so none becomes a formula."""
 
 import csv
+import html
 import io
 import json
 import re
@@ -11,6 +12,7 @@ import pyarrow as pa
 
 from .rows import metadata_of
 
+_LISTED = 30
 _NEEDS_QUOTES = re.compile(r"""^[-=+@#]|[\s,;'"\\]|^$""")
 _CONTROLS = {code: ascii(chr(code))[1:-1] for code in (*range(32), 0x85, 0x2028, 0x2029)}
 
@@ -70,3 +72,21 @@ def _word(label: Any) -> str:
     if isinstance(label, str) and _NEEDS_QUOTES.search(label):
         return "'" + label.translate(_CONTROLS).replace("'", "'\\''") + "'"
     return str(label)
+
+
+def html_table(caption: str, first_rows: pa.Table, count: int) -> str:
+    """For notebooks. The classes keep MathJax from reading labels as formulas."""
+
+    def cell(value: Any) -> str:
+        if isinstance(value, list):
+            return ", ".join(map(cell, value[:_LISTED])) + ", …" * (len(value) > _LISTED)
+        return html.escape(f"{value:.3g}" if isinstance(value, float) else str(value))
+
+    lines = [first_rows.column_names, *map(dict.values, first_rows.to_pylist())]
+    rows = (
+        "".join(f'<{tag} style="text-align: left">{cell(value)}</{tag}>' for value in line)
+        for line, tag in zip(lines, ["th", *["td"] * len(lines)], strict=False)
+    )
+    more = f"<p>… and {count - len(first_rows):,} more</p>" if count > len(first_rows) else ""
+    table = f"<table><tr>{'</tr><tr>'.join(rows)}</tr></table>"
+    return f'<div class="tex2jax_ignore mathjax_ignore"><p>{html.escape(caption)}</p>{table}{more}</div>'

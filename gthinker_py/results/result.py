@@ -11,10 +11,11 @@ from ..errors import InputError
 from ..graph.sources import blaming
 from ..locations import display_name, resolve
 from .destination import Destination, Location
+from .exports import html_table
 from .formats import writer_for
 from .rows import metadata_of
 
-_BATCH_ROWS = 1 << 14
+_BATCH_ROWS, _SHOWN_ROWS = 1 << 14, 10
 
 
 class Rows:
@@ -32,6 +33,7 @@ class Rows:
         self.spans: list[Any] = []  # with `trace=True`, each task's worker and timing
         self.value: Any = self.metadata.get("value")  # an app's aggregate
         self.notes: list[str] = []
+        self.graph: Any = None  # that was mined, if this process held it
         self.output: str | None = None
         self.objects: dict[str, Any] | None = None  # the caller's node behind each stored label
 
@@ -57,12 +59,7 @@ class Rows:
                 yield row
 
     def __getitem__(self, index: int) -> Any:
-        place = range(len(self))[index]
-        for rows in self.batches():
-            if place < len(rows):
-                break
-            place -= len(rows)
-        return next(iter(self._of([rows.slice(place, 1)])))
+        return next(iter(self._of([self._row(index)])))
 
     def batches(self, rows: int = _BATCH_ROWS) -> Iterator[pa.RecordBatch]:
         """The table in pieces of at most `rows` rows, without loading it whole."""
@@ -94,13 +91,26 @@ class Rows:
         with destination.writing() as file:
             write(file, self._schema, self.batches())
 
+    def _row(self, index: int) -> pa.RecordBatch:
+        place = range(len(self))[index]
+        for rows in self.batches():
+            if place < len(rows):
+                break
+            place -= len(rows)
+        return rows.slice(place, 1)
+
     def _of(self, batches: list[pa.RecordBatch]) -> Self:
         result = type(self)(pa.Table.from_batches(batches, self._schema))
-        result.objects = self.objects
+        result.objects, result.graph = self.objects, self.graph
         return result
 
+    def _repr_html_(self) -> str:
+        return html_table(repr(self).strip("<>"), self.head(_SHOWN_ROWS).to_arrow(), len(self))
+
     def __reduce__(self) -> tuple[Any, ...]:
-        state = {name: value for name, value in vars(self).items() if name not in ("_rows", "_schema")}
+        state = {
+            name: value for name, value in vars(self).items() if name not in ("_rows", "_schema", "graph")
+        }
         return type(self), (self.to_arrow(),), state
 
 
@@ -141,6 +151,16 @@ class Result(Rows):
         for rows in self.batches():
             for members in rows["vertices"].to_pylist():
                 yield [self.objects[label] for label in members] if self.objects else members
+
+    def draw(self, index: int = 0, graph: Any = None) -> str:
+        """One set as SVG, which a notebook shows. A result that was read from a file needs its `graph`."""
+        from ..analysis.drawing import draw
+        from ..analysis.sources import graph_of
+
+        if graph is None and self.graph is None:
+            raise InputError("Give the graph that this result was mined from: result.draw(0, graph).")
+        labels = self._row(index)["vertices"][0].as_py()
+        return draw(self.graph if graph is None else graph_of(graph, self, {}), labels)
 
     def __repr__(self) -> str:
         state = "" if self.complete else ", incomplete"

@@ -87,7 +87,7 @@ class Listing(Mining):
             batches = self._labelled_rows(schema, count)
             result = interruptible(save, AppResult, schema, batches, self._destination, self._memory // 16)
         self._annotate(result, [], "The rows and the value cover only the tasks that finished.")
-        if self._interrupts.asked:
+        if self.interrupted:
             raise Interrupted(result)
         return result
 

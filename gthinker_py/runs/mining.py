@@ -60,9 +60,13 @@ class Mining(Run):
         found = Found(np.array(vertices, np.int32), *np.array([[len(vertices)], [edges], [min_degree]]))
         self.candidates.add(candidate_rows(found))
 
+    def count(self) -> int:
+        """The candidates that lie in no other."""
+        with self.clock.phase("merge"), self._merged(self.candidates) as merged:
+            return len(merged)
+
     def has_at_least(self, count: int) -> bool:
-        """Whether that many candidates lie in no other."""
-        return len(self.candidates) >= count and self._count() >= count
+        return len(self.candidates) >= count and self.count() >= count
 
     def take_sets(self, count: int) -> list[np.ndarray]:
         """Empty the candidates, and give the largest maximal ones."""
@@ -86,7 +90,7 @@ class Mining(Run):
         self._annotate(
             result, notes, "The sets are valid, but may not be maximal, and others may be missing."
         )
-        if self._interrupts.asked:
+        if self.interrupted:
             raise Interrupted(result)
         return result
 
@@ -105,12 +109,8 @@ class Mining(Run):
             labelled(rows, self.graph.labels, schema, self.graph.directed) for rows in merged.first(count)
         )
 
-    def _count(self) -> int:
-        with self.clock.phase("merge"), self._merged(self.candidates) as merged:
-            return len(merged)
-
     def _count_kept(self) -> int:
-        return 0 if self._top and self._top <= self._limits.results else self._count()
+        return 0 if self._top and self._top <= self._limits.results else self.count()
 
     def _time_saving(self) -> float:
         """Merge and write a few candidates, since the cost depends on the machine, the labels and the format."""

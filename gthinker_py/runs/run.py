@@ -13,7 +13,7 @@ from ..cluster.coordinator import Job, Outcome
 from ..cluster.crews import open_crew
 from ..cluster.errors import SetupError
 from ..errors import InputError, StorageError, is_full_disk
-from ..graph import read_graph
+from ..graph import Graph, read_graph
 from ..kernels.cores import Order
 from ..records.folder import RunFolder
 from ..records.journal import Journal
@@ -71,6 +71,10 @@ class Run(contextlib.ExitStack):
     @property
     def graph(self) -> Any:
         return self._supply.graph
+
+    @property
+    def interrupted(self) -> bool:
+        return self._interrupts.asked
 
     def reduce(self, reduction: Reduction) -> Order:
         """Give the workers what is left of the graph, numbered in peeling order."""
@@ -165,7 +169,10 @@ class Run(contextlib.ExitStack):
             self.clock.seconds(),
             self._workers.as_list(self._crew.table_memory()),
         )
-        result.spans = self._workers.spans
+        result.spans, result.graph = (
+            self._workers.spans,
+            self.graph if isinstance(self.graph, Graph) else None,
+        )
         if not self.complete:
             stop = f"Stopped {self._limits.cause}." if self._limits.cause else "Interrupted."
             notes = [*notes, f"{stop} {caveat}", self._how_to_go_on()]

@@ -1,0 +1,1 @@
+"""What can be done with a result: checking it, merging its sets, scoring, drawing and exporting them."""

@@ -1,0 +1,188 @@
+"""A deliberately plain check of a result. It is written from the definitions, and uses no search kernel."""
+
+import functools
+import math
+import os
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError
+from ..graph import Graph
+from ..results.result import Result
+from .sources import graph_of, is_source_of, result_of
+
+_MOST_LISTED = 100
+_BLOCK = 1 << 14
+NOT_PROVEN = (
+    "This does not prove that no set is missing, that none is larger, or that no set could take several "
+    "vertices at once."
+)
+
+
+@dataclass
+class Verdict:
+    """True if there is no fault. The lists hold the first hundred findings; rows count from 1."""
+
+    checked: int
+    num_faults: int = 0
+    faults: list[str] = field(default_factory=list)
+    notices: list[str] = field(default_factory=list)
+    not_proven: str = NOT_PROVEN
+
+    def __bool__(self) -> bool:
+        return not self.num_faults
+
+    def add_fault(self, row: int, text: str) -> None:
+        self.num_faults += 1
+        if len(self.faults) < _MOST_LISTED:
+            self.faults.append(f"Row {row + 1} {text}.")
+
+
+class _Definition:
+    def __init__(self, graph: Graph, metadata: dict[str, Any]) -> None:
+        self.graph, parameters = graph, metadata["parameters"]
+        if parameters.get("app", "MaximumClique") != "MaximumClique":
+            raise InputError(f"The sets of the app {parameters['app']} have no definition to check.")
+        gamma = parameters.get("gamma", 0 if "density" in parameters else 1)
+        self.gammas = [Fraction(parameters.get(name, gamma)) for name in ("gamma_out", "gamma_in")]
+        self.density = Fraction(parameters.get("density", 0))
+        self.linked = functools.cache(self._linked)
+        self.needs = functools.cache(self._needs)
+
+    def _linked(self, vertex: int, way: int) -> frozenset[int]:
+        """Out-neighbours for way 1, in-neighbours for 2, and both for 3."""
+        span = slice(*self.graph.offsets[vertex : vertex + 2])
+        neighbors = self.graph.neighbors[span]
+        return frozenset(
+            (neighbors[self.graph.directions[span] & way > 0] if self.graph.directed else neighbors).tolist()
+        )
+
+    def _needs(self, size: int) -> tuple[list[int], int]:
+        """The out- and in-degree of each member, and the edges of the set."""
+        return [math.ceil(gamma * (size - 1)) for gamma in self.gammas], math.ceil(
+            self.density * math.comb(size, 2)
+        )
+
+    def measure(self, members: frozenset[int]) -> tuple[int, list[int]]:
+        """The edges, and the least out- and in-degree."""
+        ways = (1, 2) if self.graph.directed else (3,)
+        degrees = [[len(self.linked(vertex, way) & members) for vertex in members] for way in ways]
+        return sum(degrees[0]) // (1 if self.graph.directed else 2), list(map(min, degrees))
+
+    def shortfall(self, size: int, edges: int, degrees: list[int]) -> str | None:
+        needed_degrees, needed_edges = self.needs(size)
+        for degree, needed in zip(degrees, needed_degrees, strict=False):
+            if degree < needed:
+                return f"has a member of degree {degree}, where {needed} is needed"
+        return f"has {edges} edges, where {needed_edges} are needed" if edges < needed_edges else None
+
+    def is_connected(self, members: frozenset[int]) -> bool:
+        waiting, unreached = [min(members)], members - {min(members)}
+        while waiting and unreached:
+            found = self.linked(waiting.pop(), 3) & unreached
+            waiting, unreached = waiting + list(found), unreached - found
+        return not unreached
+
+    def extension(self, members: frozenset[int], edges: int) -> int | None:
+        """A vertex that could join. Only one with enough neighbours in the set is tried."""
+        offsets, (needed_degrees, needed_edges) = self.graph.offsets, self.needs(len(members) + 1)
+        touched = np.concatenate(
+            [self.graph.neighbors[offsets[vertex] : offsets[vertex + 1]] for vertex in members]
+        )
+        vertices, counts = np.unique(touched, return_counts=True)
+        for vertex in set(vertices[counts >= max(*needed_degrees, needed_edges - edges)].tolist()) - members:
+            if not self.shortfall(len(members) + 1, *self.measure(members | {vertex})):
+                return vertex
+        return None
+
+
+def _containments(sets: dict[tuple[int, ...], int]) -> Iterator[tuple[int, int]]:
+    """Pairs of a row and a row that holds it. Bit i of a vertex's mask says that set i of a block has it."""
+    by_size, reported = sorted(sets, key=len, reverse=True), set()
+    for start in range(0, len(by_size), _BLOCK):
+        block, masks = by_size[start : start + _BLOCK], Counter[int]()
+        if len(block[0]) == len(by_size[-1]):
+            return
+        for place, members in enumerate(block):
+            for vertex in members:
+                masks[vertex] |= 1 << place
+        for place, members in enumerate(by_size[start:]):
+            holders = (1 << min(place, _BLOCK)) - 1 if len(members) < len(block[0]) else 0
+            for vertex in members:
+                if not (holders := holders & masks.get(vertex, 0)):
+                    break
+            if holders and members not in reported:
+                reported.add(members)
+                yield sets[members], sets[block[holders.bit_length() - 1]]
+
+
+def _row_faults(
+    row: dict[str, Any], members: frozenset[int], definition: _Definition, parameters: dict[str, Any]
+) -> Iterator[str]:
+    size, (edges, degrees) = len(members), definition.measure(members)
+    if size < len(row["vertices"]):
+        yield "lists a vertex twice"
+    if size < parameters.get("min_size", 1):
+        yield f"has {size} vertices, fewer than the minimum size"
+    if not set(parameters.get("containing", ())) <= set(row["vertices"]):
+        yield "lacks a vertex that every set must hold"
+    if shortfall := definition.shortfall(size, edges, degrees):
+        yield shortfall
+    if not definition.is_connected(members):
+        yield "is not connected"
+    pairs = size * (size - 1) // (1 if definition.graph.directed else 2)
+    true = {
+        "size": size,
+        "edges": edges,
+        "density": edges / pairs if pairs else 1,
+        "min_degree": min(degrees),
+    }
+    if wrong := [
+        name for name, value in true.items() if row[name] is None or not math.isclose(row[name], value)
+    ]:
+        yield f"says that its {wrong[0]} is {row[wrong[0]]}, but it is {true[wrong[0]]}"
+
+
+def verify(graph: Any, result: Result | str | os.PathLike[str], **reading: Any) -> Verdict:
+    """Check that each set meets the definition, is connected, is in no other, and cannot take one more vertex.
+
+    In an incomplete or heuristic result, a set that can grow is only a notice.
+
+    >>> import gthinker_py as gt
+    >>> bool(gt.verify("example:karate", gt.mine("example:karate", 0.75, 5)))
+    True
+    """
+    result = result_of(result)
+    graph = graph_of(graph, result, reading, strict=False)
+    definition, verdict = _Definition(graph, result.metadata), Verdict(len(result))
+    if not is_source_of(graph, result):
+        verdict.notices.append("The result was mined from a graph with other labels or edges than this one.")
+    labels, parameters = graph.labels.to_pylist(), result.parameters
+    vertex_of = {label: vertex for vertex, label in enumerate(labels)}
+    seen: dict[tuple[int, ...], int] = {}
+    for number, row in enumerate(row for rows in result.batches() for row in rows.to_pylist()):
+        if not row["vertices"] or (unknown := [label for label in row["vertices"] if label not in vertex_of]):
+            verdict.add_fault(
+                number, f"has {unknown[0]!r}, which the graph lacks" if row["vertices"] else "is empty"
+            )
+            continue
+        members = frozenset(map(vertex_of.__getitem__, row["vertices"]))
+        if (first := seen.setdefault(tuple(sorted(members)), number)) != number:
+            verdict.add_fault(number, f"repeats row {first + 1}")
+        elif faults := list(_row_faults(row, members, definition, parameters)):
+            verdict.add_fault(number, "; it ".join(faults))
+        elif (vertex := definition.extension(members, row["edges"])) is not None:
+            if result.complete and not result.heuristic:
+                verdict.add_fault(number, f"can take {labels[vertex]!r}")
+            elif len(verdict.notices) < _MOST_LISTED:
+                verdict.notices.append(
+                    f"Row {number + 1} can take {labels[vertex]!r}, as this result allows."
+                )
+    for inner, outer in _containments(seen):
+        verdict.add_fault(inner, f"lies inside row {outer + 1}")
+    return verdict

@@ -1,0 +1,185 @@
+import itertools
+import math
+import random
+import re
+import subprocess
+import sys
+from fractions import Fraction
+from pathlib import Path
+from xml.etree import ElementTree
+
+import networkx as nx
+import pyarrow as pa
+import pyarrow.parquet as pq
+import pytest
+from conftest import write_edges
+from oracle import Subsets, cases
+
+import gthinker_py as gt
+from gthinker_py.analysis import verification
+from gthinker_py.results.rows import with_metadata
+
+MISERABLES = "example:les-miserables"
+
+
+def with_sets(result, sets, graph=None, **metadata):
+    """The result with other sets. Given the graph, their figures are true."""
+    rows = []
+    for members in sets:
+        inside = graph.subgraph(members) if graph else nx.complete_graph(len(members))
+        figures = {"edges": len(inside.edges), "density": nx.density(inside) if len(inside) > 1 else 1.0}
+        rows.append(
+            {"size": len(members), "vertices": members, "min_degree": min(dict(inside.degree).values())}
+            | figures
+        )
+    return gt.Result(
+        pa.Table.from_pylist(rows, with_metadata(result.to_arrow().schema, result.metadata | metadata))
+    )
+
+
+def test_verify_agrees_with_exhaustive_search_on_every_kind_of_set():
+    verdicts = set()
+    for rng, n, edges, graph in cases("verify", 120, largest=8):
+        subsets, threshold = Subsets(n, edges), rng.choice(["0.4", "0.6", "3/4", "1"])
+        find, good = rng.choice(
+            [(gt.mine, subsets.quasi_cliques), (gt.pseudo_cliques, subsets.pseudo_cliques)]
+        )
+        result, good, network = find(graph, threshold, 1), good(threshold), nx.empty_graph(n)
+        network.add_edges_from(edges)
+        assert gt.verify(graph, result)
+        for mask in rng.choices(range(1, 1 << n), k=6):
+            members = [vertex for vertex in range(n) if mask >> vertex & 1]
+            can_grow = any(good[mask | 1 << vertex] for vertex in range(n) if vertex not in members)
+            verdicts.add(expected := bool(good[mask] and not can_grow))
+            assert bool(gt.verify(graph, with_sets(result, [members], network))) == expected
+            partial = gt.verify(graph, with_sets(result, [members], network, complete=False))
+            assert (bool(partial), bool(partial.notices)) == (good[mask], good[mask] and can_grow)
+    assert verdicts == {True, False}
+
+
+def test_verify_checks_both_directions():
+    for rng, _, _, graph in cases("verify", 40, largest=8, directed=True):
+        result = gt.mine(graph, min_size=2, gamma_out=rng.choice([0.3, 0.7]), gamma_in=0.5)
+        assert gt.verify(graph, result)
+    star = nx.DiGraph([(0, 1), (0, 2), (1, 2), (2, 1), (1, 0)])
+    result = gt.mine(star, min_size=3, gamma_out=0.5, gamma_in=0.5)
+    assert (
+        "degree 1, where 2"
+        in gt.verify(
+            star, with_sets(result, [[0, 1, 2]], parameters={"gamma_out": "0.5", "gamma_in": "1"})
+        ).faults[0]
+    )
+
+
+@pytest.mark.parametrize("fault", ["swapped", "dropped", "contained", "repeated", "unknown"])
+def test_verify_catches_a_tampered_file(gthinker, tmp_path, fault, monkeypatch):
+    result, graph = gt.mine(MISERABLES, 0.8, 7), nx.les_miserables_graph()
+    first, *rest = result
+    sets, cause = {
+        "swapped": ([["Napoleon", *first[1:]], *rest], "has a member of degree 0"),
+        "dropped": ([first[:-1], *rest], "can take"),
+        "contained": ([first, *rest, first[:-1]], "lies inside row 1"),
+        "repeated": ([first, *rest, first[::-1]], "repeats row 1"),
+        "unknown": ([[*first, "Nobody"], *rest], "the graph lacks"),
+    }[fault]
+    pq.write_table(with_sets(result, sets, graph).to_arrow(), tmp_path / "sets.parquet")
+    printed = gthinker("verify", MISERABLES, "sets.parquet", code=1).stdout
+    assert cause in printed and "does not prove" in printed
+    monkeypatch.setattr(verification, "_BLOCK", 3)
+    assert cause in " ".join(gt.verify(MISERABLES, tmp_path / "sets.parquet").faults)
+
+
+def test_communities_and_scores_equal_a_comparison_of_all_pairs():
+    template = gt.mine("example:karate", 1, 5)
+    for seed in range(150):
+        rng = random.Random(seed)
+        n, overlap = rng.choice([6, 15, 200]), rng.choice([None, "0.1", "1/3", "0.5", "0.75", "1"])
+        sets = [set(rng.sample(range(n), rng.randint(1, min(n, 9)))) for _ in range(rng.randint(0, 40))]
+        truth = [set(rng.sample(range(n + 3), 4)) for _ in range(5)]
+        joined = nx.empty_graph(len(sets))
+        for (i, one), (j, other) in itertools.combinations(enumerate(sets), 2):
+            if one & other and len(one & other) >= Fraction(overlap or 0) * len(one | other):
+                joined.add_edge(i, j)
+        found = gt.clusters(with_sets(template, list(map(sorted, sets))), overlap, truth)
+        assert len(found) == nx.number_connected_components(joined)
+        for component in nx.connected_components(joined):
+            [number] = set(found.of_set[list(component)])
+            row, union = found[number - 1], set().union(*(sets[i] for i in component))
+            shares = {vertex: sum(vertex in sets[i] for i in component) / len(component) for vertex in union}
+            assert dict(zip(row["vertices"], row["shares"], strict=True)) == shares and row["sets"] == len(
+                component
+            )
+        for name, family in [("sets", sets), ("communities", [set(row["vertices"]) for row in found])]:
+            shared = [[len(group & members) for members in family] for group in truth]
+            sensitivity = sum(max(line, default=0) for line in shared) / 20
+            ppv = sum(map(max, zip(*shared, strict=True))) / (sum(map(sum, shared)) or 1)
+            assert list(found.scores[name].values()) == pytest.approx(
+                [sensitivity, ppv, math.sqrt(sensitivity * ppv)]
+            )
+
+
+def test_exact_cells_equal_mine_and_bounds_hold():
+    graph = gt.read_graph(nx.gnp_random_graph(90, 0.5, seed=1))
+    table = gt.explore(graph, [0.9, "3/4"], max_results=300)
+    for cell in table.cells:
+        count = len(gt.mine(graph, cell.gamma, cell.min_size))
+        assert cell.count == count if cell.exact else cell.count <= count
+    assert table.largest["0.75"] == (gt.maximum(graph, 0.75).largest,) * 2
+    assert table.suggestion.exact and [cell.count > 300 for cell in table.cells].count(True) == 2
+    assert not any(cell.exact for cell in gt.explore(graph, 0.7, time_limit=0).cells)
+
+
+def test_the_suggested_command_runs(gthinker, tmp_path):
+    lines = [f"{u},{v},1\n" for u, v in nx.karate_club_graph().edges] + ["0,33,0\n"]
+    (tmp_path / "it's; a graph.csv").write_text("a,b,w\n" + "".join(lines))
+    printed = gthinker("explore", "it's; a graph.csv", "--weight", "w", "--min-weight", 1).stdout
+    count, command = re.search(r"For (\d+) sets?:\n  gthinker (.*)", printed).groups()
+    subprocess.run(f"{sys.executable} -m gthinker_py {command}", shell=True, cwd=tmp_path, check=True)
+    assert len(gt.read_result(tmp_path / "sets.parquet")) == int(count)
+    assert gthinker("verify", "it's; a graph.csv", "sets.parquet", "--json").facts["notices"] == []
+
+
+def test_graphml(gthinker, tmp_path):
+    graph = nx.relabel_nodes(nx.barbell_graph(4, 1), {0: "<a&b>", 1: "\x01"})
+    write_edges(tmp_path / "edges.txt", [edge for edge in graph.edges if "\x01" not in edge])
+    result = gt.mine(graph, 1, 4)
+    assert gt.export(graph, result, tmp_path / "all.graphml") == (8, 12)
+    gt.export(graph, result, tmp_path / "one.graphml", community=gt.clusters(result).of_set[0])
+    assert set(nx.read_graphml(tmp_path / "one.graphml")) == {"<a&b>", r"\x01", "2", "3"}
+    result.write(tmp_path / "sets.parquet")
+    assert (
+        "of another graph"
+        in gthinker("export", "edges.txt", "sets.parquet", "-o", "x.graphml", code=2).stderr
+    )
+
+
+def test_a_notebook_shows_a_table_and_a_picture():
+    graph = nx.relabel_nodes(nx.complete_graph(5), {0: "<b>&"})
+    graph.remove_edge(1, 2)
+    result = gt.mine(graph, 0.75, 5)
+    assert "<b>&" in "".join(ElementTree.fromstring(result._repr_html_()).itertext())
+    picture = ElementTree.fromstring(result.draw(0)._repr_svg_())
+    edges = {shape.get("class"): shape.get("d").count("M") for shape in picture if shape.get("d")}
+    assert edges == {"present": 9, "missing": 1} and "<b>&" in list(picture.itertext())
+
+
+def test_every_command_has_an_example(gthinker):
+    names = re.findall(r"(?m)^  (\w+)  ", gthinker("--help").stdout.partition("Commands:")[2])
+    assert len(names) > 10
+    for name in names:
+        assert re.search(rf"Example:\n(.*\n)?\s+gthinker {name}", gthinker(name, "--help").stdout), name
+
+
+def test_the_worked_example(shared, tmp_path):
+    page = (Path(__file__).parents[1] / "docs" / "example.md").read_text()
+    (tmp_path / "ecoli").symlink_to(shared / "ecoli")
+    script = f'gthinker() {{ {sys.executable} -m gthinker_py "$@"; }}\n' + "".join(
+        re.findall(r"```sh\n(.*?)```", page, re.S)
+    )
+    printed = subprocess.run(
+        ["bash", "-ec", script], cwd=tmp_path, capture_output=True, text=True, check=True
+    ).stdout
+    assert "3,778" in printed and "28 known groups" in printed and "7 communities" in printed
+    code = re.search(r"```python\n(.*?)```", page, re.S)[1]
+    table = subprocess.run([sys.executable, "-c", code], cwd=tmp_path, capture_output=True, text=True).stdout
+    assert table.count("\n") == 8 and table in page
