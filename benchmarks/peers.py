@@ -36,7 +36,7 @@ def _maximal_sizes(files: Iterable[Path], skip: int) -> Sizes:
     vertices = np.array([vertex for row in rows for vertex in row], np.int32)
     sets = sorted_members(Sets(offsets_of(sizes), vertices))
     trie = Trie(sets, vertices.max(initial=0) + 1)
-    trie.strike_subsets_of(sets)
+    trie.strike_own_subsets()
     return Counter(sizes[trie.survivors()].tolist())
 
 

@@ -181,10 +181,11 @@ def _partition(node: Node, side: Side, size: int, min_size: int) -> int:
 
 
 @inline
-def _weigh(node: Node, side: Side, size: int, min_size: int) -> int:
+def _weigh(node: Node, side: Side, reverse: Pointer, size: int, min_size: int) -> int:
     """The candidates that join cannot miss the strained members more often than those have slack together.
 
-    A group of the partition counts each candidate against one member. This counts it against all.
+    A group of the partition counts each candidate against one member. This counts it against all, so it
+    needs the rows of the `reverse` side: they say which members have the candidate in theirs.
     """
     words, candidates, strained = node.words, node.candidates, scratch_set(node, _OPEN)
     picks, cost, spare = min_size - count(node.members, words), scratch_counts(node, _COST), 0
@@ -194,7 +195,7 @@ def _weigh(node: Node, side: Side, size: int, min_size: int) -> int:
     if picks <= 0 or most < 2:
         return _STABLE
     for word in range(words):
-        store(cost, word, where(-1, most, 0) - neighbors_in(side.matrix, words, strained, word))
+        store(cost, word, where(-1, most, 0) - neighbors_in(reverse, words, strained, word))
         spare += total(where(strained[word], load(side.slack, word), 0))
     last = nth_least(cost, candidates, words, picks, min(most, side.plex))
     spare -= picks * last
@@ -238,7 +239,8 @@ def _settle(node: Node, rules: LayerRules, min_size: int) -> int:
                 verdict = _partition(node, _side(node, rules, number), size, min_size)
         for number in range(sides):
             if verdict == _STABLE and _side(node, rules, number).plex >= _WEIGHED_FROM:
-                verdict = _weigh(node, _side(node, rules, number), size, min_size)
+                reverse = _side(node, rules, sides - 1 - number).matrix
+                verdict = _weigh(node, _side(node, rules, number), reverse, size, min_size)
         if verdict == _DEAD:
             return 0
         if verdict == _STABLE:

@@ -1,5 +1,6 @@
 """FastQC, Quick+, directed graphs, low γ and required vertices."""
 
+import itertools
 import random
 
 import networkx as nx
@@ -148,3 +149,21 @@ def test_command_line(gthinker, tmp_path):
     )
     assert (done.facts["largest"], done.facts["parameters"]["containing"]) == (8, [5])
     assert "far more expensive" in done.stderr
+
+
+@pytest.mark.parametrize("directed", [False, True])
+def test_rules_that_only_wide_layers_reach(directed):
+    """Some bounds apply only from k = 6 on, and a lopsided digraph shows if one mixes up the two directions."""
+    found = 0
+    for seed in range(60):
+        rng, n = random.Random(seed), 17
+        outward = [rng.uniform(0.45, 0.9) for _ in range(n)]
+        pairs = itertools.permutations(range(n), 2) if directed else itertools.combinations(range(n), 2)
+        edges = [(u, v) for u, v in pairs if rng.random() < outward[u] - 0.05 * (not directed)]
+        graph = graph_of(n, edges, directed)
+        gammas = {"gamma_out": rng.choice([0.5, 0.55]), "gamma_in": 0.5} if directed else {"gamma": 0.5}
+        expected = list(gt.mine(graph, min_size=11, algorithm="quickplus", **gammas))
+        assert list(gt.mine(graph, min_size=11, **gammas)) == expected, seed
+        assert max(gt.maximum(graph, **gammas).largest, 10) == max(map(len, expected), default=10)
+        found += len(expected)
+    assert found > 300

@@ -51,6 +51,7 @@ class _Definition:
         gamma = parameters.get("gamma", 0 if "density" in parameters else 1)
         self.gammas = [Fraction(parameters.get(name, gamma)) for name in ("gamma_out", "gamma_in")]
         self.density = Fraction(parameters.get("density", 0))
+        self.ways = (1, 2) if graph.directed else (3,)
         self.linked = functools.cache(self._linked)
         self.needs = functools.cache(self._needs)
 
@@ -70,8 +71,7 @@ class _Definition:
 
     def measure(self, members: frozenset[int]) -> tuple[int, list[int]]:
         """The edges, and the least out- and in-degree."""
-        ways = (1, 2) if self.graph.directed else (3,)
-        degrees = [[len(self.linked(vertex, way) & members) for vertex in members] for way in ways]
+        degrees = [[len(self.linked(vertex, way) & members) for vertex in members] for way in self.ways]
         return sum(degrees[0]) // (1 if self.graph.directed else 2), list(map(min, degrees))
 
     def shortfall(self, size: int, edges: int, degrees: list[int]) -> str | None:
@@ -95,7 +95,12 @@ class _Definition:
             [self.graph.neighbors[offsets[vertex] : offsets[vertex + 1]] for vertex in members]
         )
         vertices, counts = np.unique(touched, return_counts=True)
-        for vertex in set(vertices[counts >= max(*needed_degrees, needed_edges - edges)].tolist()) - members:
+        tried = set(vertices[counts >= max(*needed_degrees, needed_edges - edges)].tolist()) - members
+        for way, needed in zip(self.ways, needed_degrees, strict=False):
+            for member in members if tried else ():  # one that falls short needs the newcomer as a neighbour
+                if len(self.linked(member, way) & members) < needed:
+                    tried &= self.linked(member, way)
+        for vertex in tried:
             if not self.shortfall(len(members) + 1, *self.measure(members | {vertex})):
                 return vertex
         return None
