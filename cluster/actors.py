@@ -96,6 +96,7 @@ class WorkerActor:
 
     def report(self, job: int, aggregate: Any, wait: float, last: bool = False) -> Report:
         report = self._workers[job].report(aggregate, wait, last)
+        report.peak_memory = peak_memory()
         report.error = report.error and _for_travel(report.error)
         return report
 

@@ -44,6 +44,8 @@ class Task(NamedTuple):
 def seeds(roots: range, partitions: int, threads: int) -> list[list[Task]]:
     """Batches of the roots in each hash partition. Most roots take microseconds, far less than a task."""
     size = min(max(len(roots) // (_SEEDS_PER_THREAD * threads), _FEWEST_ROOTS), _MOST_ROOTS)
+    if threads == 1:
+        size = _MOST_ROOTS
     dealt = []
     for partition in range(partitions):
         own = roots[(partition - roots.start) % partitions :: partitions]

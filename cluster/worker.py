@@ -11,7 +11,6 @@ from typing import Any
 
 from .app import NO_LISTS, App, Frontier
 from .attempt import Attempt, Signals
-from .process import peak_memory
 from .queues import Queues
 from .settings import Settings
 from .table import Table
@@ -81,8 +80,9 @@ class Worker:
             self._has_news.wait_for(lambda: self._due, wait)
             report, self._report = self._report, Report()
             report.load = self._reported_load = self._load()
-            report.counters = self._counters + self._table.take_counters()
-            report.running, report.last, report.peak_memory = list(self._running), last, peak_memory()
+            report.counters = self._counters.copy()
+            report.counters.update(self._table.take_counters())
+            report.running, report.last = list(self._running), last
             self._counters.clear()
             self._due, self._reports_sent = self._signals.stopping, self._reports_sent + 1
             self._has_work.notify_all()

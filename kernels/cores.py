@@ -28,6 +28,12 @@ class Order(NamedTuple):
         return int(self.core_numbers.searchsorted(min(min_degree, self.degeneracy + 1)))
 
     @property
+    def last_clique(self) -> int:
+        """How many of the last vertices are known to form a clique."""
+        last = np.empty(0) if self.degrees is None else self.degrees[::-1][: self.degeneracy + 1]
+        return int(np.argmin(np.append(last == np.arange(len(last)), False)))
+
+    @property
     def degeneracy(self) -> int:
         return int(self.core_numbers[-1]) if len(self.core_numbers) else 0
 

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from .bits import Pointer, at, count, discard, ones, popcount
 from .connectivity import BESIDE_MEMBERS, keep_component, mark_beside_members
+from .endgame import Goal, finish
 from .jit import inline, routine
 from .lanes import least, load, minimum, store, total, where
 from .matrix import argmin, keep_neighbors, missed_in, neighbors_in, nth_least, row, side_of
@@ -39,6 +40,7 @@ from .stack import (
 _DEAD, _STABLE, _SHRUNK, _GREW = range(4)
 _ALIVE, _REST, _OPEN, _GROUP = range(4)  # scratch sets
 _COST = 6  # scratch counts, after three per side
+_ENDGAME_CANDIDATES = 16  # measured: from 12 to 24 all do about as well
 _WEIGHED_FROM = 6  # with less slack than this, the partition leaves nothing for weighing to find
 
 
@@ -329,6 +331,13 @@ def _emit_whole(stack: Stack, node: Node, rules: LayerRules, size: int) -> None:
     emit(stack, node, alive, ends >> 1, least_degree)
 
 
+@routine
+def _finish(stack: Stack, rules: LayerRules, min_size: int) -> None:
+    node = top(stack, 1)
+    goal = Goal(rules.plexes, node.head[TAG], min_size, rules.min_sizes[node.head[TAG] + 1])
+    finish(stack, node, goal, at(rules.floor, 0), rules.maximize)
+
+
 @inline
 def _visit(stack: Stack, rules: LayerRules, words: int) -> None:
     node = top(stack, words)
@@ -357,6 +366,8 @@ def _visit(stack: Stack, rules: LayerRules, words: int) -> None:
         if rules.maximize:
             rules.floor[0] = size + 1
         pop(stack)
+    elif words == 1 and not loose and popcount(node.candidates[0]) <= _ENDGAME_CANDIDATES:
+        _finish(stack, rules, min_size)
     elif worth_repacking(node, size):
         repack(stack)
     else:

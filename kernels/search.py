@@ -48,6 +48,8 @@ from .subgraph import (
 _FINISHED, _PAUSED, _NEEDS_WORDS, _NEEDS_FRAMES = range(4)
 _WANTED_PER_PULL = 1 << 14
 _LEVELS = 64
+_FEW_VERTICES = 1 << 16
+_BLOCK_VERTICES = 1 << 21  # NumPy asks for huge pages from 4 MB on, which saves page faults
 _NO_ROOTS = np.empty(0, np.int32)
 
 _visitors: dict[type, Any] = {}
@@ -84,9 +86,10 @@ def _advance(
             # One visit may push two frames per vertex.
             if (state[DEPTH] + 128 * words + 2) * state[FRAME_LENGTH] > len(arrays.frames):
                 return _NEEDS_FRAMES
-            _visit(stack, rules)
+            before = state[NODES]
+            _visit(stack, rules)  # it may count some light nodes of its own
+            budget -= 100 + 50 * words * words + 40 * (state[NODES] - before)
             state[NODES] += 1
-            budget -= 100 + 50 * words * words
         elif lists.state[NEXT_ROOT] == len(roots):
             return _FINISHED
         elif lists.state[WANTED] > _WANTED_PER_PULL:
@@ -233,9 +236,21 @@ class Search:
         return nodes
 
     def take_found(self) -> Found | None:
+        """Many sets leave without a copy: the kernel goes on behind them in the same large block."""
         sets, vertices = self._state[FOUND_SETS], self._state[FOUND_VERTICES]
+        if not sets:
+            return None
         self._state[FOUND_SETS] = self._state[FOUND_VERTICES] = 0
-        return Found.of(self._stack.found_vertices[:vertices], self._stack.found_records[: 3 * sets])
+        block, records = self._found
+        room = cells.FOUND_ROOM + 64 * self._state[cells.CAPACITY]
+        if len(block) - vertices >= room:
+            rest = block[vertices:]
+        elif vertices >= _FEW_VERTICES:
+            rest = np.empty(room + _BLOCK_VERTICES, np.int32)
+        else:
+            return Found.of(block[:vertices], records[: 3 * sets])
+        self._found, self._stack = (rest, records), self._stack._replace(found_vertices=rest)
+        return Found(block[:vertices], *records[: 3 * sets].reshape(-1, 3).T.copy())
 
     def take_deferred(self) -> tuple[NDArray[np.int32], NDArray[np.int32]] | None:
         """The roots that wait for adjacency lists, and the vertices whose lists they need."""

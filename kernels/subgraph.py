@@ -56,6 +56,7 @@ class Reach(NamedTuple):
     hops: int
     first_required: int = 2**31 - 1  # the vertices from here to the last are in every set
     num_required: int = 0
+    only_maximal: bool = False  # a set that an earlier vertex is wholly adjacent to is not wanted
 
 
 class Builder(NamedTuple):
@@ -279,14 +280,20 @@ def _choose(lists: Lists, reach: Reach, root: int) -> tuple[int, int]:
 
 @inline
 def _add_earlier(lists: Lists, reach: Reach, root: int, size: int) -> int:
-    """Append earlier neighbours of the root that could extend a set. They start out excluded."""
+    """Append earlier neighbours of the root that could extend a set. They start out excluded.
+
+    Returns the new size, or 0 if one of them extends every set.
+    """
     start, entry = _span(lists, root)
     while entry > start and lists.neighbors[entry - 1] > root:
         entry -= 1
-    limit = 64 * words_for(size + 16)
+    limit, chosen = 64 * words_for(size + 16), size
     for earlier in range(entry - 1, max(start, entry - _EARLIER_TRIED) - 1, -1):
         vertex = lists.neighbors[earlier]
-        if size < limit and _row(lists, vertex) and _later_hits(lists, vertex) >= reach.min_degree:
+        hits = _later_hits(lists, vertex) if size < limit and _row(lists, vertex) else -1
+        if hits == chosen and reach.only_maximal:
+            return 0
+        if hits >= reach.min_degree:
             lists.chosen[size] = vertex
             size += 1
     return size
@@ -326,8 +333,8 @@ def open_root(stack: Stack, lists: Lists, reach: Reach, roots: Pointer) -> bool:
     if verdict == _MISSING:
         roots[state[DEFERRED]] = root
         state[DEFERRED] += 1
-    elif verdict:
-        with_earlier = _add_earlier(lists, reach, root, size)
+    with_earlier = _add_earlier(lists, reach, root, size) if verdict > 0 else 0
+    if with_earlier:
         words = words_for(with_earlier)
         if words > stack.state[CAPACITY]:
             state[WORDS_NEEDED] = words

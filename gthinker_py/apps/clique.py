@@ -31,10 +31,7 @@ class MaximumClique(Improving):
 
     def setup(self, vertices: Vertices) -> None:
         """Peeling ends in a clique, which is the first to beat."""
-        order, size = vertices.order, 0
-        if order.degrees is not None:
-            last = order.degrees[::-1][: order.degeneracy + 1]
-            size = int(np.argmin([*(last == np.arange(len(last))), False]))
+        order, size = vertices.order, vertices.order.last_clique
         members = tuple(range(len(order.vertices) - size, len(order.vertices)))
         self._first, self.reach = Best(size, math.comb(size, 2), size - 1, members), _reach(size + 1)
         self.within(order)

@@ -17,6 +17,7 @@ class KernelApp(App):
     """A subclass gives the rules. Results are batches of `CANDIDATE_SCHEMA`."""
 
     keeps_maximal = True
+    idle_roots = 0  # at the end of the order
 
     def __init__(self, reach: Reach, directed: bool = False) -> None:
         self.reach, self.directed, self.first_root = reach, directed, 0
@@ -32,7 +33,7 @@ class KernelApp(App):
         return self
 
     def roots(self, num_vertices: int) -> range:
-        return range(self.first_root, min(num_vertices, self.reach.first_required + 1))
+        return range(self.first_root, min(num_vertices - self.idle_roots, self.reach.first_required + 1))
 
     def make_rules(self) -> Any:
         raise NotImplementedError

@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Collection
+from typing import Self
 
 import numpy as np
 
 from ..kernels import fastqc, quickplus
+from ..kernels.cores import Order
 from ..kernels.layers import LayerRules
 from .degrees import Degrees, Layer, reach_of
 from .kernel_app import KernelApp
@@ -30,7 +32,13 @@ class LayerSearch(KernelApp):
 
     def __init__(self, layers: list[Layer]) -> None:
         super().__init__(reach_of(layers), len(layers[0].plexes) == 2)
-        self.layers = layers
+        self.layers, self.reach = layers, self.reach._replace(only_maximal=not self.directed)
+
+    def within(self, order: Order, required: int = 0) -> Self:
+        """Peeling ends in a clique. A set that starts inside it lies in it, so only its first vertex is a root."""
+        if self.reach.only_maximal:
+            self.idle_roots = max(0, order.last_clique - 1)
+        return super().within(order, required)
 
     def make_rules(self) -> LayerRules:
         min_sizes, plexes = zip(*self.layers, strict=True)

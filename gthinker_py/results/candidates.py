@@ -1,5 +1,7 @@
 """The sets that a search has emitted, on their way to the merge."""
 
+from collections import deque
+
 import numpy as np
 import pyarrow as pa
 
@@ -52,15 +54,28 @@ class Candidates:
         self._memory, self._part_bytes = memory, min(_PART_BYTES, memory // 4)
         self._shelf = Shelf(memory)
         self._parts = Pile(self._shelf)
+        self._fresh: deque[tuple[pa.RecordBatch, np.ndarray | None]] = deque()
         self._waiting: list[pa.RecordBatch] = []
         self.nbytes = self._waiting_bytes = self._count = 0
         self.failure: OSError | None = None  # of the disk; the rows are then kept in memory
 
-    def add(self, rows: pa.RecordBatch) -> None:
+    def add(self, rows: pa.RecordBatch, numbers: np.ndarray | None = None) -> None:
+        """With `numbers`, vertex v stands for `numbers[v]`. A search need not wait for that to be applied."""
+        size = rows.get_total_buffer_size()
+        self.nbytes, self._count = self.nbytes + size, self._count + len(rows)
+        self._fresh.append((rows, numbers))
+        if self.nbytes > self._memory // 2:
+            self._sort_in()
+
+    def _sort_in(self) -> None:
+        while self._fresh:
+            rows, numbers = self._fresh.popleft()
+            self._append(rows if numbers is None else renumbered(rows, numbers))
+
+    def _append(self, rows: pa.RecordBatch) -> None:
         if self._waiting and rows.schema != self._waiting[0].schema:
             self._shelve()
         size = rows.nbytes
-        self.nbytes, self._count = self.nbytes + size, self._count + len(rows)
         step = max(1, len(rows) * self._part_bytes // max(size, 1))
         for start in range(0, len(rows), step):
             self._waiting.append(rows.slice(start, step))
@@ -78,6 +93,7 @@ class Candidates:
 
     @property
     def pile(self) -> Pile:
+        self._sort_in()
         return self._parts + self._waiting
 
     def close(self) -> None:

@@ -14,7 +14,7 @@ from ..arrays import to_arrow
 from ..cluster.rows import as_batches
 from ..errors import Interrupted
 from ..records.keeping import Call
-from ..results.candidates import CANDIDATE_SCHEMA, renumbered
+from ..results.candidates import CANDIDATE_SCHEMA
 from ..results.result import AppResult, Rows
 from ..results.rows import label_type, with_metadata
 from ..results.saving import save
@@ -45,7 +45,7 @@ class Listing(Mining):
             self._check(rows["vertices"].flatten())
             if pc.min(pc.list_value_length(rows["vertices"])).as_py() == 0:
                 raise ValueError("with keeps_maximal, no set may be empty")
-            self.candidates.add(renumbered(rows, self._order.vertices))
+            self.candidates.add(rows, self._order.vertices)
 
     def take_last(self, row: Any) -> None:
         for rows in as_batches([row]):

@@ -15,7 +15,7 @@ from ..errors import Interrupted
 from ..graph.lookup import vertices_of
 from ..kernels.search import Found
 from ..records.keeping import Call
-from ..results.candidates import Candidates, candidate_rows, renumbered, sets_of
+from ..results.candidates import Candidates, candidate_rows, sets_of
 from ..results.formats import write_parquet, writer_for
 from ..results.merge import Means, Merged
 from ..results.result import Result
@@ -53,7 +53,7 @@ class Mining(Run):
 
     def search(self, app: App, title: str = "Searching") -> Outcome:
         """Run an app on the reduced graph, and add the sets that it emits to the candidates."""
-        return self.job(app, lambda rows: self.candidates.add(renumbered(rows, self._order.vertices)), title)
+        return self.job(app, lambda rows: self.candidates.add(rows, self._order.vertices), title)
 
     def keep(self, vertices: Sequence[int], edges: int, min_degree: int) -> None:
         """Add one set, in the graph's own numbers, to the candidates."""

@@ -1,9 +1,11 @@
 """Cutting a graph down to what a search can use, and ordering it."""
 
+import functools
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..arrays import read_only
 from ..cluster.lists import lists_of
 from ..graph import Graph
 from ..kernels.cores import Core, Order, ordered_core
@@ -42,6 +44,14 @@ def reduce_onto(crew: Any, graph: Any, reduction: Reduction) -> Order:
     order = _required_last(order._replace(vertices=near[order.vertices]), reduction.required)
     crew.publish(*induced(*lists, order.vertices))
     return order
+
+
+@functools.cache
+def load_reduction() -> None:
+    """Load the compiled code, by reducing one edge."""
+    ordered_core(
+        read_only(np.arange(3)), read_only(np.array([1, 0]), np.int32), read_only(np.empty(0), np.uint8), 1
+    )
 
 
 def h_index(graph: Any) -> int:

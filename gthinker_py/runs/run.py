@@ -25,12 +25,14 @@ from .interrupts import Interrupts, interruptible
 from .limits import Limits
 from .options import Options, engine_settings, given, memory_of, reading_choices
 from .progress import ProgressBar
-from .reduction import Reduction, h_index
+from .reduction import Reduction, h_index, load_reduction
 from .supply import Supply
 from .workers import WorkerFigures
 
 if TYPE_CHECKING:
     from ..results.result import Rows
+
+_QUICK_ENTRIES = 1 << 22  # a smaller graph is reduced before anyone could press Ctrl-C
 
 
 class Run(contextlib.ExitStack):
@@ -78,8 +80,13 @@ class Run(contextlib.ExitStack):
 
     def reduce(self, reduction: Reduction) -> Order:
         """Give the workers what is left of the graph, numbered in peeling order."""
+        compute = functools.partial(self._supply.reduce, reduction)
+        if not load_reduction.cache_info().currsize:
+            with self.clock.phase("compile"):
+                interruptible(load_reduction)
+        if self._crew.can_fail or len(self.graph.neighbors) > _QUICK_ENTRIES:
+            compute = functools.partial(interruptible, compute)
         with self.clock.phase("search"):
-            compute = functools.partial(interruptible, self._supply.reduce, reduction)
             name = f"Core of degree {reduction.min_degree}, truss of {max(0, reduction.common)}"
             self._order = self._journal.order(name, compute) if self._journal and self.complete else compute()
         return self._order
@@ -100,9 +107,10 @@ class Run(contextlib.ExitStack):
             )
 
         def equip() -> None:
-            if not self._supply.is_ready(self._order, app):
-                with self._interrupts.at_once():
+            with self._interrupts.at_once():
+                if self._crew.can_fail or not self._supply.serves(self._order, app):
                     interruptible(self._supply.serve, self._order, app)
+                if not self._supply.has_prepared(app):
                     with self.clock.phase("compile"):
                         interruptible(self._supply.prepare, app)
 

@@ -14,6 +14,10 @@ from .reduction import Reduction, reduce_onto
 Value = TypeVar("Value")
 
 
+def _kind(app: App) -> tuple[type, bool]:
+    return type(app), getattr(app, "directed", False)
+
+
 class Supply:
     """`load` reads the graph onto the tables, or gives the one in this process."""
 
@@ -45,15 +49,15 @@ class Supply:
             self._crew.trim(app)
         self._served, self._trimmed = order, app.trims
 
-    def prepare(self, app: App) -> None:
-        if (kind := (type(app), getattr(app, "directed", False))) not in self._prepared:
-            self._crew.prepare(app)
-            self._prepared.add(kind)
+    def serves(self, order: Order, app: App) -> bool:
+        return self._served is order and self._trimmed == app.trims
 
-    def is_ready(self, order: Order, app: App) -> bool:
-        """Whether a job can start at once, which saves a short one the cost of a helper thread."""
-        kind = (type(app), getattr(app, "directed", False))
-        return not self._crew.can_fail and self._served is order and kind in self._prepared and not app.trims
+    def prepare(self, app: App) -> None:
+        self._crew.prepare(app)
+        self._prepared.add(_kind(app))
+
+    def has_prepared(self, app: App) -> bool:
+        return _kind(app) in self._prepared
 
     def _mend(self) -> None:
         if (losses := self._crew.repair()) == self._loaded_on:

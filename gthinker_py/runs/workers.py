@@ -4,6 +4,7 @@ from collections import Counter
 from typing import Any
 
 from ..cluster.coordinator import Outcome
+from ..cluster.process import peak_memory
 from ..cluster.tasks import Span
 
 _ALWAYS_SHOWN = (
@@ -32,6 +33,9 @@ class WorkerFigures:
                 total[name] = value
 
     def as_list(self, table_memory: dict[int, int]) -> list[dict[str, Any]]:
+        for total in self._totals.values():
+            if not total["peak_memory_bytes"]:  # the worker is in this process
+                total["peak_memory_bytes"] = peak_memory()
         return [
             {name: round(total[name], 6) for name in (*_ALWAYS_SHOWN, *total)}
             | ({"table_peak_memory_bytes": table_memory[worker]} if worker in table_memory else {})
