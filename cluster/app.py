@@ -72,8 +72,8 @@ class Context(Protocol):
     def share_now(self) -> None:
         """Make `should_split` true, and have the aggregate go to the other workers as soon as this call returns."""
 
-    def count(self, name: str, amount: int) -> None:
-        """Add to one of the worker's statistics."""
+    def count(self, name: str, amount: float) -> None:
+        """Add to one of the worker's statistics. `kernel_seconds` is for time spent without the GIL."""
 
     def should_split(self) -> bool:
         """Whether to turn the work that is left into tasks and return."""

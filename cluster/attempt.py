@@ -13,19 +13,10 @@ from .app import App, Frontier
 from .pickling import dumps
 from .rows import as_batches, as_row
 from .settings import Settings
-from .tasks import Commit, Task, combined
+from .splitting import Signals, must_split, slice_seconds
+from .tasks import Commit, Span, Task, combined
 
 _PLAIN_ROW_BYTES = 400
-_LONGEST_SLICE = 0.01
-_SPLIT_STRATEGY_SLICE = 0.0005
-
-
-class Signals:
-    """What the worker tells its running tasks. They read it without a lock."""
-
-    stopping = False
-    starving = False  # a thread here or elsewhere has nothing to do
-    aggregate: Any = None
 
 
 class Attempt:
@@ -48,7 +39,7 @@ class Attempt:
         self.row_bytes = 0
         self.value: Any = None
         self.urgent = False
-        self.counters: Counter[str] = Counter(tasks_run=1)
+        self.counters: Counter[str] = Counter()
         self._started = time.perf_counter()
 
     def run(self, frontier: Frontier) -> None:
@@ -65,7 +56,7 @@ class Attempt:
             error.add_note(f"Raised by {app.name} in {task}.")
             raise
         self.seconds = time.perf_counter() - self._started
-        self.counters["busy_seconds"] += self.seconds  # type: ignore[assignment]
+        self.count("busy_seconds", self.seconds)
 
     def commit(self, ids: Iterator[int]) -> Commit:
         children = self.children
@@ -76,15 +67,28 @@ class Attempt:
         size = self.row_bytes + sum(child.nbytes for child in children)
         return Commit(born, [self.task.id], share * parent_parts, self.rows, self.value, size)
 
+    def span(self, commit: Commit, cpu_seconds: float) -> Span:
+        return Span(
+            self.task.id,
+            time.time(),
+            self.seconds,
+            cpu_seconds,
+            self.counters["kernel_seconds"],
+            tuple(commit.born),
+            bool(self.counters["tasks_split"]),
+            self.task.nbytes,
+            self.task.big,
+            self.task.pull is not None,
+            self.row_bytes,
+        )
+
     @property
     def scratch(self) -> Any:
         return self._scratch()
 
     @property
     def slice_seconds(self) -> float:
-        if self._settings.strategy == "split" and self.task.big:
-            return min(_SPLIT_STRATEGY_SLICE, self._settings.split_time)
-        return min(_LONGEST_SLICE, self._settings.split_time)
+        return slice_seconds(self._settings, self.task)
 
     @property
     def aggregated(self) -> Any:
@@ -112,17 +116,12 @@ class Attempt:
     def share_now(self) -> None:
         self.urgent = True
 
-    def count(self, name: str, amount: int) -> None:
-        self.counters[name] += amount
+    def count(self, name: str, amount: float) -> None:
+        self.counters[name] += amount  # type: ignore[assignment]
 
     def should_split(self) -> bool:
-        # Under any strategy, splitting is also how a task stops, hands over its results and is checkpointed.
-        settings, seconds = self._settings, time.perf_counter() - self._started
-        split = self._signals.stopping or self.urgent or seconds >= settings.checkpoint_time
-        split |= self.row_bytes > settings.report_bytes
-        if settings.strategy == "split":
-            split |= self.task.big
-        elif settings.strategy == "time":
-            split |= self._signals.starving or seconds >= settings.split_time
+        self.counters["slices"] += 1
+        seconds = time.perf_counter() - self._started
+        split = self.urgent or must_split(self._settings, self._signals, self.task, seconds, self.row_bytes)
         self.counters["tasks_split"] |= split
         return split

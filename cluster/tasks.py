@@ -2,7 +2,6 @@
 
 import copy
 import pickle
-import time
 from collections import Counter
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -91,17 +90,14 @@ class Span(NamedTuple):
     task: int
     end: float  # on the worker's wall clock
     seconds: float
-    children: list[int]
+    cpu_seconds: float  # of its thread, scheduling included
+    kernel_seconds: float  # the part of that without the GIL
+    children: tuple[int, ...]
+    split: bool
     nbytes: int  # of the task itself
     big: bool
-    pulled: int  # vertices
+    pulled: bool
     row_bytes: int
-
-    @classmethod
-    def of(cls, task: Task, seconds: float, commit: Commit) -> "Span":
-        pulled = 0 if task.pull is None else len(task.pull)
-        row_bytes = sum(rows.nbytes for rows in commit.rows)
-        return cls(task.id, time.time(), seconds, list(commit.born), task.nbytes, task.big, pulled, row_bytes)
 
 
 class Load(NamedTuple):

@@ -6,6 +6,7 @@
 """
 
 import importlib
+import os
 from typing import TYPE_CHECKING, Any
 
 from .errors import InputError, Interrupted
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
     from .apps.triangles import Triangles
     from .apps.vertex_app import VertexApp
     from .cluster.app import Context, Frontier
+    from .generating import generate
     from .graph import Graph, read_graph
     from .problems.expand import expand
     from .problems.explore import explore
@@ -30,6 +32,11 @@ if TYPE_CHECKING:
     from .problems.resume import resume
     from .problems.running import run
     from .results.result import AppResult, Result, read_result
+    from .scaling.sweep import sweep
+
+# In a checkout, `kernels` and `cluster` lie beside this folder, and Python run there finds no other copy.
+if not os.path.isdir(os.path.join(__path__[0], "kernels")):
+    __path__.append(os.path.dirname(__path__[0]))
 
 __version__ = "0.1.0"
 __all__ = [
@@ -51,6 +58,7 @@ __all__ = [
     "expand",
     "explore",
     "export",
+    "generate",
     "maximum",
     "mine",
     "pseudo_cliques",
@@ -59,6 +67,7 @@ __all__ = [
     "report",
     "resume",
     "run",
+    "sweep",
     "verify",
 ]
 
@@ -80,6 +89,7 @@ _HOMES = {
     "expand": "problems.expand",
     "explore": "problems.explore",
     "export": "analysis.graphml",
+    "generate": "generating",
     "maximum": "problems.maximum",
     "mine": "problems.mine",
     "pseudo_cliques": "problems.pseudo",
@@ -88,6 +98,7 @@ _HOMES = {
     "report": "analysis.report.page",
     "resume": "problems.resume",
     "run": "problems.running",
+    "sweep": "scaling.sweep",
     "verify": "analysis.verification",
 }
 

@@ -1,6 +1,7 @@
 """Writing a synthetic graph."""
 
 import itertools
+import os
 from typing import Any
 
 import numpy as np
@@ -31,8 +32,12 @@ def generate(
     plant: int = 0,
     plant_size: int = 12,
     gamma: Threshold = "0.9",
+    truth: Location | None = None,
 ) -> list[list[int]]:
-    """Write `edges` random edges and `plant` disjoint γ-quasi-cliques, and return those."""
+    """Write `edges` random edges and `plant` disjoint γ-quasi-cliques, and return those.
+
+    `model` is "erdos-renyi" or "power-law". `truth` is a file for the planted sets, one per line.
+    """
     vertices = whole_number(vertices, "--vertices", least=2)
     edges = whole_number(edges, "--edges", most=vertices * (vertices - 1) // 2)
     plant_size = whole_number(plant_size, "--plant-size", least=2, most=10_000)
@@ -51,12 +56,24 @@ def generate(
             f"{destination.name}: the extension picks the format. Use .txt, .tsv, .csv or .parquet."
         )
     destination.check()
+    if truth is not None:
+        _check_truth(Destination(truth), destination)
     planted = rng.choice(vertices, (plant, plant_size), replace=False).astype(np.int32)
     extra = [np.hstack([planted_edges(members, gamma) for members in planted])] if plant else []
     with destination.writing() as file, _writer(file, destination.suffix) as writer:
         for ends in itertools.chain(random_edges(weights, edges, rng), extra):
             writer.write_batch(pa.RecordBatch.from_arrays(list(map(to_arrow, ends)), schema=_SCHEMA))
-    return np.sort(planted).tolist()
+    sets = np.sort(planted).tolist()
+    if truth is not None:
+        with Destination(truth).writing() as file:
+            file.writelines(f"{' '.join(map(str, members))}\n".encode() for members in sets)
+    return sets
+
+
+def _check_truth(truth: Destination, output: Destination) -> None:
+    if os.path.realpath(truth.path) == os.path.realpath(output.path):
+        raise InputError("--truth and -o name the same file.")
+    truth.check()
 
 
 def _writer(file: Any, suffix: str) -> Any:

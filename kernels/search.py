@@ -5,18 +5,16 @@ it, or branches. `Search.run` visits frames and opens roots for a budget of work
 to go on. Between two calls, the frames can be taken off as subproblems that any thread can load.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
-import numba
 import numpy as np
 from numba.extending import overload
 from numpy.typing import NDArray
 
 from . import stack as cells
-from .bits import at, count
+from .bits import at
 from .jit import HELPER_OPTIONS, entry
-from .matrix import pitch
 from .stack import (
     DEPTH,
     FOUND_SETS,
@@ -25,9 +23,9 @@ from .stack import (
     HEAD,
     LEVEL_LENGTH,
     NODES,
+    SPREAD,
     Stack,
-    repack,
-    top,
+    keep_on_top,
     top_words,
     with_pointers,
 )
@@ -44,10 +42,12 @@ from .subgraph import (
     open_lists,
     open_root,
 )
+from .subproblem import Subproblem, frames_of, matrix_length
 
 _FINISHED, _PAUSED, _NEEDS_WORDS, _NEEDS_FRAMES = range(4)
 _WANTED_PER_PULL = 1 << 14
 _LEVELS = 64
+_MOST_SPREAD = 256  # frames
 _FEW_VERTICES = 1 << 16
 _BLOCK_VERTICES = 1 << 21  # NumPy asks for huge pages from 4 MB on, which saves page faults
 _NO_ROOTS = np.empty(0, np.int32)
@@ -86,10 +86,14 @@ def _advance(
             # One visit may push two frames per vertex.
             if (state[DEPTH] + 128 * words + 2) * state[FRAME_LENGTH] > len(arrays.frames):
                 return _NEEDS_FRAMES
-            before = state[NODES]
+            before, depth = state[NODES], state[DEPTH]
             _visit(stack, rules)  # it may count some light nodes of its own
             budget -= 100 + 50 * words * words + 40 * (state[NODES] - before)
             state[NODES] += 1
+            if state[SPREAD]:
+                if not depth <= state[DEPTH] < state[SPREAD]:
+                    break
+                keep_on_top(stack, depth)
         elif lists.state[NEXT_ROOT] == len(roots):
             return _FINISHED
         elif lists.state[WANTED] > _WANTED_PER_PULL:
@@ -100,39 +104,6 @@ def _advance(
         else:
             return _NEEDS_WORDS
     return _PAUSED
-
-
-@entry
-def _repack_top(arrays: Stack) -> int:
-    stack = with_pointers(arrays)
-    repack(stack)
-    node = top(stack, top_words(stack))
-    return count(node.candidates, node.words)
-
-
-class Subproblem(NamedTuple):
-    """One frame with a subgraph of its own."""
-
-    frame: NDArray[np.int64]
-    matrix: NDArray[np.int64]
-    ids: NDArray[np.int32]
-    candidates: int
-
-    @classmethod
-    def of(
-        cls, ids: NDArray, members: int, sources: NDArray, targets: NDArray, directed: bool
-    ) -> "Subproblem":
-        """A first frame from arcs between places in `ids`. The first `members` places are the members."""
-        words = (len(ids) + 63) // 64
-        frame = np.zeros(HEAD + 3 * words, np.int64)
-        kinds = np.arange(64 * words) // np.array([[members], [len(ids)]]) == 0
-        frame[HEAD : HEAD + 2 * words] = np.packbits(
-            [kinds[0], kinds[1] & ~kinds[0]], bitorder="little"
-        ).view("i8")
-        matrix = np.zeros((1 + directed, words, pitch.py_func(words)), np.int64)  # type: ignore[attr-defined]
-        for side, (rows, bits) in zip(matrix, ((sources, targets), (targets, sources)), strict=False):
-            np.bitwise_or.at(side, (bits >> 6, rows), np.int64(1) << (bits & 63))
-        return cls(frame, matrix.ravel(), np.resize(ids, 64 * words).astype(np.int32), len(ids) - members)
 
 
 class Found(NamedTuple):
@@ -162,7 +133,7 @@ class Search:
     def __init__(self, rules: Any, reach: Reach, num_vertices: int, directed: bool) -> None:
         self.rules, self.reach = rules, reach
         self._sides = 2 if directed else 1
-        self._roots = _NO_ROOTS
+        self._roots, self._loaded = _NO_ROOTS, b""
         chosen, slots, tallies, hits = (np.zeros(num_vertices + 1, np.int32) for _ in range(4))
         wanted, is_wanted = np.empty(2 * num_vertices, np.int32), np.zeros(2 * num_vertices, np.uint8)
         state = _aligned(BUILDER_STATE_LENGTH, np.int64)
@@ -182,37 +153,32 @@ class Search:
         kept = self._state[FOUND_VERTICES]
         found_vertices[:kept] = self._found[0][:kept]
         self._found = found_vertices, self._found[1]
-        # Each level has at most 3/4 of the words of the last, but a split repacks to any size.
+        # Each level has at most 3/4 of the words of the last.
         self._stack = Stack(
             self._state,
             _aligned((192 * words + 64) * (HEAD + 3 * words), np.int64),
             _aligned(_LEVELS * LEVEL_LENGTH, np.int64),
-            _aligned(4 * self._side_lengths(words), np.int64),
+            _aligned(4 * matrix_length(words, self._sides), np.int64),
             _aligned(5 * 64 * words, np.int32),
             _aligned(cells.SCRATCH_SETS * words, np.int64),
             _aligned(cells.SCRATCH_COUNTS * 64 * words, np.int32),
             *self._found,
         )
 
-    def _side_lengths(self, words: int) -> int:
-        return self._sides * words * pitch.py_func(words)  # type: ignore[attr-defined]
+    def _grow_frames(self) -> None:
+        self._stack = self._stack._replace(frames=np.tile(self._stack.frames, 2))
 
     def start(self, work: NDArray[np.int32] | Subproblem) -> None:
         """Begin on a batch of roots, or on a subproblem."""
-        self._builder.state[NEXT_ROOT] = self._state[DEPTH] = 0
+        self._builder.state[NEXT_ROOT] = self._state[DEPTH] = self._state[SPREAD] = 0
         if not isinstance(work, Subproblem):
-            self._roots = np.array(work, np.int32)
+            self._roots, self._loaded = np.array(work, np.int32), b""
             return
-        self._roots = _NO_ROOTS
-        words = len(work.ids) // 64
-        self._reserve(words)
-        stack = self._stack
-        stack.frames[: len(work.frame)] = work.frame
-        stack.frames[cells.LEVEL] = 0
-        stack.matrices[: len(work.matrix)] = work.matrix
-        stack.ids[: len(work.ids)] = work.ids
-        stack.levels[:LEVEL_LENGTH] = words, 0, 0
-        self._state[DEPTH], self._state[FRAME_LENGTH] = 1, len(work.frame)
+        self._roots, self._loaded = _NO_ROOTS, work.frames
+        self._reserve(work.words[0])
+        while self._stack.frames.nbytes < len(work.frames):
+            self._grow_frames()
+        work.load(self._stack)
 
     def run(self, graph: Adjacency, budget: int) -> bool:
         """Work for roughly `budget` nanoseconds, and tell whether the search has ended."""
@@ -221,14 +187,9 @@ class Search:
             if status == _NEEDS_WORDS:
                 self._reserve(int(self._builder.state[WORDS_NEEDED]))
             elif status == _NEEDS_FRAMES:
-                self._stack = self._stack._replace(frames=np.tile(self._stack.frames, 2))
+                self._grow_frames()
             else:
                 return status == _FINISHED
-
-    def compile(self, graph: Adjacency) -> None:
-        """Load the compiled code that a search and a split will need."""
-        self.run(graph, 1)
-        _repack_top.compile((numba.typeof(self._stack),))  # type: ignore[attr-defined]
 
     def take_nodes(self) -> int:
         """The search nodes visited since the last call."""
@@ -269,17 +230,30 @@ class Search:
         self._builder.state[NEXT_ROOT] = len(self._roots)
         return rest
 
-    def take_frames(self) -> Iterator[Subproblem]:
-        """Empty the stack, from the top down."""
-        stack, state = self._stack, self._state
-        while state[DEPTH]:
-            candidates = _repack_top(stack)
-            state[DEPTH] -= 1
-            frame = stack.frames[state[DEPTH] * state[FRAME_LENGTH] :]
-            words, matrix, ids = stack.levels[frame[cells.LEVEL] * LEVEL_LENGTH :][:LEVEL_LENGTH].tolist()
-            yield Subproblem(
-                frame[: HEAD + 3 * words].copy(),
-                stack.matrices[matrix : matrix + self._side_lengths(words)].copy(),
-                stack.ids[ids : ids + 64 * words].copy(),
-                candidates,
-            )
+    def take_frames(self, parts: int) -> list[Subproblem]:
+        """Empty the stack into about `parts` subproblems. Neighbouring frames cost alike, so they are dealt."""
+        frames = frames_of(self._stack)
+        dealt = len(frames) if self._state[SPREAD] else self._untouched(frames)
+        hands = [frames[turn:dealt:parts] for turn in range(min(parts, dealt))] + [frames[dealt:]]
+        self._state[DEPTH] = 0
+        return [Subproblem.cut(self._stack, hand) for hand in hands if len(hand)]
+
+    def spread(self) -> list[Subproblem] | None:
+        """If nearly all work hangs on the first frame, give up the others, and have `run` branch on that one.
+
+        A depth-first stack is one frame that has yet to try many vertices, under some crumbs. Running on puts
+        its branches aside unsearched, which `take_frames` can then deal.
+        """
+        frames = frames_of(self._stack)
+        if not len(frames) or self._untouched(frames):
+            return None
+        self._state[DEPTH], self._state[SPREAD] = 1, _MOST_SPREAD
+        return [Subproblem.cut(self._stack, frames[1:])] if len(frames) > 1 else []
+
+    def _untouched(self, frames: NDArray[np.int64]) -> int:
+        """How many of the first frames are as they were loaded, short of the last, which is being searched."""
+        if not (self._loaded and len(frames)):
+            return 0
+        loaded = np.frombuffer(self._loaded, np.int64).reshape(-1, frames.shape[1])[: len(frames)]
+        same = (frames[: len(loaded)] == loaded).all(axis=1)
+        return len(same) - 1 if same.all() else int(same.argmin())

@@ -13,8 +13,8 @@ from .bits import Pointer, add, at, copy, count, discard, ones, popcount, words_
 from .jit import inline, routine
 from .matrix import pack, pack_matrix, side_length, side_of
 
-# The cells of Stack.state.
-DEPTH, FRAME_LENGTH, SIDES, CAPACITY, NODES, FOUND_SETS, FOUND_VERTICES, STATE_LENGTH = range(8)
+# The cells of Stack.state. If SPREAD is not 0, new frames are put aside until there are that many.
+DEPTH, FRAME_LENGTH, SIDES, CAPACITY, NODES, FOUND_SETS, FOUND_VERTICES, SPREAD, STATE_LENGTH = range(9)
 # The head of a frame. TAG and NOTE belong to the kernel. The three bitsets follow.
 LEVEL, TAG, NOTE, HEAD = range(4)
 # A row of Stack.levels.
@@ -126,6 +126,14 @@ def branch(stack: Stack, node: Node, vertex: int) -> None:
     discard(node.candidates, vertex)
     add(push_copy(stack, node).members, vertex)
     add(node.excluded, vertex)
+
+
+@inline
+def keep_on_top(stack: Stack, depth: int) -> None:
+    """Swap the frame that was on top at `depth` with the one that is now. Levels must still ascend."""
+    old, new = at(stack.frames, (depth - 1) * stack.state[FRAME_LENGTH]), top_frame(stack)
+    for cell in range(stack.state[FRAME_LENGTH] if old[LEVEL] == new[LEVEL] else 0):
+        old[cell], new[cell] = new[cell], old[cell]
 
 
 @inline

@@ -3,6 +3,7 @@ import os
 import pty
 import signal
 import subprocess
+from pathlib import Path
 
 import networkx as nx
 import pyarrow as pa
@@ -125,3 +126,9 @@ def test_kernels_compile_once_and_survive_a_damaged_cache(gthinker, tmp_path):
 def test_after_warmup_nothing_compiles(gthinker):
     gthinker("warmup")
     assert "Compiling" not in gthinker(*KARATE).stderr
+
+
+def test_the_package_works_from_the_top_of_a_checkout():
+    command = [*PROGRAM, *map(str, KARATE)]
+    done = subprocess.run(command, cwd=Path(__file__).parents[1], capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr

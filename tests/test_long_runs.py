@@ -1,4 +1,5 @@
 import json
+import logging
 import os
 import random
 import shutil
@@ -150,7 +151,9 @@ def test_sigterm_saves_the_record_and_the_sets(gthinker, endless, tmp_path):
 
 def test_growth_is_announced(endless, monkeypatch, caplog):
     monkeypatch.setattr(limits, "_FIRST_WARNING_BYTES", 1000)
-    gt.mine(endless[1], 0.8, 17, time_limit=1.2, threads=1, split_time=0.1)
+    monkeypatch.setattr(limits, "_FIRST_WARNING_SECONDS", 0)
+    monkeypatch.setattr(logging.getLogger("gthinker_py"), "propagate", True)
+    gt.mine(endless[1], 0.8, 12, max_results=5000, threads=1, split_time=0.1)
     assert "a second" in caplog.text and "--top" in caplog.text
 
 

@@ -266,6 +266,7 @@ def test_guesses_come_with_a_notice(read, caplog, content, notice):
         ("from,to\na,b\nLi, J,b\nb,c\n", "line 3 has 3 fields instead of 2"),
         ("Rome Oslo\nNew York Rome\nOslo Bern\n", "line 2 has 3 fields"),
         ("0 1 2\n1 0\n2 0\n", "--format adjlist"),
+        ("0 1 2 3 4 5 6\n1 0\n2 0\n3 0\n4 0\n5 0\n6 0\n", "--format adjlist"),
         ("x,a,b\na,1,0.4\nb,0.4,1\n", "--min-weight"),
         ("a\tpp\tb\nb\tpd\tc\n", "SIF"),
         ("day,city,x,y,z\nMon,Rome,1,2,3\nTue,Oslo,1,2,3\n", "which of the 5 columns"),
@@ -330,3 +331,7 @@ def test_damaged_files_are_read_or_refused(read):
             assert read(bytes(data)).num_vertices > 0
         except InputError as error:
             assert "\n" not in str(error)
+
+
+def test_weighted_edges_that_resemble_a_named_matrix(read):
+    assert read("0 1 2\n1 2 5\n2 0 3\n").num_edges == 3

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from ..cluster.app import Context, Frontier
 from ..cluster.lists import lists_of
 from ..kernels.csr import OUT
-from ..kernels.search import Subproblem
+from ..kernels.subproblem import Subproblem
 from .degrees import Layer
 from .maximum import MaximumPlex
 from .quasi_cliques import LayerSearch

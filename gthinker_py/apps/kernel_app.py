@@ -1,5 +1,6 @@
 """An app whose tasks are batches of roots and frames of a compiled search."""
 
+import time
 from typing import Any, Self
 
 import numpy as np
@@ -7,10 +8,13 @@ from numpy.typing import NDArray
 
 from ..cluster.app import NO_LISTS, Context, Frontier
 from ..kernels.cores import Order
-from ..kernels.search import Found, Search, Subproblem
+from ..kernels.search import Found, Search
 from ..kernels.subgraph import Adjacency, Reach
+from ..kernels.subproblem import Subproblem
 from ..results.candidates import candidate_rows
 from .interface import App, Vertices
+
+_PARTS = 4
 
 
 class KernelApp(App):
@@ -42,7 +46,7 @@ class KernelApp(App):
         return Search(self.make_rules(), self.reach, num_vertices, self.directed)
 
     def prepare(self) -> None:
-        self.make_scratch(0).compile(Adjacency(*NO_LISTS))
+        self.make_scratch(0).run(Adjacency(*NO_LISTS), 1)
 
     def spawn(self, roots: NDArray[np.int32], context: Context) -> None:
         context.add_task(roots, pull=~roots)
@@ -53,17 +57,26 @@ class KernelApp(App):
         search.start(state)
         while not self.advance(search, graph, budget, context):
             if context.should_split():
-                for roots in np.array_split(search.take_roots(), 2)[::-1]:
-                    if len(roots):
-                        context.add_task(roots, pull=~roots)
-                for frame in reversed(list(search.take_frames())):
-                    context.add_task(frame, size=frame.candidates)
+                self._split(search, graph, budget, context)
                 break
         context.count("search_nodes", search.take_nodes())
 
+    def _split(self, search: Search, graph: Adjacency, budget: int, context: Context) -> None:
+        """Make a few tasks of about equal cost. Many would keep the threads waiting for the GIL."""
+        roots = search.take_roots()
+        for turn in range(min(_PARTS, len(roots))):
+            context.add_task(roots[turn::_PARTS].copy(), pull=~roots[turn::_PARTS])
+        crumbs = None if len(roots) >= _PARTS else search.spread()
+        if crumbs is not None:
+            self.advance(search, graph, budget, context)
+        for part in search.take_frames(_PARTS) + (crumbs or []):
+            context.add_task(part, size=part.size)
+
     def advance(self, search: Search, graph: Adjacency, budget: int, context: Context) -> bool:
         """Search for one slice of time, pass on what came of it, and tell whether the task has ended."""
+        started = time.thread_time()
         ended = search.run(graph, budget)
+        context.count("kernel_seconds", time.thread_time() - started)
         if found := search.take_found():
             self.collect(found, context)
         if deferred := search.take_deferred():

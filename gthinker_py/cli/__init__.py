@@ -3,6 +3,7 @@
 import atexit
 import contextlib
 import gc
+import importlib
 import os
 import sys
 
@@ -24,9 +25,10 @@ def main() -> None:
 def _run() -> int:
     from ..cluster.errors import ClusterError
     from ..errors import InputError, StorageError, is_full_disk
-    from . import analysing, exploring, inspecting, running, searching  # noqa: F401  (they add the commands)
     from .program import program
 
+    for commands in ("analysing", "experimenting", "exploring", "inspecting", "running", "searching"):
+        importlib.import_module(f"{__name__}.{commands}")  # which adds them
     try:
         program(prog_name="gthinker")
     except InputError as error:

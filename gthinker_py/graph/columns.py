@@ -1,5 +1,6 @@
 """Telling from a table's first rows whether it has a header, and which columns are the endpoints."""
 
+import itertools
 import re
 import unicodedata
 from collections.abc import Sequence
@@ -165,7 +166,9 @@ def matrix_shape(rows: Rows, whole: bool, forced: bool) -> tuple[Sequence[str], 
 
     keys = [matrix_key(name) for name in top[1:]]
     row_keys = [matrix_key(name) for name in firsts]
-    if len(set(firsts)) == len(firsts) > 1 and (
+    # A number in the corner is more often the start of an edge, or of an adjacency list.
+    has_corner = forced or not is_number(top[0]) or min(map(len, rows)) == width > _USUAL_WIDTH
+    if has_corner and len(set(firsts)) == len(firsts) > 1 and (
         keys[: len(firsts)] == row_keys or (width > _USUAL_WIDTH and set(row_keys) <= set(keys))
     ):
         return top, True
@@ -178,7 +181,9 @@ def matrix_shape(rows: Rows, whole: bool, forced: bool) -> tuple[Sequence[str], 
     if not all(map(is_cell, top)) or (top == list(map(str, range(width))) and len(body) == width):
         return (top, not top[0]) if forced or (diagonal(body, 0) and width > _USUAL_WIDTH) else None
     binary = whole and len(rows) == width > _USUAL_WIDTH and all(cell in "01" for row in rows for cell in row)
-    return ((), False) if forced or binary or diagonal(rows, 0) else None
+    steps = {len(below) - len(row) for row, below in itertools.pairwise(rows)}
+    regular = steps in ({0}, {1}, {-1})  # a square or a triangle, which adjacency lists are not
+    return ((), False) if forced or (regular and (binary or diagonal(rows, 0))) else None
 
 
 def choose_weight(names: Sequence[str], rows: Rows, ends: tuple[int, int], choices: Choices) -> int | None:

@@ -11,7 +11,7 @@ from .options import duration
 
 _GRACE_SECONDS = 3  # what merging and saving may take past the time limit
 _TRIAL_BYTES = 16 << 20
-_FIRST_WARNING_BYTES = 64 << 20
+_FIRST_WARNING_BYTES, _FIRST_WARNING_SECONDS = 64 << 20, 1
 _RECOUNT_GROWTH = 1.25
 
 _log = logging.getLogger("gthinker_py")
@@ -57,7 +57,7 @@ class Limits:
         self.cause = self.cause or f"at --max-results {self.results}"
 
     def watch_growth(self, seconds: float, share: float, candidates: Candidates) -> None:
-        if candidates.nbytes >= self._warn_at and seconds >= 1:
+        if candidates.nbytes >= self._warn_at and seconds > _FIRST_WARNING_SECONDS:
             self._warn_at = 10 * candidates.nbytes
             _log.warning(
                 f"The output is growing fast: {len(candidates):,} sets so far, at {len(candidates) / seconds:,.0f} "

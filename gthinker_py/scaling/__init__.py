@@ -1,0 +1,1 @@
+"""Experiments on how a search scales: real runs, and replays on simulated machines."""
