@@ -15,6 +15,7 @@ from .cache import RemoteTable
 from .errors import Lost
 from .lists import Lists, Partition, trimmed, vertices_of
 from .process import code_identity, peak_memory, return_freed_memory
+from .rows import joined_batches
 from .settings import Settings
 from .tasks import Report, Task
 from .worker import Worker
@@ -96,7 +97,7 @@ class WorkerActor:
 
     def report(self, job: int, aggregate: Any, wait: float, last: bool = False) -> Report:
         report = self._workers[job].report(aggregate, wait, last)
-        report.peak_memory = peak_memory()
+        report.commit.rows, report.peak_memory = joined_batches(report.commit.rows), peak_memory()
         report.error = report.error and _for_travel(report.error)
         return report
 

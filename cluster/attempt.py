@@ -59,13 +59,9 @@ class Attempt:
         self.count("busy_seconds", self.seconds)
 
     def commit(self, ids: Iterator[int]) -> Commit:
-        children = self.children
-        # What a split leaves undone is unknown, so the parent counts as one of its children.
-        parent_parts = 0 if any(child.pull is not None for child in children) else 1
-        share = self.task.share / (len(children) + parent_parts)
-        born = {key: child._replace(share=share, id=key) for child, key in zip(children, ids, strict=False)}
-        size = self.row_bytes + sum(child.nbytes for child in children)
-        return Commit(born, [self.task.id], share * parent_parts, self.rows, self.value, size)
+        commit = Commit.of(self.task, self.children, ids)
+        commit.rows, commit.aggregate, commit.nbytes = self.rows, self.value, commit.nbytes + self.row_bytes
+        return commit
 
     def span(self, commit: Commit, cpu_seconds: float) -> Span:
         return Span(

@@ -152,7 +152,8 @@ class Job:
         for batch in self._ledger.batches() if self._ledger and not dealt else ():
             for turn, worker in enumerate(threads):
                 self.crew.give(worker, batch[turn :: len(threads)])
-        return Broker({worker: Load(len(tasks[worker]), 0, threads[worker]) for worker in threads})
+        shares = {worker: sum(task.share for task in own) for worker, own in tasks.items()}
+        return Broker({key: Load(len(tasks[key]), 0, threads[key], shares[key]) for key in threads})
 
     def _steer(self, broker: Broker) -> None:
         while self._outcome.open_tasks and self.watch(self._outcome):

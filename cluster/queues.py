@@ -95,15 +95,15 @@ class Queues:
 
     def give(self, count: int) -> list[Task]:
         """Take out tasks for another worker: big ones, else seeds, else small ones."""
-        source = self._big or self._seeds or max(self._small, key=len)
-        count = min(count, (len(source) + 1) // 2)
         given: list[Task] = []
-        # A split leaves tasks of steeply growing cost, so halves are fair only if dealt in turn.
-        kept = []
-        while len(given) < count:
-            given.append(source.pop())
-            if source:
-                kept.append(source.pop())
+        kept: list[Task] = []
+        sources: list[SpillQueue | deque[Task]] = [self._big, self._seeds, *self._small]
+        for source in sources:
+            # Neighbours in a queue cost alike, so they are dealt in turn as long as enough are left.
+            while source and len(given) < count:
+                given.append(source.pop())
+                if source and len(given) + len(source) > count:
+                    kept.append(source.pop())
         self._length -= len(given) + len(kept)
         for task in reversed(kept):
             self.push(task, 0)

@@ -1,5 +1,6 @@
 """What an app may emit."""
 
+import itertools
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -27,3 +28,9 @@ def as_batches(emitted: list[Any]) -> list[pa.RecordBatch]:
         names = {name: None for row in plain for name in row}
         batches.append(pa.RecordBatch.from_pydict({name: [row.get(name) for row in plain] for name in names}))
     return batches
+
+
+def joined_batches(batches: list[pa.RecordBatch]) -> list[pa.RecordBatch]:
+    """The driver pays for each batch, and serves all workers with one thread."""
+    runs = (list(run) for _, run in itertools.groupby(batches, lambda rows: rows.schema))
+    return [pa.concat_batches(run) if len(run) > 1 else run[0] for run in runs]

@@ -9,7 +9,8 @@ from .settings import Settings
 from .splitting import Signals
 from .tasks import Commit, Load, Parcel, Report, Task, combined
 
-_PULLS_PER_THREAD, _TASKS_PER_SPLIT = 4, int(__import__('os').environ.get('A',2))
+_PULLS_PER_THREAD, _TASKS_PER_SPLIT = 4, 4
+_MOST_GIVEN = 256
 _MOST_UNREPORTED = 4  # reports' worth of bytes that make the threads wait for the driver
 
 
@@ -23,9 +24,10 @@ class Scheduler:
         self.counters: Counter[str] = Counter()
         self._queues = Queues(threads, settings.queue_bytes, self.counters)
         self._ready: deque[tuple[Task, Frontier]] = deque()
-        self._parked = 0
+        self._parked, self._share = 0, 0.0
         self._running: set[int] = set()
         self._orders: dict[int, int] = {}  # how many tasks each idle worker wants
+        self._overdue: set[int] = set()  # orders that have waited through a report take what there is
         self._parcels: dict[int, list[Task]] = {}
         self._reported_load = Load(0, 0, threads)
 
@@ -38,6 +40,7 @@ class Scheduler:
         for number, task in enumerate(tasks):
             self._queues.push(task, number % self._threads)
             self.counters["tasks_stolen"] += stolen
+            self._share += task.share
         self.due |= stolen
         self._changed()
 
@@ -50,6 +53,8 @@ class Scheduler:
         return self._parcels.pop(thief)
 
     def take_report(self) -> Report:
+        self._fill_orders(refuse_overdue=not self.due)
+        self._overdue.update(self._orders)
         report, self.report = self.report, Report()
         report.load = self._reported_load = self._load()
         report.counters, report.running = self.counters.copy(), list(self._running)
@@ -84,6 +89,7 @@ class Scheduler:
         self.signals.aggregate = combined(self._app, self.signals.aggregate, commit.aggregate)
         self.due |= urgent or self.report.commit.nbytes > self._settings.report_bytes
         self.counters["tasks_run"] += 1
+        self._share -= commit.share
         self._running.remove(commit.finished[0])
         self.signals.splitting.discard(commit.finished[0])
         for child in commit.born.values() if not self.signals.stopping else ():
@@ -97,7 +103,8 @@ class Scheduler:
         self._queues.close()
 
     def _load(self) -> Load:
-        return Load(len(self._queues), len(self._running) + self._parked + len(self._ready), self._threads)
+        active = len(self._running) + self._parked + len(self._ready)
+        return Load(len(self._queues), active, self._threads, self._share)
 
     def _changed(self) -> None:
         self._fill_orders()
@@ -108,16 +115,18 @@ class Scheduler:
         was_busy = sum(self._reported_load[:2]) + self.counters["tasks_run"] > 0
         self.due |= ran_dry or (was_busy and load.queued + load.active == 0)
 
-    def _fill_orders(self) -> None:
+    def _fill_orders(self, refuse_overdue: bool = False) -> None:
         for thief, count in list(self._orders.items()):
-            active = self._load().active
-            spare = len(self._queues) - max(0, self._threads - active)
-            if spare > 0 or not (active or self._queues):
-                tasks = self._queues.give(min(count, spare)) if spare > 0 else []
-                if tasks:
+            queued, active = self._load()[:2]
+            spare = max(0, queued - max(0, self._threads - active))
+            settles = thief in self._overdue and (spare or refuse_overdue)
+            if spare >= count or settles or not (active or queued):
+                if tasks := self._queues.give(min(spare, max(count, spare // 2), _MOST_GIVEN)):
                     self._parcels[thief] = tasks
+                self._share -= sum(task.share for task in tasks)
                 self.report.parcels.append(Parcel(thief, len(tasks)))
                 del self._orders[thief]
+                self._overdue.discard(thief)
                 self.due = True
 
     def _can_pull(self) -> bool:

@@ -173,10 +173,11 @@ class _Machine:
             self._commit(attempt, children)
 
     def _commit(self, attempt: _Attempt, children: list[int]) -> None:
-        born = {child: self._crew.task_of(child) for child in children}
+        made = [self._crew.task_of(child) for child in children]
+        commit = Commit.of(attempt.task, made, iter(children))
         self._split_off.update(attempt.frames)
-        nbytes = attempt.row_bytes + sum(task.nbytes for task in born.values())
-        self.scheduler.finish(Commit(born, [attempt.task.id], nbytes=nbytes), attempt.thread)
+        commit.nbytes += attempt.row_bytes
+        self.scheduler.finish(commit, attempt.thread)
         self._idle.append(attempt.thread)
         self._crew.busy.append((self._number, attempt.started, self._clock.now))
 
@@ -196,7 +197,7 @@ class _Crew:
 
     def task_of(self, number: int) -> Task:
         span = self.tree[number]
-        return Task(self._state(span.nbytes), 0.0, span.big, _SOME_VERTICES if span.pulled else None, number)
+        return Task(self._state(span.nbytes), 0.0, span.big, _SOME_VERTICES if span.pulled else None)
 
     def start(self, app: App, tasks: dict[int, list[Task]], careful_seconds: float) -> None:
         """Each machine has one seed, which stands for its share of the recorded ones."""

@@ -3,6 +3,7 @@
 import copy
 import pickle
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -71,6 +72,14 @@ class Commit:
     aggregate: Any = None
     nbytes: int = 0
 
+    @classmethod
+    def of(cls, task: Task, children: list[Task], ids: Iterator[int]) -> "Commit":
+        """One finished task. What a split leaves undone is unknown, so the parent counts as one of its children."""
+        parent_parts = 0 if any(child.pull is not None for child in children) else 1
+        share = task.share / (len(children) + parent_parts)
+        born = {key: child._replace(share=share, id=key) for child, key in zip(children, ids, strict=False)}
+        return cls(born, [task.id], share * parent_parts, nbytes=sum(child.nbytes for child in children))
+
     def absorb(self, later: "Commit", app: App) -> None:
         self.born.update(later.born)
         self.nbytes += later.nbytes
@@ -104,6 +113,7 @@ class Load(NamedTuple):
     queued: int  # tasks that could move to another worker
     active: int  # tasks that run or wait for a pull
     threads: int
+    share: float = 0.0  # of the job, in all those tasks
 
 
 class Parcel(NamedTuple):

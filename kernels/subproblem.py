@@ -74,7 +74,11 @@ class Subproblem(NamedTuple):
             matrix_start += matrix_length(words, stack.state.item(SIDES))
             ids_start += 64 * words
         stack.levels[: len(levels)] = levels
-        for target, data in ((stack.frames, self.frames), (stack.matrices, self.matrices), (stack.ids, self.ids)):
+        for target, data in (
+            (stack.frames, self.frames),
+            (stack.matrices, self.matrices),
+            (stack.ids, self.ids),
+        ):
             target.data.cast("B")[: len(data)] = data
         length = HEAD + 3 * self.words[0]
         stack.state[DEPTH], stack.state[FRAME_LENGTH] = len(self.frames) // (8 * length), length

@@ -37,8 +37,9 @@ def test_placement():
         place({"a": 8, "b": 4}, 4, 4)
 
 
-def test_idle_workers_share_the_longest_queue():
-    loads = dict(enumerate([Load(0, 0, 2), Load(40, 2, 2), Load(0, 2, 2), Load(0, 0, 2)]))
-    assert plan_steals(loads, {3}) == [Steal(1, 0, 20), Steal(1, 2, 10)]
-    assert plan_steals({0: Load(0, 1, 1), 1: Load(0, 1, 1)}, set()) == []
-    assert [steal[:2] for steal in plan_steals({0: Load(0, 1, 1), 1: Load(0, 0, 1)}, set())] == [(0, 1)]
+def test_thieves_go_where_most_work_is():
+    crumbs, giant, busy, idle = Load(40, 4, 4, 0.01), Load(0, 1, 4, 0.6), Load(0, 4, 4, 0.4), Load(0, 0, 4)
+    loads = dict(enumerate([crumbs, giant, busy, idle, idle, idle]))
+    assert plan_steals(loads, {5}) == [Steal(1, 3, 2), Steal(2, 4, 2)]
+    assert plan_steals(loads, {4, 5}, barren={1, 2}) == [Steal(0, 3, 2)]
+    assert plan_steals({0: busy, 1: busy}, ()) == plan_steals({0: idle, 1: idle}, ()) == []

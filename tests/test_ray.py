@@ -215,3 +215,12 @@ for strategy in ("base", "split"):
 assert not sys.modules["ray"].is_initialized() and os.environ.get("RAY_AUTH_TOKEN") == before.get("RAY_AUTH_TOKEN")
 """
     in_python(script, {}, tmp_path)
+
+
+def test_a_sweep_runs_on_a_cluster(cluster, gthinker, lopsided):
+    more = ("--experiment", "workers", "--workers", "1,3,99", "--address", cluster.address, "--json")
+    facts = gthinker("sweep", lopsided, *PROBLEM, *more, env=cluster.env).facts
+    one, three, too_many = facts["points"]
+    assert facts["count"] == len(gt.mine(lopsided, 0.8, 13)) and facts["cores"] <= os.cpu_count()
+    assert one["speedup"] == 1 and three["oversubscribed"] == (facts["cores"] < 3)
+    assert too_many["oversubscribed"] and too_many["search_seconds"] is None

@@ -168,8 +168,10 @@ def matrix_shape(rows: Rows, whole: bool, forced: bool) -> tuple[Sequence[str], 
     row_keys = [matrix_key(name) for name in firsts]
     # A number in the corner is more often the start of an edge, or of an adjacency list.
     has_corner = forced or not is_number(top[0]) or min(map(len, rows)) == width > _USUAL_WIDTH
-    if has_corner and len(set(firsts)) == len(firsts) > 1 and (
-        keys[: len(firsts)] == row_keys or (width > _USUAL_WIDTH and set(row_keys) <= set(keys))
+    if (
+        has_corner
+        and len(set(firsts)) == len(firsts) > 1
+        and (keys[: len(firsts)] == row_keys or (width > _USUAL_WIDTH and set(row_keys) <= set(keys)))
     ):
         return top, True
     if not all(map(is_cell, firsts)):
