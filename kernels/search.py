@@ -43,6 +43,7 @@ from .subgraph import (
     open_root,
 )
 from .subproblem import Subproblem, frames_of, matrix_length
+from .window import aligned, window_cells
 
 _FINISHED, _PAUSED, _NEEDS_WORDS, _NEEDS_FRAMES = range(4)
 _WANTED_PER_PULL = 1 << 14
@@ -84,7 +85,9 @@ def _advance(
         if state[DEPTH]:
             words = top_words(stack)
             # One visit may push two frames per vertex.
-            if (state[DEPTH] + 128 * words + 2) * state[FRAME_LENGTH] > len(arrays.frames):
+            if (state[DEPTH] + 128 * words + 2) * state[FRAME_LENGTH] + cells.SPARE_CELLS > len(
+                arrays.frames
+            ):
                 return _NEEDS_FRAMES
             before, depth = state[NODES], state[DEPTH]
             _visit(stack, rules)  # it may count some light nodes of its own
@@ -120,13 +123,6 @@ class Found(NamedTuple):
         return cls(vertices.copy(), *records.reshape(-1, 3).T.copy()) if len(records) else None
 
 
-def _aligned(length: int, dtype: type) -> NDArray:
-    """A zeroed array that starts on a cache line, so that no vector load straddles two."""
-    block: NDArray = np.zeros(length + 32, dtype)
-    skip = -block.ctypes.data % 64 // block.itemsize
-    return block[skip : skip + length]
-
-
 class Search:
     """One thread's stack and scratch for a graph of `num_vertices` vertices."""
 
@@ -136,9 +132,11 @@ class Search:
         self._roots, self._loaded = _NO_ROOTS, b""
         chosen, slots, tallies, hits = (np.zeros(num_vertices + 1, np.int32) for _ in range(4))
         wanted, is_wanted = np.empty(2 * num_vertices, np.int32), np.zeros(2 * num_vertices, np.uint8)
-        state = _aligned(BUILDER_STATE_LENGTH, np.int64)
-        self._builder = Builder(state, chosen, slots, tallies, hits, wanted, is_wanted)
-        self._state = _aligned(cells.STATE_LENGTH, np.int64)
+        state = aligned(BUILDER_STATE_LENGTH, np.int64)
+        self._builder = Builder(
+            state, chosen, slots, tallies, hits, wanted, is_wanted, window_cells(num_vertices)
+        )
+        self._state = aligned(cells.STATE_LENGTH, np.int64)
         self._state[cells.SIDES] = self._sides
         self._found = np.empty(0, np.int32), np.empty(3 * cells.FOUND_ROOM + 3, np.int64)
         self._reserve(4)
@@ -156,12 +154,12 @@ class Search:
         # Each level has at most 3/4 of the words of the last.
         self._stack = Stack(
             self._state,
-            _aligned((192 * words + 64) * (HEAD + 3 * words), np.int64),
-            _aligned(_LEVELS * LEVEL_LENGTH, np.int64),
-            _aligned(4 * matrix_length(words, self._sides), np.int64),
-            _aligned(5 * 64 * words, np.int32),
-            _aligned(cells.SCRATCH_SETS * words, np.int64),
-            _aligned(cells.SCRATCH_COUNTS * 64 * words, np.int32),
+            aligned((192 * words + 64) * (HEAD + 3 * words) + cells.SPARE_CELLS, np.int64),
+            aligned(_LEVELS * LEVEL_LENGTH, np.int64),
+            aligned(4 * matrix_length(words, self._sides), np.int64),
+            aligned(5 * 64 * words, np.int32),
+            aligned(cells.SCRATCH_SETS * words, np.int64),
+            aligned(cells.SCRATCH_COUNTS * 64 * words, np.int32),
             *self._found,
         )
 

@@ -21,6 +21,7 @@ LEVEL, TAG, NOTE, HEAD = range(4)
 WORDS, MATRIX_START, IDS_START, LEVEL_LENGTH = range(4)
 
 FOUND_ROOM = 1 << 17  # vertices of results, past which a kernel pauses
+SPARE_CELLS = 2560  # past the frames that one visit may push, for a kernel's own use
 SCRATCH_SETS = 12
 SCRATCH_COUNTS = 12
 # Exclusion only prunes, so a repack may forget the excluded vertices past this many.

@@ -28,11 +28,13 @@ from .stack import (
     Stack,
     top,
 )
+from .window import beats_lists, enter, is_entered, mark, marked_neighbors, open_window, unmark, unmark_all
 
 # The cells of Builder.state.
 NEXT_ROOT, DEFERRED, WANTED, WORDS_NEEDED, LIST_WORK, BUILDER_STATE_LENGTH = range(6)
 
 _MISSING = -1
+_CHOSEN = -(1 << 31)  # a tally that never gets to 0
 _WIDE = 1024  # past this many vertices, thinning the lists is cheaper than a matrix of them all
 _EARLIER_TRIED = 128
 
@@ -69,6 +71,7 @@ class Builder(NamedTuple):
     hits: NDArray
     wanted: NDArray
     is_wanted: NDArray
+    window: NDArray
 
 
 class Lists(NamedTuple):
@@ -86,6 +89,7 @@ class Lists(NamedTuple):
     hits: Pointer
     wanted: Pointer
     is_wanted: Pointer
+    window: Pointer
 
 
 @inline
@@ -103,6 +107,7 @@ def open_lists(graph: Adjacency, builder: Builder) -> Lists:
         at(builder.hits, 0),
         at(builder.wanted, 0),
         at(builder.is_wanted, 0),
+        at(builder.window, 0),
     )
 
 
@@ -197,10 +202,45 @@ def _thin(lists: Lists, size: int, degree: int, fewest: int) -> int:
 
 
 @routine
+def _enter(lists: Lists, vertex: int) -> None:
+    start, end = _span(lists, vertex)
+    enter(open_window(lists.window), vertex, at(lists.neighbors, start), end - start)
+    lists.state[LIST_WORK] += end - start
+
+
+@routine
+def _thin_in_window(lists: Lists, size: int, degree: int, fewest: int) -> int:
+    """Like `_thin`, but to the end. It leaves the kept vertices marked, the root aside."""
+    window, root, dropped = open_window(lists.window), lists.chosen[0], 1
+    unmark_all(window)
+    for place in range(1, size):
+        if not is_entered(window, lists.chosen[place]):
+            _enter(lists, lists.chosen[place])
+        mark(window, lists.chosen[place])
+    while dropped and size >= fewest:
+        kept = 1
+        for place in range(1, size):
+            vertex = lists.chosen[kept] = lists.chosen[place]
+            stays = marked_neighbors(window, vertex, root) >= degree
+            lists.hits[place - kept] = vertex
+            kept += stays
+            lists.slots[vertex] = kept * stays
+        dropped, size = size - kept, kept
+        for place in range(dropped):
+            unmark(window, lists.hits[place])
+        lists.state[LIST_WORK] += 4 * (size + dropped)
+    return size
+
+
+@routine
 def _next_hop(lists: Lists, root: int, first: int, size: int, common: int) -> int:
     """Choose the later vertices with `common` neighbours among those chosen from place `first` on."""
-    touched = 0
+    touched = most = 0
+    for place in range(size):
+        lists.tallies[lists.chosen[place]] = _CHOSEN
     for place in range(first, size):
+        if most + size - place < common:
+            break
         start, end = _span(lists, lists.chosen[place])
         entry = end - 1
         while entry >= start and lists.neighbors[entry] > root:
@@ -208,11 +248,14 @@ def _next_hop(lists: Lists, root: int, first: int, size: int, common: int) -> in
             lists.hits[touched] = vertex
             touched += lists.tallies[vertex] == 0
             lists.tallies[vertex] += 1
+            most = max(most, lists.tallies[vertex])
             entry -= 1
         lists.state[LIST_WORK] += end - entry
+    for place in range(size):
+        lists.tallies[lists.chosen[place]] = 0
     for hit in range(touched):
         vertex = lists.hits[hit]
-        if lists.tallies[vertex] >= common and not lists.slots[vertex]:
+        if lists.tallies[vertex] >= common:
             lists.chosen[size] = vertex
             size += 1
             lists.slots[vertex] = size
@@ -237,6 +280,11 @@ def _sort_chosen(lists: Lists, size: int) -> None:
 
 
 @inline
+def _is_dense(lists: Lists, reach: Reach, root: int) -> bool:
+    return beats_lists(open_window(lists.window), root, reach.min_degree)
+
+
+@inline
 def _choose(lists: Lists, reach: Reach, root: int) -> tuple[int, int]:
     """Choose the root and the vertices that can share a set with it.
 
@@ -257,7 +305,11 @@ def _choose(lists: Lists, reach: Reach, root: int) -> tuple[int, int]:
         lists.slots[lists.neighbors[entry]] = size
     if _lacks_lists(lists, root, 0, size):
         return size, _MISSING
-    size = _thin(lists, size, reach.common_if_adjacent, reach.min_degree + 1)
+    dense = _is_dense(lists, reach, root)
+    if dense:
+        size = _thin_in_window(lists, size, reach.common_if_adjacent, reach.min_degree + 1)
+    else:
+        size = _thin(lists, size, reach.common_if_adjacent, reach.min_degree + 1)
     if size <= reach.min_degree:
         return size, 0
     first = 1
@@ -269,7 +321,9 @@ def _choose(lists: Lists, reach: Reach, root: int) -> tuple[int, int]:
             break
     if _lacks_lists(lists, root, first, size):
         return size, _MISSING
-    if size > _WIDE:
+    if dense:
+        size = _thin_in_window(lists, size, reach.min_degree - 1, reach.min_size)
+    elif size > _WIDE:
         _sort_chosen(lists, size)
         size = _thin(lists, size, reach.min_degree - 1, reach.min_size)
     for vertex in range(reach.first_required, reach.first_required + reach.num_required):
@@ -287,10 +341,17 @@ def _add_earlier(lists: Lists, reach: Reach, root: int, size: int) -> int:
     start, entry = _span(lists, root)
     while entry > start and lists.neighbors[entry - 1] > root:
         entry -= 1
-    limit, chosen = 64 * words_for(size + 16), size
+    limit, chosen, window = 64 * words_for(size + 16), size, open_window(lists.window)
     for earlier in range(entry - 1, max(start, entry - _EARLIER_TRIED) - 1, -1):
         vertex = lists.neighbors[earlier]
-        hits = _later_hits(lists, vertex) if size < limit and _row(lists, vertex) else -1
+        if size == limit or not _row(lists, vertex):
+            continue
+        if vertex >= window.first and _is_dense(lists, reach, root):
+            if not is_entered(window, vertex):
+                _enter(lists, vertex)
+            hits = 1 + marked_neighbors(window, vertex, root)
+        else:
+            hits = _later_hits(lists, vertex)
         if hits == chosen and reach.only_maximal:
             return 0
         if hits >= reach.min_degree:
