@@ -380,11 +380,14 @@ def visit(stack: Stack, rules: LayerRules) -> None:
     words = top_words(stack)
     node = top(stack, words)
     if node.head[NOTE] == 0:
-        # A root's first frame stands for all layers from its own on.
-        layer = node.head[TAG] + 1
+        # A root's first frame stands for all layers from its own on. The high ones raise a floor soonest,
+        # but can take hours to prove empty, and a listing that is stopped should have something to show.
+        layer, own = node.head[TAG] + 1, node.head
         if layer + 1 < len(rules.min_sizes) and rules.min_sizes[layer] <= count(node.members, 2 * words):
-            push_copy(stack, node).head[TAG] = layer
-        node.head[NOTE] = 1
+            above = push_copy(stack, node).head
+            own, higher = (own, above) if rules.maximize else (above, own)
+            higher[TAG] = layer
+        own[NOTE] = 1
     elif words == 1 or words == 2:
         _visit(stack, rules, top_words(stack))
     else:

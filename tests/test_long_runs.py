@@ -149,6 +149,10 @@ def test_sigterm_saves_the_record_and_the_sets(gthinker, endless, tmp_path):
     assert gthinker("resume", "run", "--time-limit", 0, "--json", code=3).facts["count"] == count
 
 
+def test_sets_come_before_the_proof_that_no_larger_ones_exist(endless):
+    assert len(gt.mine(endless[1], 0.8, 12, max_results=100, time_limit=60, threads=1)) == 100
+
+
 def test_growth_is_announced(endless, monkeypatch, caplog):
     monkeypatch.setattr(limits, "_FIRST_WARNING_BYTES", 1000)
     monkeypatch.setattr(limits, "_FIRST_WARNING_SECONDS", 0)
