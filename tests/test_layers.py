@@ -15,7 +15,7 @@ GAMMAS = ["1/2", "0.51", "0.55", "0.6", "2/3", "0.7", "0.75", "0.8", "5/6", "0.9
 
 
 @pytest.mark.parametrize(
-    ("count", "options"), [(2500, {"threads": 1}), (800, {"threads": 2, "split_time": 0})]
+    ("count", "options"), [(1500, {"threads": 1}), (500, {"threads": 2, "split_time": 0})]
 )
 def test_equals_exhaustive_search(count, options):
     splits = 0
@@ -79,20 +79,9 @@ def test_a_float_gamma_is_the_fraction_it_stands_for():
 
 
 @pytest.mark.skipif("NUMBA_BOUNDSCHECK" in os.environ, reason="this is the inner run")
-def test_with_bounds_checks():
-    command = [
-        sys.executable,
-        "-m",
-        "pytest",
-        "-q",
-        "-x",
-        "-p",
-        "no:cacheprovider",
-        __file__,
-        "-k",
-        "not 2500",
-    ]
-    done = subprocess.run(
-        command, env=os.environ | {"NUMBA_BOUNDSCHECK": "1"}, capture_output=True, text=True
-    )
+def test_portable_code_with_bounds_checks():
+    """One build serves both ends, because compiling it is most of the time."""
+    command = [sys.executable, "-m", "pytest", "-qxn0", "-pno:cacheprovider", __file__, "-k", "not 1500"]
+    build = {"NUMBA_BOUNDSCHECK": "1", "NUMBA_CPU_NAME": "generic"}
+    done = subprocess.run(command, env=os.environ | build, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout

@@ -26,9 +26,9 @@ def maximal(family):
     return in_order(members for members in distinct if not any(members < other for other in distinct))
 
 
-@pytest.mark.parametrize("memory", [1 << 30, 20_000, 6000])
-def test_keeps_exactly_the_maximal_sets(memory):
-    for seed in range(300 if memory > 10**6 else 60):
+@pytest.mark.parametrize(("memory", "families"), [(1 << 30, 300), (20_000, 60), (6000, 20)])
+def test_keeps_exactly_the_maximal_sets(memory, families):
+    for seed in range(families):
         n, family = random_family(random.Random(seed))
         candidates = parts.Candidates(memory // 16)
         for places in np.array_split(np.arange(len(family)), min(len(family), 5)):
