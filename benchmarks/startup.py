@@ -1,0 +1,41 @@
+"""The fixed cost of a warm command, beside the imports that it cannot do without.
+
+python benchmarks/startup.py
+"""
+
+import sys
+import tempfile
+from pathlib import Path
+from statistics import median
+
+from measuring import GTHINKER, hardware, measure, print_header, print_row
+
+_ROUNDS = 15
+_COMMANDS = {
+    "Python alone": [sys.executable, "-c", "pass"],
+    "`gthinker --help`": [*GTHINKER, "--help"],
+    "Importing NumPy, Numba and PyArrow": [
+        sys.executable,
+        "-c",
+        "import numba, numpy, pyarrow.csv, pyarrow.parquet",
+    ],
+    "`gthinker mine` on five edges": [
+        *GTHINKER,
+        *["mine", "tiny.txt", "--gamma", "0.6", "--min-size", "3", "-o", "sets.parquet"],
+    ],
+}
+
+
+def main() -> None:
+    print(hardware())
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        (folder / "tiny.txt").write_text("a b\nb c\nc a\nc d\nd a\n")
+        rounds = [[measure(command, folder=folder) for command in _COMMANDS.values()] for _ in range(_ROUNDS)]
+    print_header("Command", "Seconds", "MB")
+    for title, runs in zip(_COMMANDS, zip(*rounds, strict=True), strict=True):
+        print_row(title, median(run.seconds for run in runs), median(run.megabytes for run in runs))
+
+
+if __name__ == "__main__":
+    main()
