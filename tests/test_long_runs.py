@@ -58,6 +58,13 @@ def test_stopping_again_and_again_gives_the_same_rows(problem, tmp_path, monkeyp
     assert same(again := gt.resume(tmp_path), expected) and not again.workers
 
 
+@pytest.mark.parametrize("problem", PROBLEMS)
+def test_jobs_that_end_before_their_first_checkpoint_are_not_repeated(problem, tmp_path, monkeypatch):
+    monkeypatch.setattr(journal, "CHECKPOINT_SECONDS", 3600)
+    expected = PROBLEMS[problem](run_dir=tmp_path)
+    assert same(again := gt.resume(tmp_path), expected) and not again.workers
+
+
 def test_the_maximum_is_resumed(tmp_path):
     assert not gt.maximum(GRAPH, 0.7, run_dir=tmp_path, time_limit=0).complete
     assert gt.resume(tmp_path).largest == gt.maximum(GRAPH, 0.7).largest

@@ -67,7 +67,8 @@ class Journal:
 
     def flush(self, durably: bool = False) -> None:
         """Write what the job has committed. Syncing is slow, so a series of short jobs shares one."""
-        if self._pending and (self._pending.born or self._pending.finished):
+        # A job that began and ended since the last part has neither new nor finished tasks, but all its share.
+        if self._pending and (self._pending.born or self._pending.finished or self._pending.share):
             self._write(parts.of_commit(self._pending))
         self._pending = None
         if durably or time.monotonic() > self._saved + CHECKPOINT_SECONDS:
