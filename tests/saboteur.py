@@ -10,6 +10,7 @@ import threading
 from pathlib import Path
 
 import psutil
+from gthinker_py.cluster import coordinator
 from gthinker_py.cluster.coordinator import Job
 
 from gthinker_py import cli
@@ -58,6 +59,7 @@ def some_node(job, *_):
 
 
 journal.CHECKPOINT_SECONDS = 0.05
+coordinator._REPORT_SECONDS = 0.02  # so that the chosen report comes long before the end, on any machine
 if fault == "worker":
     after(Job, "_accept", rng.randint(1, 15), lambda job, worker, _: [pid_of(job.crew._at_work[worker])])
 elif fault == "table":

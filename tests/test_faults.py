@@ -23,7 +23,7 @@ PRESSURE = ("--cache-size", "16K", "--queue-size", "8K", "--split-time", "0.002"
 @pytest.fixture(scope="module")
 def case(tmp_path_factory):
     """About two seconds of search in one dense block, among many easy roots."""
-    dense, sparse = nx.gnp_random_graph(130, 0.5, seed=2), nx.powerlaw_cluster_graph(3000, 12, 0.5, seed=2)
+    dense, sparse = nx.gnp_random_graph(134, 0.5, seed=2), nx.powerlaw_cluster_graph(3000, 12, 0.5, seed=2)
     path = write_edges(
         tmp_path_factory.mktemp("faults") / "edges.txt", nx.disjoint_union(dense, sparse).edges
     )
@@ -80,7 +80,7 @@ def test_a_killed_driver_is_resumed(gthinker, case, tmp_path, fault, trial):
 
 
 def test_a_run_moves_between_modes(cluster, gthinker, case, tmp_path):
-    on_ray, limit = ("--address", cluster.address, "--partitioned"), ("--time-limit", 0.3, "--threads", 1)
+    on_ray, limit = ("--address", cluster.address, "--partitioned"), ("--time-limit", 0.15, "--threads", 1)
     gthinker("mine", case[0], *PROBLEM, *limit, "--run-dir", "run", code=3)
     sabotaged(tmp_path, "search", 0, "resume", "run", *on_ray, "--workers", 2, env=cluster.env)
     gthinker("resume", "run", *on_ray, env=cluster.env)

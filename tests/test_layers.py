@@ -81,7 +81,7 @@ def test_a_float_gamma_is_the_fraction_it_stands_for():
 @pytest.mark.skipif("NUMBA_BOUNDSCHECK" in os.environ, reason="this is the inner run")
 def test_portable_code_with_bounds_checks():
     """One build serves both ends, because compiling it is most of the time."""
-    command = [sys.executable, "-m", "pytest", "-qxn0", "-pno:cacheprovider", __file__, "-k", "not 1500"]
+    command = [sys.executable, "-m", "pytest", "-qx", "-n0", "-pno:cacheprovider", __file__, "-k", "not 1500"]
     build = {"NUMBA_BOUNDSCHECK": "1", "NUMBA_CPU_NAME": "generic"}
     done = subprocess.run(command, env=os.environ | build, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout
