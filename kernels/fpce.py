@@ -136,12 +136,12 @@ def _push(walk: Walk, size: int, vertex: int) -> None:
 
 
 @inline
-def _push_neighbors(walk: Walk, graph: Adjacency, size: int, needed: int, weakest: int) -> bool:
-    """Push the children with `needed` neighbours on the path, and tell whether any vertex has that many.
+def _push_neighbors(walk: Walk, graph: Adjacency, size: int, needed: int, weakest: int) -> int:
+    """Push the children with `needed` neighbours on the path. Returns the most that one of those outside has.
 
     Such a vertex is adjacent to one of any `size - needed + 1` members, so the shortest lists are enough.
     """
-    scanned, extends = walk.sets, False
+    scanned, strongest = walk.sets, 0
     for word in range(walk.words):
         scanned[word] = 0
     for _ in range(size - needed + 1):
@@ -158,13 +158,49 @@ def _push_neighbors(walk: Walk, graph: Adjacency, size: int, needed: int, weakes
                 for word in range(walk.words):
                     met |= walk.masks[vertex * walk.words + word] & scanned[word]
                 if not met and not _is_member(walk, size, vertex):
-                    extends = True
+                    strongest = max(strongest, degree)
                     if needed > weakest + 1:
-                        return True
+                        return strongest
                     if degree <= weakest + 1 and _is_child(walk, size, vertex, degree):
                         _push(walk, size, vertex)
         add(scanned, best)
-    return extends
+    return strongest
+
+
+@inline
+def _has_outside_neighbor(walk: Walk, graph: Adjacency, size: int, vertex: int, degree: int) -> bool:
+    """Whether a neighbour of the vertex, not a member, is adjacent to `degree` members."""
+    (start, end), found = _span(graph, vertex), 0
+    for entry_ in range(start, end):
+        found += _inside(walk, graph.neighbors[entry_]) >= degree
+    for place in range(size):
+        found -= (walk.degrees[place] >= degree) & has(at(walk.masks, vertex * walk.words), place)
+    return found > 0
+
+
+@inline
+def _drop_leaves(walk: Walk, graph: Adjacency, size: int, first: int, lacking: int, strongest: int) -> None:
+    """Most children have none of their own and are not maximal. Their parent can tell that without a visit.
+
+    The next two vertices must bring `lacking` edges together.
+    """
+    kept = first
+    for index in range(first, walk.state[_PENDING]):
+        vertex = walk.pending[2 * index + 1]
+        degree = _inside(walk, vertex)
+        needed = lacking - degree
+        if needed > degree + 1:
+            if strongest >= needed:
+                continue
+            if (
+                strongest == needed - 1
+                and graph.rows[vertex]
+                and _has_outside_neighbor(walk, graph, size, vertex, strongest)
+            ):
+                continue
+        walk.pending[2 * kept + 1] = vertex
+        kept += 1
+    walk.state[_PENDING] = kept
 
 
 @inline
@@ -198,10 +234,12 @@ def _visit(walk: Walk, graph: Adjacency, rules: FpceRules) -> None:
         weakest, earliest = min(weakest, walk.degrees[place]), min(earliest, walk.path[place])
     while size < rules.min_size and rules.core_starts[core + 1] <= earliest:
         core += 1
-    edges, extends, largest = ends >> 1, False, len(rules.least_edges) - 2
+    edges, strongest, largest = ends >> 1, 0, len(rules.least_edges) - 2
     needed = _least_useful_degree(rules, size, edges, core)
     if size < largest and (size >= rules.min_size or needed <= weakest + 1):
-        extends = _push_neighbors(walk, graph, size, max(needed, 1), weakest)
+        strongest = _push_neighbors(walk, graph, size, max(needed, 1), weakest)
+        if rules.min_size <= size + 1 < largest:
+            _drop_leaves(walk, graph, size, first, rules.least_edges[size + 2] - edges, strongest)
     if needed == 0 and size + 3 < largest and edges + 3 >= rules.least_edges[size + 3]:
         for vertex in range(rules.core_starts[len(rules.core_starts) - 1]):
             if (
@@ -211,7 +249,7 @@ def _visit(walk: Walk, graph: Adjacency, rules: FpceRules) -> None:
             ):
                 _push(walk, size, vertex)
     _put_off_missing(walk, graph, size, first)
-    if size >= rules.min_size and not extends and (2 * weakest >= size - 1 or _is_connected(walk, size)):
+    if size >= rules.min_size and not strongest and (2 * weakest >= size - 1 or _is_connected(walk, size)):
         record = at(walk.found_records, 3 * walk.state[_SETS])
         record[0], record[1], record[2] = size, edges, weakest
         for place in range(size):
