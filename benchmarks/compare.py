@@ -17,6 +17,7 @@ from typing import NamedTuple
 from cases import Case, add_case_arguments, read_cases
 from measuring import hardware, print_header, print_row, run_ours
 from peers import peer_for
+from plotting import Pair, plot_pairs
 
 import gthinker_py as gt
 
@@ -90,6 +91,7 @@ def main() -> int:
     parser.add_argument("--algorithm", default="auto", help="ours; quickplus also picks that peer")
     parser.add_argument("--limit", type=float, default=120, help="seconds at which a peer is stopped")
     parser.add_argument("--save", type=Path, help="write the figures as JSON")
+    parser.add_argument("--plot", type=Path, help="draw the search times as a PNG")
     arguments = parser.parse_args()
     print(hardware())
     columns = (
@@ -105,6 +107,9 @@ def main() -> int:
     print_means(rows)
     if arguments.save:
         arguments.save.write_text(json.dumps([row._asdict() for row in rows]))
+    if arguments.plot:
+        pairs = [Pair(row.case, row.ours.search, row.theirs.search, row.stopped) for row in rows]
+        plot_pairs(pairs, " or ".join(sorted({row.peer for row in rows})), arguments.plot)
     return int(any(row.agreed is False for row in rows))
 
 
