@@ -37,7 +37,9 @@ class Walk(NamedTuple):
     words: int
     path: NDArray
     masks: NDArray  # for each vertex of the graph, the places on the path that it is adjacent to
+    is_member: NDArray  # for each vertex of the graph
     degrees: NDArray  # of the members
+    lengths: NDArray  # of the members' lists
     sets: NDArray  # one scratch bitset of places
     pending: NDArray  # pairs: a path length, and the child to try there
     put_off: NDArray  # records whose lists are not here
@@ -59,11 +61,18 @@ def _span(graph: Adjacency, vertex: int) -> tuple[int, int]:
 
 
 @inline
+def _first_with(rules: FpceRules, weakest: int, degree: int) -> int:
+    """A vertex with `degree` neighbours in a set shares a core with it, so no earlier vertex has that many."""
+    return rules.core_starts[min(weakest, degree)]
+
+
+@inline
 def _toggle(walk: Walk, graph: Adjacency, place: int) -> None:
-    """Mark or unmark the neighbours of a member."""
+    """Mark or unmark a member and its neighbours."""
     masks, bit = at(walk.masks, place >> 6), 1 << (place & 63)
     start, end = _span(graph, walk.path[place])
-    neighbors = at(graph.neighbors, start)
+    neighbors, walk.lengths[place] = at(graph.neighbors, start), end - start
+    walk.is_member[walk.path[place]] ^= 1
     for entry_ in range(end - start):
         masks[neighbors[entry_] * walk.words] ^= bit
 
@@ -121,14 +130,6 @@ def _is_connected(walk: Walk, size: int) -> bool:
 
 
 @inline
-def _is_member(walk: Walk, size: int, vertex: int) -> bool:
-    found = False
-    for place in range(size):
-        found |= walk.path[place] == vertex
-    return found
-
-
-@inline
 def _push(walk: Walk, size: int, vertex: int) -> None:
     pair = at(walk.pending, 2 * walk.state[_PENDING])
     pair[0], pair[1] = size, vertex
@@ -136,28 +137,32 @@ def _push(walk: Walk, size: int, vertex: int) -> None:
 
 
 @inline
-def _push_neighbors(walk: Walk, graph: Adjacency, size: int, needed: int, weakest: int) -> int:
+def _push_neighbors(
+    walk: Walk, graph: Adjacency, rules: FpceRules, size: int, needed: int, weakest: int
+) -> int:
     """Push the children with `needed` neighbours on the path. Returns the most that one of those outside has.
 
     Such a vertex is adjacent to one of any `size - needed + 1` members, so the shortest lists are enough.
     """
-    scanned, strongest = walk.sets, 0
+    scanned, strongest, earliest = walk.sets, 0, _first_with(rules, weakest, needed)
     for word in range(walk.words):
         scanned[word] = 0
     for _ in range(size - needed + 1):
-        best, start, end = 0, 0, 1 << 62
+        shortest = 1 << 62
         for place in range(size):
-            first, last = _span(graph, walk.path[place])
-            if last - first < end - start and not has(scanned, place):
-                best, start, end = place, first, last
-        for entry_ in range(start, end):
+            shortest = min(shortest, has(scanned, place) << 62 | walk.lengths[place] << 31 | place)
+        best = shortest & (1 << 31) - 1
+        start, end = _span(graph, walk.path[best])
+        for entry_ in range(end - 1, start - 1, -1):
             vertex = graph.neighbors[entry_]
+            if vertex < earliest:
+                break
             degree = _inside(walk, vertex)
             if degree >= needed:
                 met = 0
                 for word in range(walk.words):
                     met |= walk.masks[vertex * walk.words + word] & scanned[word]
-                if not met and not _is_member(walk, size, vertex):
+                if not met and not walk.is_member[vertex]:
                     strongest = max(strongest, degree)
                     if needed > weakest + 1:
                         return strongest
@@ -168,18 +173,22 @@ def _push_neighbors(walk: Walk, graph: Adjacency, size: int, needed: int, weakes
 
 
 @inline
-def _has_outside_neighbor(walk: Walk, graph: Adjacency, size: int, vertex: int, degree: int) -> bool:
+def _has_outside_neighbor(walk: Walk, graph: Adjacency, vertex: int, degree: int, earliest: int) -> bool:
     """Whether a neighbour of the vertex, not a member, is adjacent to `degree` members."""
-    (start, end), found = _span(graph, vertex), 0
-    for entry_ in range(start, end):
-        found += _inside(walk, graph.neighbors[entry_]) >= degree
-    for place in range(size):
-        found -= (walk.degrees[place] >= degree) & has(at(walk.masks, vertex * walk.words), place)
-    return found > 0
+    start, end = _span(graph, vertex)
+    for entry_ in range(end - 1, start - 1, -1):
+        other = graph.neighbors[entry_]
+        if other < earliest:
+            break
+        if (_inside(walk, other) >= degree) & (walk.is_member[other] == 0):
+            return True
+    return False
 
 
 @inline
-def _drop_leaves(walk: Walk, graph: Adjacency, size: int, first: int, lacking: int, strongest: int) -> None:
+def _drop_leaves(
+    walk: Walk, graph: Adjacency, size: int, first: int, lacking: int, strongest: int, earliest: int
+) -> None:
     """Most children have none of their own and are not maximal. Their parent can tell that without a visit.
 
     The next two vertices must bring `lacking` edges together.
@@ -195,7 +204,7 @@ def _drop_leaves(walk: Walk, graph: Adjacency, size: int, first: int, lacking: i
             if (
                 strongest == needed - 1
                 and graph.rows[vertex]
-                and _has_outside_neighbor(walk, graph, size, vertex, strongest)
+                and _has_outside_neighbor(walk, graph, vertex, strongest, earliest)
             ):
                 continue
         walk.pending[2 * kept + 1] = vertex
@@ -237,16 +246,13 @@ def _visit(walk: Walk, graph: Adjacency, rules: FpceRules) -> None:
     edges, strongest, largest = ends >> 1, 0, len(rules.least_edges) - 2
     needed = _least_useful_degree(rules, size, edges, core)
     if size < largest and (size >= rules.min_size or needed <= weakest + 1):
-        strongest = _push_neighbors(walk, graph, size, max(needed, 1), weakest)
+        strongest = _push_neighbors(walk, graph, rules, size, max(needed, 1), weakest)
         if rules.min_size <= size + 1 < largest:
-            _drop_leaves(walk, graph, size, first, rules.least_edges[size + 2] - edges, strongest)
+            lacking = rules.least_edges[size + 2] - edges
+            _drop_leaves(walk, graph, size, first, lacking, strongest, _first_with(rules, weakest, strongest))
     if needed == 0 and size + 3 < largest and edges + 3 >= rules.least_edges[size + 3]:
         for vertex in range(rules.core_starts[len(rules.core_starts) - 1]):
-            if (
-                _inside(walk, vertex) == 0
-                and not _is_member(walk, size, vertex)
-                and _is_child(walk, size, vertex, 0)
-            ):
+            if _inside(walk, vertex) == 0 and not walk.is_member[vertex] and _is_child(walk, size, vertex, 0):
                 _push(walk, size, vertex)
     _put_off_missing(walk, graph, size, first)
     if size >= rules.min_size and not strongest and (2 * weakest >= size - 1 or _is_connected(walk, size)):
@@ -284,7 +290,9 @@ def _advance(arrays: Walk, lists: Adjacency, rules: FpceRules, records: NDArray,
         arrays.words,
         at(arrays.path, 0),
         at(arrays.masks, 0),
+        at(arrays.is_member, 0),
         at(arrays.degrees, 0),
+        at(arrays.lengths, 0),
         at(arrays.sets, 0),
         at(arrays.pending, 0),
         at(arrays.put_off, 0),
@@ -339,6 +347,8 @@ class ReverseSearch:
             words,
             np.empty(longest, np.int32),
             np.zeros(num_vertices * words, np.int64),
+            np.zeros(num_vertices, np.uint8),
+            np.empty(longest, np.int64),
             np.empty(longest, np.int64),
             np.empty(words, np.int64),
             np.empty(4 * num_vertices, np.int32),
