@@ -40,6 +40,7 @@ class Walk(NamedTuple):
     is_member: NDArray  # for each vertex of the graph
     degrees: NDArray  # of the members
     lengths: NDArray  # of the members' lists
+    marked: NDArray  # how many at the end of each member's list have its mark; the rest are in too low a core
     sets: NDArray  # one scratch bitset of places
     pending: NDArray  # pairs: a path length, and the child to try there
     put_off: NDArray  # records whose lists are not here
@@ -67,25 +68,35 @@ def _first_with(rules: FpceRules, weakest: int, degree: int) -> int:
 
 
 @inline
-def _toggle(walk: Walk, graph: Adjacency, place: int) -> None:
-    """Mark or unmark a member and its neighbours."""
+def _mark_from(walk: Walk, graph: Adjacency, place: int, earliest: int) -> None:
     masks, bit = at(walk.masks, place >> 6), 1 << (place & 63)
     start, end = _span(graph, walk.path[place])
-    neighbors, walk.lengths[place] = at(graph.neighbors, start), end - start
-    walk.is_member[walk.path[place]] ^= 1
-    for entry_ in range(end - start):
+    entry_ = end - walk.marked[place] - 1
+    while entry_ >= start and graph.neighbors[entry_] >= earliest:
+        masks[graph.neighbors[entry_] * walk.words] ^= bit
+        entry_ -= 1
+    walk.marked[place] = end - entry_ - 1
+
+
+@inline
+def _unmark(walk: Walk, graph: Adjacency, place: int) -> None:
+    masks, bit = at(walk.masks, place >> 6), 1 << (place & 63)
+    neighbors = at(graph.neighbors, _span(graph, walk.path[place])[1] - walk.marked[place])
+    for entry_ in range(walk.marked[place]):
         masks[neighbors[entry_] * walk.words] ^= bit
 
 
 @inline
 def _move_to(walk: Walk, graph: Adjacency, length: int, vertex: int) -> None:
-    """Cut the path to `length`, and append `vertex` unless it is negative."""
+    """Cut the path to `length`, and append `vertex` unless it is negative. Its neighbours are not marked yet."""
     for place in range(length, walk.state[_SIZE]):
-        _toggle(walk, graph, place)
+        _unmark(walk, graph, place)
+        walk.is_member[walk.path[place]] = 0
     walk.state[_SIZE] = length + (vertex >= 0)
     if vertex >= 0:
-        walk.path[length] = vertex
-        _toggle(walk, graph, length)
+        start, end = _span(graph, vertex)
+        walk.path[length], walk.lengths[length], walk.marked[length] = vertex, end - start, 0
+        walk.is_member[vertex] = 1
 
 
 @inline
@@ -238,13 +249,18 @@ def _visit(walk: Walk, graph: Adjacency, rules: FpceRules) -> None:
     _move_to(walk, graph, size - 1, walk.pending[2 * first + 1])
     weakest, earliest, core = size, walk.path[0], 0
     for place in range(size):
+        earliest = min(earliest, walk.path[place])
+    _mark_from(walk, graph, size - 1, earliest)
+    for place in range(size):
         walk.degrees[place] = _inside(walk, walk.path[place])
         ends += walk.degrees[place]
-        weakest, earliest = min(weakest, walk.degrees[place]), min(earliest, walk.path[place])
+        weakest = min(weakest, walk.degrees[place])
     while size < rules.min_size and rules.core_starts[core + 1] <= earliest:
         core += 1
     edges, strongest, largest = ends >> 1, 0, len(rules.least_edges) - 2
     needed = _least_useful_degree(rules, size, edges, core)
+    for place in range(size):
+        _mark_from(walk, graph, place, _first_with(rules, weakest, needed))
     if size < largest and (size >= rules.min_size or needed <= weakest + 1):
         strongest = _push_neighbors(walk, graph, rules, size, max(needed, 1), weakest)
         if rules.min_size <= size + 1 < largest:
@@ -274,6 +290,7 @@ def _open_record(walk: Walk, graph: Adjacency, record: Pointer) -> None:
     _move_to(walk, graph, 0, -1)
     for place in range(record[0]):
         _move_to(walk, graph, place, record[2 + place])
+        _mark_from(walk, graph, place, 0)
     for child in range(record[1]):
         _push(walk, record[0], record[2 + record[0] + child])
     walk.state[_READ] += 2 + record[0] + record[1]
@@ -293,6 +310,7 @@ def _advance(arrays: Walk, lists: Adjacency, rules: FpceRules, records: NDArray,
         at(arrays.is_member, 0),
         at(arrays.degrees, 0),
         at(arrays.lengths, 0),
+        at(arrays.marked, 0),
         at(arrays.sets, 0),
         at(arrays.pending, 0),
         at(arrays.put_off, 0),
@@ -348,6 +366,7 @@ class ReverseSearch:
             np.empty(longest, np.int32),
             np.zeros(num_vertices * words, np.int64),
             np.zeros(num_vertices, np.uint8),
+            np.empty(longest, np.int64),
             np.empty(longest, np.int64),
             np.empty(longest, np.int64),
             np.empty(words, np.int64),
