@@ -20,6 +20,7 @@ from .jit import inline
 
 Pointer = Any
 WORD = ir.IntType(64)
+CACHED_VERTICES = 1 << 16  # with more, a graph outgrows the processor's cache, and prefetching pays
 
 
 def call_llvm(builder: Any, name: str, result: Any, *arguments: Any) -> Any:
@@ -49,6 +50,20 @@ def _checked_at(source: Any, index: int) -> Pointer:
 
 # at(source, index) points at an element of an array or a pointer. Under NUMBA_BOUNDSCHECK it is a slice.
 at: Any = _checked_at if BOUNDS_CHECKED else _raw_at
+
+
+@intrinsic
+def prefetch(_: Any, source: Any, index: Any) -> Any:
+    """Start loading an element into the cache. The index may lie outside the array."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        element = builder.gep(address(context, builder, source, arguments[0], WORD(0)), [arguments[1]])
+        read, keep, data = map(ir.IntType(32), (0, 3, 1))
+        byte = builder.bitcast(element, cgutils.voidptr_t)
+        call_llvm(builder, "llvm.prefetch.p0", ir.VoidType(), byte, read, keep, data)
+        return context.get_dummy_value()
+
+    return types.void(source, types.int64), generate
 
 
 def _trailing_zeros(builder: Any, word: Any) -> Any:

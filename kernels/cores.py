@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .bits import at
+from .bits import CACHED_VERTICES, at, prefetch
 from .jit import entry
 from .renumbering import compacted, offsets_of, reordered
 
@@ -133,6 +133,14 @@ def _peel(
         places[peeled[place]] = place
     for place in range(len(order)):
         vertex = peeled[place]
+        if len(order) - place > CACHED_VERTICES:
+            prefetch(offsets, peeled[place + 2])
+            prefetch(neighbors, offsets[peeled[place + 1]])
+            for entry_ in range(offsets[vertex], offsets[vertex + 1]):
+                prefetch(places, neighbors[entry_])
+                prefetch(degrees, neighbors[entry_])
+            for entry_ in range(offsets[vertex], offsets[vertex + 1]):
+                prefetch(peeled, places[neighbors[entry_]])
         for entry_ in range(offsets[vertex], offsets[vertex + 1]):
             other = neighbors[entry_]
             old = places[other]

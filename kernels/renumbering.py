@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from .bits import at
+from .bits import CACHED_VERTICES, at, prefetch
 from .jit import entry
 
 Csr = tuple[NDArray[np.int64], NDArray[np.int32], NDArray[np.uint8]]  # offsets, neighbours, directions
@@ -40,6 +40,14 @@ def _renumber(
     """Append each new number to its neighbours' lists in turn, so the lists come out ascending."""
     neighbors, target, cursor = at(lists, 0), at(new_lists, 0), at(ends, 0)
     for number in range(len(order)):
+        if len(order) - number > CACHED_VERTICES:
+            prefetch(offsets, order[number + 4])
+            for line in range(3):
+                prefetch(neighbors, offsets[order[number + 3]] + 16 * line)
+            for entry_ in range(offsets[order[number + 2]], offsets[order[number + 2] + 1]):
+                prefetch(cursor, neighbors[entry_])
+            for entry_ in range(offsets[order[number + 1]], offsets[order[number + 1] + 1]):
+                prefetch(target, cursor[neighbors[entry_]])
         for entry_ in range(offsets[order[number]], offsets[order[number] + 1]):
             slot = cursor[neighbors[entry_]]
             cursor[neighbors[entry_]] = slot + 1

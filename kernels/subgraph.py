@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from numpy.typing import NDArray
 
-from .bits import Pointer, add, at, words_for
+from .bits import CACHED_VERTICES, Pointer, add, at, prefetch, words_for
 from .jit import inline, routine
 from .matrix import link, side_length, side_of
 from .stack import (
@@ -181,6 +181,10 @@ def _thin(lists: Lists, size: int, degree: int, fewest: int) -> int:
     The chosen vertices ascend, so a degree is complete when its vertex is reached. That lets a hopeless
     root stop after a few lists. It repeats only while a pass pays; the search finishes the job.
     """
+    for place in range(1, size if lists.last_row >= CACHED_VERTICES else 0):
+        end = _span(lists, lists.chosen[place])[1]
+        prefetch(lists.neighbors, end - 1)
+        prefetch(lists.neighbors, end - 17)
     while degree > 0:
         kept = 1
         for place in range(1, size):
