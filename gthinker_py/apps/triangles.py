@@ -42,7 +42,8 @@ class Triangles(App):
 
     def compute(self, state: NDArray[np.int32], frontier: Frontier, context: Context) -> None:
         graph, roots, (marks, wanted) = Adjacency(*frontier), np.array(state), context.scratch
-        if count := lacking_lists(graph, roots, marks, wanted):
+        is_whole = len(graph.rows) == len(marks)  # a cache has twice as many, with those for later neighbours
+        if not is_whole and (count := lacking_lists(graph, roots, marks, wanted)):
             context.add_task(roots, pull=wanted[:count].copy())
             return
         while len(roots):
