@@ -53,7 +53,8 @@ def compact(labels: pa.Array) -> pa.Array:
         return pc.dictionary_encode(labels)
     values = to_numpy(labels)
     fits = _INT32.min <= values.min(initial=0) and values.max(initial=0) <= _INT32.max
-    return to_arrow(values.astype(np.int32)) if fits else labels
+    # In Arrow's pool, which can give the memory back. The C heap often keeps what NumPy frees.
+    return labels.cast(pa.int32(), safe=False) if fits else labels
 
 
 def distinct(labels: pa.Array) -> pa.Array:
