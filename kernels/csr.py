@@ -1,69 +1,72 @@
-"""Adjacency lists from edges, by two counting sorts.
+"""Adjacency lists from edges, by one sort.
 
-The first groups the half-edges by vertex, in any order. The second visits the vertices in ascending
-order and appends each to its neighbours' lists. As adjacency is symmetric, that gives the same lists,
-now sorted, with every repeat next to its twin. Time is O(n + m).
+Each edge is packed into a word: its lower end, its higher end, and its direction as seen from the lower.
+In sorted order, repeats are adjacent, and every vertex meets its neighbours in ascending order. Counting
+sorts do less work in theory, but miss the cache four times an edge where this misses it once.
 """
 
 import numpy as np
 
-from .jit import entry
+from .bits import prefetch
+from .jit import entry, inline
 
 OUT = 1  # in the list of v, the entry w stands for the arc v -> w
 IN = 2  # ... and for the arc w -> v
+_VERTEX_MASK = 2**31 - 1
+_AHEAD = 16  # edges between asking for a list's end, asking for the place it points to, and writing there
+
+
+@inline
+def _lower(edge: int) -> int:
+    return edge >> 33 & _VERTEX_MASK
+
+
+@inline
+def _higher(edge: int) -> int:
+    return edge >> 2 & _VERTEX_MASK
 
 
 @entry
-def count_half_edges(sources: np.ndarray, targets: np.ndarray, degrees: np.ndarray) -> None:
-    for edge in range(len(sources)):
-        if sources[edge] != targets[edge]:
-            degrees[sources[edge]] += 1
-            degrees[targets[edge]] += 1
+def pack_edges(sources: np.ndarray, targets: np.ndarray, edges: np.ndarray) -> int:
+    """Pack all but the self-loops, and count them. The words sort as unsigned."""
+    count = 0
+    for place in range(len(sources)):
+        source, target = np.int64(sources[place]), np.int64(targets[place])
+        edges[count] = min(source, target) << 33 | max(source, target) << 2 | (OUT if source < target else IN)
+        count += 1 if source != target else 0
+    return count
 
 
 @entry
-def group_half_edges(sources: np.ndarray, targets: np.ndarray, ends: np.ndarray, grouped: np.ndarray) -> None:
-    """Append each edge to the lists of both its ends. An arc that comes in is stored as a complement."""
-    for edge in range(len(sources)):
-        source, target = sources[edge], targets[edge]
-        if source != target:
-            grouped[ends[source]] = target
-            ends[source] += 1
-            grouped[ends[target]] = ~source
-            ends[target] += 1
+def merge_repeats(edges: np.ndarray, degrees: np.ndarray) -> int:
+    """Move the distinct ones of sorted edges to the front with their directions joined, and count them."""
+    count = 0
+    for place in range(len(edges)):
+        if place + _AHEAD < len(edges):
+            prefetch(degrees, _higher(edges[place + _AHEAD]))
+        edge = edges[place]
+        if count and edges[count - 1] >> 2 == edge >> 2:
+            edges[count - 1] |= edge
+        else:
+            edges[count] = edge
+            count += 1
+            degrees[_lower(edge)] += 1
+            degrees[_higher(edge)] += 1
+    return count
 
 
 @entry
-def sort_half_edges(
-    starts: np.ndarray, grouped: np.ndarray, ends: np.ndarray, neighbors: np.ndarray, directions: np.ndarray
-) -> None:
-    """Write the lists in ascending order. `directions` is empty if they are not wanted.
-
-    Repeats stay for now: looking for them here would make each scattered write wait for a cache miss.
-    """
-    for vertex in range(len(ends)):
-        for position in range(starts[vertex], starts[vertex + 1]):
-            incoming = grouped[position] < 0
-            other = ~grouped[position] if incoming else grouped[position]
-            end = ends[other]
-            ends[other] = end + 1
-            neighbors[end] = vertex
-            if len(directions):
-                directions[end] = OUT if incoming else IN
-
-
-@entry
-def drop_repeats(offsets: np.ndarray, neighbors: np.ndarray, directions: np.ndarray) -> None:
-    """Merge equal neighbours in sorted lists, moving the lists together and updating `offsets`."""
-    size = 0
-    for vertex in range(len(offsets) - 1):
-        start, previous = offsets[vertex], -1
-        offsets[vertex] = size
-        for position in range(start, offsets[vertex + 1]):
-            is_new = neighbors[position] != previous
-            previous = neighbors[position]
-            size += is_new
-            neighbors[size - 1] = previous
-            if len(directions):
-                directions[size - 1] = directions[position] | (0 if is_new else directions[size - 1])
-    offsets[len(offsets) - 1] = size
+def fill_lists(edges: np.ndarray, ends: np.ndarray, neighbors: np.ndarray, directions: np.ndarray) -> None:
+    """Append each edge to the lists of both its ends. `directions` is empty if they are not wanted."""
+    for place in range(len(edges)):
+        if place + 2 * _AHEAD < len(edges):
+            prefetch(ends, _higher(edges[place + 2 * _AHEAD]))
+            prefetch(neighbors, ends[_higher(edges[place + _AHEAD])])
+        edge = edges[place]
+        lower, higher = _lower(edge), _higher(edge)
+        neighbors[ends[lower]], neighbors[ends[higher]] = higher, lower
+        if len(directions):
+            directions[ends[lower]] = edge & (OUT | IN)
+            directions[ends[higher]] = (IN if edge & OUT else 0) | (OUT if edge & IN else 0)
+        ends[lower] += 1
+        ends[higher] += 1

@@ -5,11 +5,12 @@ Text is in Arrow's layout: label i is `data[offsets[i]:offsets[i + 1]]`.
 
 import numpy as np
 
+from .bits import at
 from .jit import entry, inline
 
 _MINUS, _ZERO = ord("-"), ord("0")
-_INT64_MIN = -(2**63)
-_LAST_SAFE = -(2**63 // 10)  # one more digit, up to 8, still fits
+_INT64_MAX = np.uint64(2**63 - 1)
+_MOST_DIGITS = 19  # of an int64; any 19 digits fit a uint64
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 
 
@@ -22,15 +23,15 @@ def parse_integers(offsets: np.ndarray, data: np.ndarray, values: np.ndarray) ->
         first = start + 1 if negative else start
         if first == end or (data[first] == _ZERO and end - start > 1):
             return False
-        value = 0  # built below zero, where int64 reaches one further
-        for position in range(first, end):
-            digit = np.int64(data[position]) - _ZERO
-            if digit < 0 or digit > 9 or value < _LAST_SAFE or (value == _LAST_SAFE and digit > 8):
-                return False
-            value = value * 10 - digit  # type: ignore[assignment]
-        if value == _INT64_MIN and not negative:
+        if end - first > _MOST_DIGITS:
             return False
-        values[label] = value if negative else -value
+        digits, value, worst = at(data, first), np.uint64(0), np.uint64(0)
+        for place in range(end - first):
+            digit = np.uint64(digits[place]) - np.uint64(_ZERO)  # wraps around below "0"
+            value, worst = value * np.uint64(10) + digit, max(worst, digit)
+        if worst > np.uint64(9) or value > _INT64_MAX + np.uint64(negative):
+            return False
+        values[label] = np.int64(np.uint64(0) - value if negative else value)
     return True
 
 

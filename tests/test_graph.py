@@ -102,6 +102,8 @@ def test_only_plain_integers_that_fit_are_integers():
         "1e3",
         "1.0",
         "٣",
-        *map(str, [2**63, -(2**63) - 1, 10**30]),
+        "1/",
+        "1:",
+        *map(str, [2**63, -(2**63) - 1, 10**19 - 1, 2**64 + 1, 10**30]),
     ]:
         assert as_integers(text_array(["1", text])).to_pylist() == ["1", text]

@@ -48,7 +48,7 @@ def cut_blocks(stream: Stream) -> Iterator[Block]:
         end = _last_row_end(data)
         if end:
             yield Block(data[:end], line)
-            line += data.count(b"\n", 0, end)
+            line += int(np.count_nonzero(np.frombuffer(data, np.uint8, end) == ord("\n")))  # vectorised
         rest = data[end:]
         if len(rest) > MAX_LINE_BYTES:
             raise InputError(f"line {line} is longer than the limit of {MAX_LINE_BYTES >> 20} MB.")

@@ -33,26 +33,21 @@ def from_edges(
     _check(np.asarray(sources), np.asarray(targets), len(labels))
     sources, targets = read_only(sources, np.int32), read_only(targets, np.int32)
 
+    edges = np.empty(len(sources), np.int64)
+    edges = edges[: csr.pack_edges(sources, targets, edges)]
+    edges.view(np.uint64).sort()
     offsets = np.zeros(len(labels) + 1, np.int64)
-    csr.count_half_edges(sources, targets, offsets[1:])
+    distinct = csr.merge_repeats(edges, offsets[1:])
     np.cumsum(offsets, out=offsets)
-    half_edges = int(offsets[-1])
-    grouped = np.empty(half_edges, np.int32)
-    csr.group_half_edges(sources, targets, offsets[:-1].copy(), grouped)
-
-    neighbors = np.empty(half_edges, np.int32)
-    directions = np.empty(half_edges if directed else 0, np.uint8)
-    csr.sort_half_edges(offsets, grouped, offsets[:-1].copy(), neighbors, directions)
-    del grouped
-    csr.drop_repeats(offsets, neighbors, directions)
-    if offsets[-1] < half_edges:
-        neighbors, directions = neighbors[: offsets[-1]].copy(), directions[: offsets[-1]].copy()
+    neighbors = np.empty(2 * distinct, np.int32)
+    directions = np.empty(2 * distinct if directed else 0, np.uint8)
+    csr.fill_lists(edges[:distinct], offsets[:-1].copy(), neighbors, directions)
 
     graph = Graph(offsets, neighbors, labels, directions if directed else None)
     graph.reading = dataclasses.replace(
         reading or graph.reading,
-        loops_dropped=len(sources) - half_edges // 2,
-        repeats_dropped=half_edges // 2 - graph.num_edges,
+        loops_dropped=len(sources) - len(edges),
+        repeats_dropped=len(edges) - graph.num_edges,
     )
     return graph
 
