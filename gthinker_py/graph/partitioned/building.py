@@ -101,23 +101,30 @@ def _sort(table: Any, num_vertices: int, directed: bool) -> tuple[int, int]:
     rows = len(range(table.number, num_vertices, table.partitions))
     lengths, total = np.zeros(rows, np.int32), sum(map(len, received))
     neighbors, directions = np.empty(total, np.int32), np.empty(total * directed, np.uint8)
-    filled, step = 0, max(1, rows * CHUNK // max(total, 1))
-    for first in range(0, rows, step):
-        bounds = np.array([first, min(first + step, rows)], np.uint64) << 33
-        keys = np.sort(np.concatenate([each[slice(*each.searchsorted(bounds))] for each in received]))
+    free, step = total, max(1, rows * CHUNK // max(total, 1))
+    for first in reversed(range(0, rows, step)):  # from the end, so that the keys shrink as the lists grow
+        keys = np.sort(np.concatenate([_cut_off(each, np.uint64(first << 33)) for each in received]))
         if not len(keys):
             continue
         starts = np.flatnonzero(np.concatenate([[True], keys[1:] >> 2 != keys[:-1] >> 2]))
+        free -= len(starts)
         if directed:
-            directions[filled : filled + len(starts)] = np.bitwise_or.reduceat(keys & 3, starts)
+            directions[free : free + len(starts)] = np.bitwise_or.reduceat(keys & 3, starts)
         keys = keys[starts]
-        neighbors[filled : filled + len(keys)] = keys >> 2 & 2**31 - 1
+        neighbors[free : free + len(keys)] = keys >> 2 & 2**31 - 1
         counts = np.bincount((keys >> 33).astype(np.int64) - first)
         lengths[first : first + len(counts)] = counts
-        filled += len(keys)
-    arrays = read_only(offsets_of(lengths)), read_only(neighbors[:filled]), read_only(directions[:filled])
+    arrays = read_only(offsets_of(lengths)), read_only(neighbors[free:]), read_only(directions[free:])
     table.state = Adjacency(table.number, table.partitions, *arrays)
-    return int(np.count_nonzero(directions[:filled] & OUT)) if directed else filled, loops
+    return int(np.count_nonzero(directions[free:] & OUT)) if directed else total - free, loops
+
+
+def _cut_off(keys: np.ndarray, least: np.uint64) -> np.ndarray:
+    """Remove and return the sorted keys from `least` on. No view of `keys` may exist."""
+    cut = int(keys.searchsorted(least))
+    tail = keys[cut:].copy()
+    keys.resize(cut, refcheck=False)
+    return tail
 
 
 def _fingerprint(table: Any, hashes: np.ndarray) -> int:

@@ -1,0 +1,49 @@
+"""The tables build their lists in many chunks, as they do on large graphs."""
+
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+from gthinker_py.kernels.csr import IN, OUT
+
+from gthinker_py.arrays import read_only
+from gthinker_py.graph.partitioned import building
+from gthinker_py.graph.partitioned.numbering import Share
+
+VERTICES, PARTITIONS = 50, 3
+
+
+class CrewWithoutRay:
+    def __init__(self, edges):
+        self.tables = []
+        for number, own in enumerate(np.array_split(edges, PARTITIONS)):
+            share = Share(own[:, 0], own[:, 1], None)
+            share.numbers = np.arange(VERTICES, dtype=np.int32)
+            self.tables.append(SimpleNamespace(number=number, partitions=PARTITIONS, state=share))
+
+    def on_tables(self, function, *arguments):
+        return [function(table, *arguments) for table in self.tables]
+
+    def exchange(self, send, receive, *arguments):
+        pieces = zip(*self.on_tables(send, *arguments), strict=True)
+        return [receive(table, *own) for table, own in zip(self.tables, pieces, strict=True)]
+
+
+@pytest.mark.parametrize("directed", [False, True])
+@pytest.mark.parametrize("chunk", [1, 40, 10**6])
+def test_chunks_of_any_size_give_the_same_lists(monkeypatch, chunk, directed):
+    monkeypatch.setattr(building, "CHUNK", chunk)
+    edges = np.random.default_rng(chunk).integers(
+        4, VERTICES - 4, (600, 2), np.int32
+    )  # with loops and repeats
+    crew = CrewWithoutRay(edges)
+    built = building.build_lists(crew, read_only(np.arange(VERTICES, dtype=np.uint64)), directed, False)
+
+    arcs = {(u, v) for u, v in edges.tolist() if u != v}
+    assert built.edges == len(arcs if directed else set(map(frozenset, arcs)))
+    assert built.loops == np.count_nonzero(edges[:, 0] == edges[:, 1])
+    for v in range(VERTICES):
+        lists = crew.tables[v % PARTITIONS].state.lists(np.array([v // PARTITIONS]))
+        marks = [OUT * ((v, w) in arcs) | IN * ((w, v) in arcs) for w in range(VERTICES)]
+        assert lists.neighbors.tolist() == np.flatnonzero(marks).tolist()
+        assert lists.directions.tolist() == [mark for mark in marks if mark and directed]
