@@ -89,27 +89,38 @@ def test_a_run_moves_between_modes(cluster, gthinker, case, tmp_path):
     assert is_exact(tmp_path, case)
 
 
+NEEDS_TWO_WORKERS = """
+import os, pathlib, time, gthinker_py as gt
+
+class NeedsTwoWorkers(gt.VertexApp):
+    marks = pathlib.Path("marks").absolute()
+
+    def spawn(self, vertex, neighbors, context):
+        context.add_task(len(neighbors))
+
+    def compute(self, degree, frontier, context):
+        (self.marks / str(os.getpid())).touch()
+        if len(os.listdir(self.marks)) > 1:
+            context.aggregate(degree)
+        else:
+            time.sleep(0.02)
+            context.add_task(degree)
+"""
+
+
 def test_a_node_that_joins_is_put_to_work(tmp_path):
-    write_edges(tmp_path / "edges.txt", nx.gnp_random_graph(400, 0.5, seed=1).edges)
+    """The job cannot end until a second worker has run a task, however long that one takes to start."""
+    (tmp_path / "waiting.py").write_text(NEEDS_TWO_WORKERS)
+    (tmp_path / "marks").mkdir()
     with contextlib.closing(RayCluster(1)) as cluster:
-        command = [*PROGRAM, "mine", "edges.txt", "--gamma", "0.8", "--min-size", "24", "--json"]
-        command += ["--address", cluster.address, "--run-dir", "run", "--split-time", "0.1"]
+        command = [*PROGRAM, "app", "waiting:NeedsTwoWorkers", "example:karate", "--json"]
+        command += ["--address", cluster.address, "--time-limit", "200"]
         with subprocess.Popen(
             command, cwd=tmp_path, env=os.environ | cluster.env, stdout=subprocess.PIPE
         ) as driver:
-
-            def wait_for_parts(count):
-                while len(list(tmp_path.glob("run/*.part"))) < count and driver.poll() is None:
-                    time.sleep(0.1)
-
-            wait_for_parts(2)
+            while not os.listdir(tmp_path / "marks") and driver.poll() is None:
+                time.sleep(0.1)
             cluster.ask("add")
-            while (
-                driver.poll() is None
-                and sum("WorkerActor" in each.name() for each in cluster.processes()) < 2
-            ):
-                time.sleep(0.2)
-            wait_for_parts(len(list(tmp_path.glob("run/*.part"))) + 3)
-            driver.terminate()
-            workers = json.load(driver.stdout)["workers"]
-    assert driver.returncode == 130 and len(workers) == 2 and workers[1]["search_nodes"] > 0
+            facts = json.load(driver.stdout)
+    assert driver.returncode == 0 and facts["value"] == 2 * nx.karate_club_graph().number_of_edges()
+    assert len(facts["workers"]) == 2 and facts["workers"][1]["tasks_run"] > 0
