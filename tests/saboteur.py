@@ -84,4 +84,15 @@ elif fault == "search":
     after(Job, "_accept", rng.randint(1, 12), lambda *_: [os.getpid()])
 elif fault == "merge":
     after(Shelf, "get", rng.randint(1, 60), lambda *_: [os.getpid()])
+elif fault == "newcomer":
+    # SIGTERM for the driver, once a second worker has searched. The file "started" says when to add its node.
+    accept, searches = Job._accept, itertools.count()
+
+    def accept_and_terminate(job, worker, report):
+        accept(job, worker, report)
+        Path("started").touch()
+        if worker and report.counters.get("search_nodes") and next(searches) == 0:
+            os.kill(os.getpid(), signal.SIGTERM)
+
+    Job._accept = accept_and_terminate
 cli.main()

@@ -18,6 +18,7 @@ import gthinker_py as gt
 
 PROBLEM = ("--gamma", "0.8", "--min-size", "13", "-o", "out.parquet", "--json")
 PRESSURE = ("--cache-size", "16K", "--queue-size", "8K", "--split-time", "0.002")
+SABOTEUR = [sys.executable, Path(__file__).with_name("saboteur.py")]
 
 
 @pytest.fixture(scope="module")
@@ -37,13 +38,7 @@ def cluster():
 
 
 def sabotaged(tmp_path, fault, seed, *arguments, env=None):
-    command = [
-        sys.executable,
-        Path(__file__).with_name("saboteur.py"),
-        fault,
-        str(seed),
-        *map(str, arguments),
-    ]
+    command = [*SABOTEUR, fault, str(seed), *map(str, arguments)]
     done = subprocess.run(
         command, cwd=tmp_path, env=os.environ | (env or {}), capture_output=True, text=True, timeout=400
     )
@@ -89,6 +84,20 @@ def test_a_run_moves_between_modes(cluster, gthinker, case, tmp_path):
     assert is_exact(tmp_path, case)
 
 
+def run_with_a_joining_node(tmp_path, command, started):
+    """Adds a second node once a file matches `started`. Returns the exit code and the facts."""
+    with contextlib.closing(RayCluster(1)) as cluster:
+        command = [*command, "--json", "--address", cluster.address, "--time-limit", "200"]
+        with subprocess.Popen(
+            command, cwd=tmp_path, env=os.environ | cluster.env, stdout=subprocess.PIPE
+        ) as driver:
+            while not any(tmp_path.glob(started)) and driver.poll() is None:
+                time.sleep(0.1)
+            cluster.ask("add")
+            facts = json.load(driver.stdout)
+    return driver.returncode, facts
+
+
 NEEDS_TWO_WORKERS = """
 import os, pathlib, time, gthinker_py as gt
 
@@ -112,15 +121,15 @@ def test_a_node_that_joins_is_put_to_work(tmp_path):
     """The job cannot end until a second worker has run a task, however long that one takes to start."""
     (tmp_path / "waiting.py").write_text(NEEDS_TWO_WORKERS)
     (tmp_path / "marks").mkdir()
-    with contextlib.closing(RayCluster(1)) as cluster:
-        command = [*PROGRAM, "app", "waiting:NeedsTwoWorkers", "example:karate", "--json"]
-        command += ["--address", cluster.address, "--time-limit", "200"]
-        with subprocess.Popen(
-            command, cwd=tmp_path, env=os.environ | cluster.env, stdout=subprocess.PIPE
-        ) as driver:
-            while not os.listdir(tmp_path / "marks") and driver.poll() is None:
-                time.sleep(0.1)
-            cluster.ask("add")
-            facts = json.load(driver.stdout)
-    assert driver.returncode == 0 and facts["value"] == 2 * nx.karate_club_graph().number_of_edges()
+    command = [*PROGRAM, "app", "waiting:NeedsTwoWorkers", "example:karate"]
+    code, facts = run_with_a_joining_node(tmp_path, command, "marks/*")
+    assert code == 0 and facts["value"] == 2 * nx.karate_club_graph().number_of_edges()
     assert len(facts["workers"]) == 2 and facts["workers"][1]["tasks_run"] > 0
+
+
+def test_a_node_that_joins_mines_until_sigterm(tmp_path):
+    write_edges(tmp_path / "edges.txt", nx.gnp_random_graph(400, 0.5, seed=1).edges)
+    command = [*SABOTEUR, "newcomer", "0", "mine", "edges.txt", "--gamma", "0.8", "--min-size", "24"]
+    command += ["--run-dir", "run", "--split-time", "0.1"]
+    code, facts = run_with_a_joining_node(tmp_path, command, "started")
+    assert code == 130 and len(facts["workers"]) == 2 and facts["workers"][1]["search_nodes"] > 0
