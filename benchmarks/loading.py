@@ -10,7 +10,7 @@ from pathlib import Path
 
 from measuring import hardware, measure, print_header, print_row
 
-from gthinker_py.generating import generate
+from gthinker_py.experiments.generate import generate
 
 READERS = {
     "gthinker": ("import gthinker_py as gt; gt.read_graph(sys.argv[2])", "gt.read_graph(sys.argv[1])"),

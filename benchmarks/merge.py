@@ -10,15 +10,15 @@ import tempfile
 import time
 
 import numpy as np
-from gthinker_py.kernels.renumbering import offsets_of
-from gthinker_py.kernels.trie import Sets
+from gthinker_py.kernels.graph.renumbering import offsets_of
+from gthinker_py.kernels.sets.trie import Sets
 from measuring import hardware, measure, print_header, print_row
 
 from gthinker_py.arrays import to_arrow
-from gthinker_py.results.candidates import Candidates
-from gthinker_py.results.formats import write_parquet
-from gthinker_py.results.merge import Means, Merged, compile_merge
-from gthinker_py.results.rows import labelled, result_schema
+from gthinker_py.results.merge.candidates import Candidates
+from gthinker_py.results.merge.merged import Means, Merged, compile_merge
+from gthinker_py.results.schema import labelled, result_schema
+from gthinker_py.results.writers import write_parquet
 from gthinker_py.runs.options import byte_count
 
 VERTICES, REGION, PER_REGION = 3_774_768, 40, 50_000  # as many vertices as the Patent graph has

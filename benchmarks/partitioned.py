@@ -10,7 +10,7 @@ from typing import Any
 
 from measuring import hardware, print_header, print_row, run_ours
 
-from gthinker_py.generating import generate
+from gthinker_py.experiments.generate import generate
 
 PROBLEM = ("--gamma", "0.9", "--min-size", "10")
 ON_RAY = ("--workers", "4", "--threads", "1", "--partitioned")

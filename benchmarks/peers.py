@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 from cases import Case
-from gthinker_py.kernels.renumbering import offsets_of
-from gthinker_py.kernels.trie import Sets, Trie, sorted_members
+from gthinker_py.kernels.graph.renumbering import offsets_of
+from gthinker_py.kernels.sets.trie import Sets, Trie, sorted_members
 from measuring import Measured, measure
 
 import gthinker_py as gt

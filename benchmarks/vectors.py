@@ -25,8 +25,8 @@ _INSTRUCTIONS = "%xmm", "%ymm", "%zmm", "vpshufb", "vpopcntq"
 # It stops before the kernel runs, so the processor need not have the instructions.
 _PRINT_ASSEMBLY = """
 import os, numba
-from gthinker_py.apps.degrees import degrees_of
-from gthinker_py.apps.quasi_cliques import LayerSearch
+from gthinker_py.models.quasi_cliques.layers import degrees_of
+from gthinker_py.models.quasi_cliques.apps import LayerSearch
 from gthinker_py.kernels import search
 
 def compile_only(*arguments, kernel=search._advance):

@@ -10,4 +10,4 @@ class ClusterError(RuntimeError):
 
 
 class Lost(Exception):
-    """A process of the cluster died. Repair the crew and try again."""
+    """A process of the cluster died. Repair the pool and try again."""

@@ -36,8 +36,10 @@ def code_identity() -> str:
     """The package's version and a hash of its sources. Tasks mean the same only to the same code."""
     here = Path(__file__).parent
     package = sys.modules[__name__.partition(".")[0]]
-    folders = (here, here.parent / "kernels", Path(package.__path__[0]) / "apps")
+    # In a checkout, the package's folder holds neither this one nor the kernels.
+    folders = (here, here.parent / "kernels", Path(package.__path__[0]))
+    sources = dict.fromkeys(source for folder in folders for source in sorted(folder.rglob("*.py")))
     digest = hashlib.sha256()
-    for source in (source for folder in folders for source in sorted(folder.glob("*.py"))):
+    for source in sources:
         digest.update(source.read_bytes())
     return f"{package.__version__} (code {digest.hexdigest()[:8]})"

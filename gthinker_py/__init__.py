@@ -9,11 +9,12 @@ import importlib
 import os
 from typing import TYPE_CHECKING, Any
 
+from . import moved
 from .errors import InputError, Interrupted
 
 if TYPE_CHECKING:
     from .analysis.communities import Communities, clusters
-    from .analysis.graphml import export
+    from .analysis.export import export
     from .analysis.report.page import report
     from .analysis.verification import verify
     from .apps.clique import MaximumClique
@@ -22,21 +23,24 @@ if TYPE_CHECKING:
     from .apps.triangles import Triangles
     from .apps.vertex_app import VertexApp
     from .cluster.app import Context, Frontier
-    from .generating import generate
-    from .graph import Graph, read_graph
-    from .problems.expand import expand
-    from .problems.explore import explore
-    from .problems.maximum import maximum
-    from .problems.mine import mine
-    from .problems.pseudo import pseudo_cliques
-    from .problems.resume import resume
-    from .problems.running import run
+    from .experiments.generate import generate
+    from .experiments.sweep import sweep
+    from .graph import Graph
+    from .questions.expand import expand
+    from .questions.explore import explore
+    from .questions.maximum import maximum
+    from .questions.mine import mine
+    from .questions.pseudo import pseudo_cliques
+    from .questions.resume import resume
+    from .questions.run_app import run
+    from .readers.load import read_graph
     from .results.result import AppResult, Result, read_result
-    from .scaling.sweep import sweep
 
 # In a checkout, `kernels` and `cluster` lie beside this folder, and Python run there finds no other copy.
 if not os.path.isdir(os.path.join(__path__[0], "kernels")):
     __path__.append(os.path.dirname(__path__[0]))
+
+moved.install()
 
 __version__ = "0.1.0"
 __all__ = [
@@ -86,19 +90,19 @@ _HOMES = {
     "VertexApp": "apps.vertex_app",
     "Vertices": "apps.interface",
     "clusters": "analysis.communities",
-    "expand": "problems.expand",
-    "explore": "problems.explore",
-    "export": "analysis.graphml",
-    "generate": "generating",
-    "maximum": "problems.maximum",
-    "mine": "problems.mine",
-    "pseudo_cliques": "problems.pseudo",
-    "read_graph": "graph",
+    "expand": "questions.expand",
+    "explore": "questions.explore",
+    "export": "analysis.export",
+    "generate": "experiments.generate",
+    "maximum": "questions.maximum",
+    "mine": "questions.mine",
+    "pseudo_cliques": "questions.pseudo",
+    "read_graph": "readers.load",
     "read_result": "results.result",
     "report": "analysis.report.page",
-    "resume": "problems.resume",
-    "run": "problems.running",
-    "sweep": "scaling.sweep",
+    "resume": "questions.resume",
+    "run": "questions.run_app",
+    "sweep": "experiments.sweep",
     "verify": "analysis.verification",
 }
 

@@ -10,12 +10,12 @@ import threading
 from pathlib import Path
 
 import psutil
-from gthinker_py.cluster import coordinator
-from gthinker_py.cluster.coordinator import Job
+from gthinker_py.cluster.driver import coordinator
+from gthinker_py.cluster.driver.coordinator import Job
 
 from gthinker_py import cli
-from gthinker_py.records import journal
-from gthinker_py.results.shelf import Shelf
+from gthinker_py.results.merge.spill import Shelf
+from gthinker_py.runs.checkpoints import journal
 
 fault, rng = sys.argv.pop(1), random.Random(sys.argv.pop(1))
 
@@ -52,7 +52,7 @@ def some_node(job, *_):
 
     head = {node["NodeID"] for node in ray.nodes() if "node:__internal_head__" in node["Resources"]}
     spared = head | {ray.get_runtime_context().get_node_id()}
-    posts = [post for post in job.crew._staff._posts.values() if post.slot.node not in spared]
+    posts = [post for post in job.pool._staff._posts.values() if post.slot.node not in spared]
     raylet = psutil.Process(pid_of(rng.choice(posts).worker)).parent()
     assert raylet.name() == "raylet"
     return [raylet.pid, *(child.pid for child in raylet.children(recursive=True))]
@@ -61,25 +61,25 @@ def some_node(job, *_):
 journal.CHECKPOINT_SECONDS = 0.05
 coordinator._REPORT_SECONDS = 0.02  # so that the chosen report comes long before the end, on any machine
 if fault == "worker":
-    after(Job, "_accept", rng.randint(1, 15), lambda job, worker, _: [pid_of(job.crew._at_work[worker])])
+    after(Job, "_accept", rng.randint(1, 15), lambda job, worker, _: [pid_of(job.pool._at_work[worker])])
 elif fault == "table":
-    after(Job, "_accept", rng.randint(1, 3), lambda job, *_: [pid_of(rng.choice(job.crew.tables))])
+    after(Job, "_accept", rng.randint(1, 3), lambda job, *_: [pid_of(rng.choice(job.pool.tables))])
 elif fault == "node":
     after(Job, "_accept", rng.randint(1, 15), some_node)
 elif fault == "steal":
-    from gthinker_py.cluster.stealing import Broker
+    from gthinker_py.cluster.driver.stealing import Broker
 
     # The parcel has left the victim's queue, and the thief has not been told to fetch it.
-    hear, steer, crews, parcels = Broker.hear, Job._steer, [], itertools.count(1 - rng.randint(1, 3))
+    hear, steer, pools, parcels = Broker.hear, Job._steer, [], itertools.count(1 - rng.randint(1, 3))
 
     def hear_and_kill(broker, victim, report):
         for thief in (thieves := hear(broker, victim, report)):
             if next(parcels) == 0:
-                pid = pid_of(crews[0]._at_work[rng.choice([victim, thief])])
+                pid = pid_of(pools[0]._at_work[rng.choice([victim, thief])])
                 threading.Timer(rng.choice([0, 0.003]) * rng.random(), kill, [pid]).start()
         return thieves
 
-    Broker.hear, Job._steer = hear_and_kill, lambda job, broker: (crews.append(job.crew), steer(job, broker))
+    Broker.hear, Job._steer = hear_and_kill, lambda job, broker: (pools.append(job.pool), steer(job, broker))
 elif fault == "search":
     after(Job, "_accept", rng.randint(1, 12), lambda *_: [os.getpid()])
 elif fault == "merge":

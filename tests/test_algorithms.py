@@ -9,7 +9,7 @@ from conftest import write_edges
 from oracle import cases, graph_of, maximal_quasi_cliques
 
 import gthinker_py as gt
-from gthinker_py.apps.quasi_cliques import BRANCHINGS, QUICK_RULES
+from gthinker_py.models.quasi_cliques.apps import BRANCHINGS, QUICK_RULES
 
 HIGH = ["1/2", "0.51", "0.6", "2/3", "0.7", "0.75", "0.8", "0.9", "1"]
 LOW = ["0.05", "0.2", "1/4", "0.3", "1/3", "0.4", "0.49"]

@@ -17,7 +17,7 @@ from oracle import Subsets, cases
 
 import gthinker_py as gt
 from gthinker_py.analysis import verification
-from gthinker_py.results.rows import with_metadata
+from gthinker_py.results.schema import with_metadata
 
 MISERABLES = "example:les-miserables"
 

@@ -16,8 +16,8 @@ from oracle import Subsets, cases, random_edges
 from ray_cluster import RayCluster
 
 import gthinker_py as gt
-from gthinker_py.apps.degrees import Degrees
-from gthinker_py.apps.quasi_cliques import LayerSearch
+from gthinker_py.models.quasi_cliques.apps import LayerSearch
+from gthinker_py.models.quasi_cliques.layers import Degrees
 
 TUTORIAL = (Path(__file__).parents[1] / "docs" / "apps.md").read_text()
 

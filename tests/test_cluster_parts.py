@@ -3,12 +3,12 @@ import random
 
 import numpy as np
 import pytest
-from gthinker_py.cluster.cache import RemoteTable
+from gthinker_py.cluster.driver.stealing import Steal, plan_steals
 from gthinker_py.cluster.errors import SetupError
-from gthinker_py.cluster.lists import lists_of
-from gthinker_py.cluster.placement import place
-from gthinker_py.cluster.stealing import Steal, plan_steals
+from gthinker_py.cluster.tables.cache import RemoteTable
+from gthinker_py.cluster.tables.lists import lists_of
 from gthinker_py.cluster.tasks import Load
+from gthinker_py.cluster.transport.placement import place
 from oracle import graph_of, random_edges
 
 

@@ -1,5 +1,5 @@
 import networkx as nx
-from gthinker_py.kernels.cores import ordered_core
+from gthinker_py.kernels.graph.cores import ordered_core
 from oracle import cases
 
 

@@ -3,9 +3,9 @@ import time
 
 import pytest
 from gthinker_py.cluster.app import App
-from gthinker_py.cluster.coordinator import Job
-from gthinker_py.cluster.local import LocalCrew
+from gthinker_py.cluster.driver.coordinator import Job
 from gthinker_py.cluster.settings import Settings
+from gthinker_py.cluster.transport.local import LocalPool
 from oracle import graph_of
 
 
@@ -29,9 +29,9 @@ class Leaves(App):
 
 
 def run(app, watch=lambda outcome: True, **settings):
-    graph, crew = graph_of(3, [(0, 1)]), LocalCrew(Settings(**settings))
-    crew.publish(graph.offsets, graph.neighbors, graph.directions)
-    return Job(crew, app, range(3), print, watch).run()
+    graph, pool = graph_of(3, [(0, 1)]), LocalPool(Settings(**settings))
+    pool.publish(graph.offsets, graph.neighbors, graph.directions)
+    return Job(pool, app, range(3), print, watch).run()
 
 
 def test_every_task_runs_once_even_through_the_disk():

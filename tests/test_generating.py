@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import gthinker_py as gt
-from gthinker_py.graph import generators
+from gthinker_py.experiments import generators
 
 
 @pytest.mark.parametrize("model", ["erdos-renyi", "power-law"])

@@ -5,13 +5,13 @@ import pickle
 import numpy as np
 import pyarrow as pa
 import pytest
-from gthinker_py.kernels.labels import sum_hashes
+from gthinker_py.kernels.graph.labels import sum_hashes
 
 from gthinker_py.arrays import read_only, text_array, to_arrow, to_numpy
 from gthinker_py.errors import InputError
 from gthinker_py.graph import from_edges
 from gthinker_py.graph.graph import label_hashes
-from gthinker_py.graph.labels import as_integers
+from gthinker_py.readers.labels import as_integers
 
 
 def graph_of(pairs, labels, directed=False):

@@ -12,9 +12,9 @@ import pytest
 from conftest import PROGRAM, write_edges
 
 import gthinker_py as gt
-from gthinker_py.records import journal
-from gthinker_py.records.folder import RunFolder
 from gthinker_py.runs import limits, options
+from gthinker_py.runs.checkpoints import journal
+from gthinker_py.runs.checkpoints.folder import RunFolder
 
 GRAPH = nx.gnp_random_graph(70, 0.5, seed=3)
 PROBLEMS = {

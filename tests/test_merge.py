@@ -5,8 +5,8 @@ import pyarrow as pa
 import pytest
 from oracle import in_order
 
-from gthinker_py.results import candidates as parts
-from gthinker_py.results.merge import Means, Merged
+from gthinker_py.results.merge.merged import Means, Merged
+from gthinker_py.results.merge.merged import candidates as parts
 
 
 def batch_of(sets):

@@ -13,7 +13,7 @@ import pyarrow as pa
 import pytest
 
 import gthinker_py as gt
-from gthinker_py.results.groups import read_groups
+from gthinker_py.results.set_files import read_groups
 
 KARATE = nx.karate_club_graph()
 SOURCES = {

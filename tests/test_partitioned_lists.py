@@ -4,11 +4,11 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from gthinker_py.kernels.csr import IN, OUT
+from gthinker_py.kernels.graph.csr import IN, OUT
 
 from gthinker_py.arrays import read_only
-from gthinker_py.graph.partitioned import building
-from gthinker_py.graph.partitioned.numbering import Share
+from gthinker_py.readers.partitioned import building
+from gthinker_py.readers.partitioned.numbering import Share
 
 VERTICES, PARTITIONS = 50, 3
 
@@ -36,14 +36,14 @@ def test_chunks_of_any_size_give_the_same_lists(monkeypatch, chunk, directed):
     edges = np.random.default_rng(chunk).integers(
         4, VERTICES - 4, (600, 2), np.int32
     )  # with loops and repeats
-    crew = CrewWithoutRay(edges)
-    built = building.build_lists(crew, read_only(np.arange(VERTICES, dtype=np.uint64)), directed, False)
+    pool = CrewWithoutRay(edges)
+    built = building.build_lists(pool, read_only(np.arange(VERTICES, dtype=np.uint64)), directed, False)
 
     arcs = {(u, v) for u, v in edges.tolist() if u != v}
     assert built.edges == len(arcs if directed else set(map(frozenset, arcs)))
     assert built.loops == np.count_nonzero(edges[:, 0] == edges[:, 1])
     for v in range(VERTICES):
-        lists = crew.tables[v % PARTITIONS].state.lists(np.array([v // PARTITIONS]))
+        lists = pool.tables[v % PARTITIONS].state.lists(np.array([v // PARTITIONS]))
         marks = [OUT * ((v, w) in arcs) | IN * ((w, v) in arcs) for w in range(VERTICES)]
         assert lists.neighbors.tolist() == np.flatnonzero(marks).tolist()
         assert lists.directions.tolist() == [mark for mark in marks if mark and directed]

@@ -16,10 +16,11 @@ import pyarrow.parquet as pq
 import pytest
 
 from gthinker_py.errors import InputError
-from gthinker_py.graph import blocks, read_graph, sniff
-from gthinker_py.graph.blocks import Block
-from gthinker_py.graph.choices import Choices
-from gthinker_py.graph.parse import parse_block
+from gthinker_py.readers.load import read_graph
+from gthinker_py.readers.options import Choices
+from gthinker_py.readers.tables import blocks, sniff
+from gthinker_py.readers.tables.blocks import Block
+from gthinker_py.readers.tables.parser import parse_block
 
 NUMBERS = {(1, 2), (2, 3), (1, 3), (3, 10)}
 NAMES = {("Ann", "Bob"), ("Bob", "Zoë"), ("Ann", "Zoë")}

@@ -7,12 +7,12 @@ import pytest
 from conftest import write_edges
 from gthinker_py.cluster.process import usable_cores
 from gthinker_py.cluster.settings import Settings
-from gthinker_py.cluster.simulation import Costs, replay
+from gthinker_py.cluster.simulation.replay import Costs, replay
 from gthinker_py.cluster.tasks import Span
 
 import gthinker_py as gt
-from gthinker_py.scaling.designs import Design, Hardware
-from gthinker_py.scaling.points import Point
+from gthinker_py.experiments.designs import Design, Hardware
+from gthinker_py.experiments.points import Point
 
 FREE = Costs(1e-9, 1e-9, 1e-9, 1e-9, 0)
 SLOW_NETWORK = FREE._replace(send=0.0005, receive=0.0005, latency=0.001)

@@ -8,8 +8,8 @@ import pytest
 # It only compiles, so the processor need not have the instructions.
 PROBE = """
 import numba
-from gthinker_py.kernels.bits import at
-from gthinker_py.kernels.matrix import neighbors_in
+from gthinker_py.kernels.bitsets.bits import at
+from gthinker_py.kernels.bitsets.matrix import neighbors_in
 
 @numba.njit("int64(int64[::1], int64[::1], int64)")
 def weak_vertices(matrix, members, needed):

@@ -10,12 +10,12 @@ import pyarrow as pa
 
 from ..arrays import to_arrow, to_lists
 from ..errors import InputError
-from ..kernels.overlap import components_by_sharing, components_by_similarity
-from ..kernels.renumbering import offsets_of
-from ..kernels.trie import Sets
-from ..results.groups import read_groups
+from ..kernels.graph.renumbering import offsets_of
+from ..kernels.sets.overlap import components_by_sharing, components_by_similarity
+from ..kernels.sets.trie import Sets
 from ..results.result import Result, Rows
-from ..results.rows import with_metadata
+from ..results.schema import with_metadata
+from ..results.set_files import read_groups
 from ..thresholds import Threshold, exact_threshold, show_threshold
 from .scores import Truth
 from .sources import Family, result_of

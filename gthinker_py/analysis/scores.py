@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from ..cluster.lists import lists_of
-from ..kernels.renumbering import offsets_of
-from ..kernels.trie import Sets
+from ..cluster.tables.lists import lists_of
+from ..kernels.graph.renumbering import offsets_of
+from ..kernels.sets.trie import Sets
 
 _SETS_AT_ONCE = 1 << 16
 

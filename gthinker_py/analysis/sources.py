@@ -10,9 +10,10 @@ import pyarrow.compute as pc
 
 from ..arrays import from_lists, one_chunk, to_numpy
 from ..errors import InputError
-from ..graph import Graph, read_graph
-from ..kernels.renumbering import offsets_of
-from ..kernels.trie import Sets
+from ..graph import Graph
+from ..kernels.graph.renumbering import offsets_of
+from ..kernels.sets.trie import Sets
+from ..readers.load import read_graph
 from ..results.result import Result, read_result
 
 _BATCH_ROWS = 1 << 18

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from ..cluster.app import Context
-from ..kernels.clique import CliqueRules
-from ..kernels.search import Search
-from ..kernels.subgraph import Adjacency, Reach
+from ..kernels.patterns.clique import CliqueRules
+from ..kernels.search.loop import Search
+from ..kernels.search.subgraph import Adjacency, Reach
+from .improving import Best, Improving
 from .interface import Vertices
-from .maximum import Best, Improving
 
 
 def _reach(size: int) -> Reach:

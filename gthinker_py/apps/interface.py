@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ..arrays import text_array, to_arrow, to_numpy
 from ..cluster import app as engine
-from ..kernels.cores import Order
+from ..kernels.graph.cores import Order
 
 
 class Vertices(NamedTuple):

@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..cluster.app import NO_LISTS, Context, Frontier
-from ..kernels.cores import Order
-from ..kernels.search import Found, Search
-from ..kernels.subgraph import Adjacency, Reach
-from ..kernels.subproblem import Subproblem
-from ..results.candidates import candidate_rows
+from ..kernels.graph.cores import Order
+from ..kernels.search.loop import Found, Search
+from ..kernels.search.subgraph import Adjacency, Reach
+from ..kernels.search.subproblem import Subproblem
+from ..results.merge.candidates import candidate_rows
 from .interface import App, Vertices
 
 _PARTS = 4

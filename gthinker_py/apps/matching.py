@@ -12,12 +12,12 @@ from numpy.typing import NDArray
 from ..arrays import to_arrow, to_lists
 from ..cluster.app import NO_LISTS, Context, Frontier
 from ..errors import InputError
-from ..graph import read_graph
 from ..graph.lookup import vertices_of
-from ..kernels import matching
-from ..kernels.matching import ANY_LABEL, DEPTH, HIGH, LOW, MAPPED, Pattern
-from ..kernels.subgraph import Adjacency
-from ..results.groups import read_vertex_labels
+from ..kernels.patterns import matching
+from ..kernels.patterns.matching import ANY_LABEL, DEPTH, HIGH, LOW, MAPPED, Pattern
+from ..kernels.search.subgraph import Adjacency
+from ..readers.load import read_graph
+from ..results.set_files import read_vertex_labels
 from .interface import App, Vertices
 from .patterns import link_bits, search_order, symmetry_conditions
 

@@ -27,7 +27,7 @@ def _run() -> int:
     from ..errors import InputError, StorageError, is_full_disk
     from .program import program
 
-    for commands in ("analysing", "experimenting", "exploring", "inspecting", "running", "searching"):
+    for commands in ("analysis", "apps", "experiments", "explore", "info", "search"):
         importlib.import_module(f"{__name__}.{commands}")  # which adds them
     try:
         program(prog_name="gthinker")

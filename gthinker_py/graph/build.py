@@ -7,7 +7,7 @@ import pyarrow as pa
 
 from ..arrays import one_chunk, read_only, to_arrow
 from ..errors import InputError
-from ..kernels import csr
+from ..kernels.graph import csr
 from .graph import Graph
 from .reading import Reading
 

@@ -7,8 +7,8 @@ import numpy as np
 import pyarrow as pa
 
 from ..arrays import read_only, text_buffers, to_numpy
-from ..kernels.csr import OUT
-from ..kernels.labels import hash_integers, hash_texts, sum_hashes
+from ..kernels.graph.csr import OUT
+from ..kernels.graph.labels import hash_integers, hash_texts, sum_hashes
 from .reading import Reading
 
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from ..kernels.cores import ordered_core
+from ..kernels.graph.cores import ordered_core
 from .graph import Graph
 
 

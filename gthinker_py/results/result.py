@@ -8,12 +8,12 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from ..errors import InputError
-from ..graph.sources import blaming
 from ..locations import display_name, resolve
+from ..readers.files import blaming
 from .destination import Destination, Location
-from .exports import html_table
-from .formats import writer_for
-from .rows import metadata_of
+from .schema import metadata_of
+from .text_formats import html_table
+from .writers import writer_for
 
 _BATCH_ROWS, _SHOWN_ROWS = 1 << 14, 10
 
@@ -154,8 +154,8 @@ class Result(Rows):
 
     def draw(self, index: int = 0, graph: Any = None) -> str:
         """One set as SVG, which a notebook shows. A result that was read from a file needs its `graph`."""
-        from ..analysis.drawing import draw
         from ..analysis.sources import graph_of
+        from .drawing import draw
 
         if graph is None and self.graph is None:
             raise InputError("Give the graph that this result was mined from: result.draw(0, graph).")

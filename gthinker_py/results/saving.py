@@ -10,9 +10,9 @@ import pyarrow as pa
 
 from ..errors import InputError
 from .destination import Destination
-from .formats import write_parquet, writer_for
 from .result import Rows, open_parquet
-from .rows import metadata_of
+from .schema import metadata_of
+from .writers import write_parquet, writer_for
 
 Kind = TypeVar("Kind", bound=Rows)
 

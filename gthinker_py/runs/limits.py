@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from ..results.candidates import Candidates
+from ..results.merge.candidates import Candidates
 from ..thresholds import whole_number
 from .options import duration
 

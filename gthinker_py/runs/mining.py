@@ -9,18 +9,18 @@ import numpy as np
 import pyarrow as pa
 
 from ..cluster.app import App
-from ..cluster.coordinator import Outcome
+from ..cluster.driver.coordinator import Outcome
 from ..cluster.process import usable_cores
 from ..errors import Interrupted
 from ..graph.lookup import vertices_of
-from ..kernels.search import Found
-from ..records.keeping import Call
-from ..results.candidates import Candidates, candidate_rows, sets_of
-from ..results.formats import write_parquet, writer_for
-from ..results.merge import Means, Merged
+from ..kernels.search.loop import Found
+from ..results.merge.candidates import Candidates, candidate_rows, sets_of
+from ..results.merge.merged import Means, Merged
 from ..results.result import Result
-from ..results.rows import labelled, result_schema
 from ..results.saving import save
+from ..results.schema import labelled, result_schema
+from ..results.writers import write_parquet, writer_for
+from .checkpoints.manifest import Call
 from .interrupts import interruptible
 from .options import Options
 from .reduction import Reduction
@@ -100,7 +100,7 @@ class Mining(Run):
 
     def _merged(self, candidates: Candidates) -> Merged:
         means = Means(
-            max(self._memory, _LEAST_MERGE_MEMORY), sum(self._crew.threads.values()) or 1, self._crew.call
+            max(self._memory, _LEAST_MERGE_MEMORY), sum(self._pool.threads.values()) or 1, self._pool.call
         )
         return Merged(candidates, self.graph.num_vertices, means)
 
@@ -124,5 +124,5 @@ class Mining(Run):
             merging = time.thread_time() - started
             (write or write_parquet)(io.BytesIO(), schema, self._labelled(merged, len(merged), schema))
         writing = time.thread_time() - started - merging
-        threads = min(sum(self._crew.threads.values()) or 1, usable_cores())
+        threads = min(sum(self._pool.threads.values()) or 1, usable_cores())
         return (_SHARDING_COST * merging / threads + writing) / trial.nbytes

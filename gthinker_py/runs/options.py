@@ -8,7 +8,7 @@ from typing import Any, TypedDict
 
 from ..cluster.settings import STRATEGIES, Settings
 from ..errors import InputError
-from ..graph.choices import Choices, Column
+from ..readers.options import Choices, Column
 from ..results.destination import Location
 from ..thresholds import whole_number
 

@@ -3,7 +3,7 @@
 import time
 from typing import Any
 
-from ..cluster.coordinator import Outcome
+from ..cluster.driver.coordinator import Outcome
 
 _QUIET_SECONDS = 0.3  # most searches are over before a bar could be read
 

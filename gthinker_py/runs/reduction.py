@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..arrays import read_only
-from ..cluster.lists import lists_of
+from ..cluster.tables.lists import lists_of
 from ..graph import Graph
-from ..kernels.cores import Core, Order, ordered_core
-from ..kernels.renumbering import induced
-from ..kernels.subgraph import Reach
-from ..kernels.truss import without_weak_edges
+from ..kernels.graph.cores import Core, Order, ordered_core
+from ..kernels.graph.renumbering import induced
+from ..kernels.graph.truss import without_weak_edges
+from ..kernels.search.subgraph import Reach
 
 _PAYING_SHARE = 0.6
 
@@ -26,8 +26,8 @@ class Reduction(NamedTuple):
     common: int = 0  # the neighbours that it shares with each neighbour
 
 
-def reduce_onto(crew: Any, graph: Any, reduction: Reduction) -> Order:
-    """Leave the crew's tables holding the reduced graph. The order is empty if a required vertex fell."""
+def reduce_onto(pool: Any, graph: Any, reduction: Reduction) -> Order:
+    """Leave the pool's tables holding the reduced graph. The order is empty if a required vertex fell."""
     if not isinstance(graph, Graph):
         order = _required_last(graph.order(reduction.min_degree), reduction.required)
         graph.arrange(order.vertices)
@@ -37,12 +37,12 @@ def reduce_onto(crew: Any, graph: Any, reduction: Reduction) -> Order:
         core = ordered_core(*lists, reduction.min_degree, reduction.min_arcs)
         if reduction.common > 0 and not graph.directed:
             core = _truss(core, reduction)
-        crew.publish(*core[1:])
+        pool.publish(*core[1:])
         return core.order
     near = _around(graph, reduction)
     order = ordered_core(*induced(*lists, near), reduction.min_degree, reduction.min_arcs).order
     order = _required_last(order._replace(vertices=near[order.vertices]), reduction.required)
-    crew.publish(*induced(*lists, order.vertices))
+    pool.publish(*induced(*lists, order.vertices))
     return order
 
 

@@ -9,24 +9,25 @@ from typing import TYPE_CHECKING, Any, Self
 import pyarrow as pa
 
 from ..cluster.app import App
-from ..cluster.coordinator import Job, Outcome
-from ..cluster.crews import open_crew
+from ..cluster.driver.coordinator import Job, Outcome
 from ..cluster.errors import SetupError
+from ..cluster.transport.pools import open_pool
 from ..errors import InputError, StorageError, is_full_disk
-from ..graph import Graph, read_graph
-from ..kernels.cores import Order
-from ..records.folder import RunFolder
-from ..records.journal import Journal
-from ..records.keeping import Call, claim
+from ..graph import Graph
+from ..kernels.graph.cores import Order
+from ..readers.load import read_graph
 from ..results.destination import Destination
-from ..results.formats import writer_for
+from ..results.writers import writer_for
+from .checkpoints.folder import RunFolder
+from .checkpoints.journal import Journal
+from .checkpoints.manifest import Call, claim
 from .clock import Clock
 from .interrupts import Interrupts, interruptible
 from .limits import Limits
 from .options import Options, engine_settings, given, memory_of, reading_choices
 from .progress import ProgressBar
+from .provisioning import Provisioner
 from .reduction import Reduction, h_index, load_reduction
-from .supply import Supply
 from .workers import WorkerFigures
 
 if TYPE_CHECKING:
@@ -72,7 +73,7 @@ class Run(contextlib.ExitStack):
 
     @property
     def graph(self) -> Any:
-        return self._supply.graph
+        return self._provisioner.graph
 
     @property
     def interrupted(self) -> bool:
@@ -80,11 +81,11 @@ class Run(contextlib.ExitStack):
 
     def reduce(self, reduction: Reduction) -> Order:
         """Give the workers what is left of the graph, numbered in peeling order."""
-        compute = functools.partial(self._supply.reduce, reduction)
+        compute = functools.partial(self._provisioner.reduce, reduction)
         if not load_reduction.cache_info().currsize:
             with self.clock.phase("compile"):
                 interruptible(load_reduction)
-        if self._crew.can_fail or len(self.graph.neighbors) > _QUICK_ENTRIES:
+        if self._pool.can_fail or len(self.graph.neighbors) > _QUICK_ENTRIES:
             compute = functools.partial(interruptible, compute)
         with self.clock.phase("search"):
             name = f"Core of degree {reduction.min_degree}, truss of {max(0, reduction.common)}"
@@ -108,18 +109,18 @@ class Run(contextlib.ExitStack):
 
         def equip() -> None:
             with self._interrupts.at_once():
-                if self._crew.can_fail or not self._supply.serves(self._order, app):
-                    interruptible(self._supply.serve, self._order, app)
-                if not self._supply.has_prepared(app):
+                if self._pool.can_fail or not self._provisioner.serves(self._order, app):
+                    interruptible(self._provisioner.serve, self._order, app)
+                if not self._provisioner.has_prepared(app):
                     with self.clock.phase("compile"):
-                        interruptible(self._supply.prepare, app)
+                        interruptible(self._provisioner.prepare, app)
 
         if not self.complete:
             return Outcome(open_tasks=1)
         self._interrupts.deferring = True
         record, roots = self._journal and self._journal.job(app, title), app.roots(len(self._order.vertices))
         with self.clock.phase("search"):
-            outcome = Job(self._crew, app, roots, sink, watch, equip, record).run()
+            outcome = Job(self._pool, app, roots, sink, watch, equip, record).run()
             if self._journal:
                 self._journal.flush(durably=not outcome.complete)
         self.complete &= outcome.complete
@@ -137,7 +138,7 @@ class Run(contextlib.ExitStack):
         graph = None
         with self.clock.phase("load"):
             if self._settings.on_ray:
-                from ..graph.partitioned.graph import PartitionedGraph, suits_partitioning
+                from ..readers.partitioned.graph import PartitionedGraph, suits_partitioning
 
             forced = self._options.get("partitioned", False)
             if not (
@@ -150,14 +151,14 @@ class Run(contextlib.ExitStack):
                 )
         with self.clock.phase("startup") if self._settings.on_ray else contextlib.nullcontext():
             try:
-                crew = self._crew = stack.enter_context(open_crew(self._settings, interruptible))
+                pool = self._pool = stack.enter_context(open_pool(self._settings, interruptible))
             except SetupError as error:
                 raise InputError(str(error)) from None
         with self.clock.phase("load"):
-            self._supply = interruptible(
-                Supply,
-                crew,
-                lambda: graph or PartitionedGraph(crew, self._source, self._choices, self._directed),
+            self._provisioner = interruptible(
+                Provisioner,
+                pool,
+                lambda: graph or PartitionedGraph(pool, self._source, self._choices, self._directed),
             )
 
     def _metadata(self, problem: str, parameters: dict[str, Any]) -> dict[str, Any]:
@@ -175,7 +176,7 @@ class Run(contextlib.ExitStack):
         """Add what is known of the run itself. `caveat` is what an incomplete result is worth."""
         result.seconds, result.workers = (
             self.clock.seconds(),
-            self._workers.as_list(self._crew.table_memory()),
+            self._workers.as_list(self._pool.table_memory()),
         )
         result.spans, result.graph = (
             self._workers.spans,

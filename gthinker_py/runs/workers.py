@@ -3,7 +3,7 @@
 from collections import Counter
 from typing import Any
 
-from ..cluster.coordinator import Outcome
+from ..cluster.driver.coordinator import Outcome
 from ..cluster.process import peak_memory
 from ..cluster.tasks import Span
 

@@ -1,0 +1,1 @@
+"""The driver's side of a job: commits, work stealing and recovery."""

@@ -1,0 +1,1 @@
+"""Replays of a recorded job on simulated machines."""

@@ -1,0 +1,1 @@
+"""Where workers run: inside the calling process, or on Ray."""

@@ -1,0 +1,105 @@
+"""A Ray for one run, on loopback. It lives in a supervisor process that ends when its input closes.
+
+So Ctrl-C does not reach Ray's processes, and they and their files go away even if the driver is killed.
+"""
+
+import contextlib
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+
+import psutil
+
+from ..errors import ClusterError
+
+_LONGEST_TEMP_FOLDER = 24  # Ray's socket paths must fit in 107 bytes
+
+
+class PrivateRay:
+    """Starts in the background. The environment must hold the token and the loopback setting."""
+
+    def __init__(self, processes: int) -> None:
+        self._supervisor = subprocess.Popen(
+            [sys.executable, "-P", "-m", __name__, str(processes)],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            start_new_session=True,
+        )
+
+    def address(self) -> str:
+        assert self._supervisor.stdout
+        for line in self._supervisor.stdout:
+            kind, _, text = line.decode(errors="replace").strip().partition(" ")
+            if kind == "address":
+                return text
+            if kind == "error":
+                raise ClusterError(f"Ray did not start: {text}")
+        raise ClusterError("Ray did not start.")
+
+    def close(self) -> None:
+        assert self._supervisor.stdin
+        self._supervisor.stdin.close()
+        self._supervisor.wait()
+
+
+def _start(folder: str, processes: int) -> None:
+    import ray
+    from ray._private.node import Node
+
+    # Even with the dashboard and usage reporting off, this server asks cloud metadata services where it is.
+    Node.start_api_server = lambda *_, **__: None
+    context = ray.init(
+        address="local",
+        num_cpus=processes,
+        num_gpus=0,
+        include_dashboard=False,
+        object_store_memory=1 << 30,
+        log_to_driver=False,
+        _temp_dir=folder,
+        _node_ip_address="127.0.0.1",
+        _system_config={"enable_metrics_collection": False},
+    )
+    print("address", context.address_info["gcs_address"], flush=True)
+
+
+def _supervise(processes: int) -> None:
+    parent = tempfile.gettempdir() if len(tempfile.gettempdir()) <= _LONGEST_TEMP_FOLDER else "/tmp"
+    folder = tempfile.mkdtemp(prefix="gt-", dir=parent)
+    started: set[psutil.Process] = set()
+
+    def start() -> None:
+        try:
+            _start(folder, processes)
+            threading.Event().wait()  # Ray's processes end with the thread that started them
+        except Exception as error:
+            print("error", str(error).strip().partition("\n")[0], flush=True)
+
+    threading.Thread(target=start, daemon=True).start()
+    os.read(0, 1)
+    while children := set(psutil.Process().children(recursive=True)) - started:
+        started |= children
+        for child in children:
+            with contextlib.suppress(psutil.Error):
+                child.suspend()  # or it could start another
+    for child in started:
+        with contextlib.suppress(psutil.Error):
+            child.kill()
+    while any(_is_running(child) for child in started):
+        time.sleep(0.01)
+    shutil.rmtree(folder, ignore_errors=True)
+    os._exit(0)
+
+
+def _is_running(process: psutil.Process) -> bool:
+    with contextlib.suppress(psutil.Error):
+        return bool(process.status() != psutil.STATUS_ZOMBIE)
+    return False
+
+
+if __name__ == "__main__":
+    _supervise(int(sys.argv[1]))

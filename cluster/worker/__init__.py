@@ -1,0 +1,1 @@
+"""One machine's threads, queues and scheduler."""

@@ -1,0 +1,41 @@
+"""When a running task turns the work that it has left into tasks."""
+
+from typing import Any
+
+from ..settings import Settings
+from ..tasks import Task
+
+_LONGEST_SLICE = 0.01
+_SPLIT_STRATEGY_SLICE = 0.0005
+
+
+class Signals:
+    """What the worker tells its running tasks. They read it without a lock."""
+
+    stopping = False
+    splits_wanted = 0  # for threads here or elsewhere that have nothing to do
+    aggregate: Any = None
+
+    def __init__(self) -> None:
+        self.splitting: set[int] = set()  # the tasks that have answered, and not committed yet
+
+    def claim_split(self, task: Task) -> bool:
+        """If all tasks split for one idle thread, their crumbs would jam the GIL."""
+        if len(self.splitting) < self.splits_wanted:
+            self.splitting.add(task.id)
+        return task.id in self.splitting
+
+
+def slice_seconds(settings: Settings, task: Task) -> float:
+    """How long a task works before it asks again."""
+    eager = settings.strategy == "split" and task.big
+    return min(_SPLIT_STRATEGY_SLICE if eager else _LONGEST_SLICE, settings.split_time)
+
+
+def must_split(settings: Settings, signals: Signals, task: Task, seconds: float, row_bytes: int) -> bool:
+    # Under any strategy, splitting is also how a task stops, hands over its results and is checkpointed.
+    if signals.stopping or seconds >= settings.checkpoint_time or row_bytes > settings.report_bytes:
+        return True
+    if settings.strategy == "time":
+        return seconds >= settings.split_time or signals.claim_split(task)
+    return settings.strategy == "split" and task.big

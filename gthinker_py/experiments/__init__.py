@@ -1,0 +1,1 @@
+"""Generated graphs, and sweeps that measure how a search scales."""

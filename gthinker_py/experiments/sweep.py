@@ -1,0 +1,173 @@
+"""One search, run again and again in other settings."""
+
+import contextlib
+import functools
+import logging
+import os
+import time
+from collections.abc import Iterable
+from typing import Any
+
+from ..cluster.errors import ClusterError, SetupError
+from ..cluster.process import usable_cores
+from ..cluster.settings import Settings
+from ..cluster.transport.connection import connected
+from ..cluster.transport.placement import place
+from ..errors import InputError, Interrupted
+from ..models.quasi_cliques.layers import degrees_of
+from ..questions.mine import mine
+from ..readers.load import read_graph
+from ..results.destination import Location
+from ..results.result import Result
+from ..runs.interrupts import interruptible
+from ..runs.options import one_of, reading_choices, several
+from ..thresholds import Threshold, whole_number
+from .designs import EXPERIMENTS, Design, Hardware
+from .points import Point, Sweep, writable_folder
+from .recording import Recording, record
+
+_log = logging.getLogger("gthinker_py")
+
+
+def sweep(
+    graph: Any,
+    gamma: Threshold | None = None,
+    min_size: int | None = None,
+    *,
+    experiment: str | Iterable[str] | None = None,
+    threads: int | Iterable[int] | None = None,
+    workers: int | Iterable[int] | None = None,
+    strategy: str | Iterable[str] | None = None,
+    split_size: int | Iterable[int] | None = None,
+    split_time: float | Iterable[float] | None = None,
+    repeats: int = 1,
+    check: bool = True,
+    address: str | None = None,
+    output: Location | None = None,
+    **options: Any,
+) -> Sweep:
+    """Time `mine` over threads, over workers, and over a grid of the ways to split tasks.
+
+    The experiment "simulated" replays a recorded run on up to 16 machines of 32 threads, and with `check` also
+    beside real runs on one and two cores. `output` is a folder for the table and the plots. The other
+    options are those of `mine`, and `time_limit` holds for each run.
+    """
+    design = Design.checked(threads, workers, strategy, split_size, split_time)
+    chosen = {one_of(name, "--experiment", EXPERIMENTS) for name in several(experiment)} or EXPERIMENTS[:3]
+    if min_size is None or options.get("top") or options.get("run_dir"):
+        raise InputError("A sweep needs --min-size, and takes neither --top nor --run-dir.")
+    problem = options | {"gamma": gamma, "min_size": whole_number(min_size, "--min-size")}
+    repeats = whole_number(repeats, "--repeats")
+    runner = _Runner(graph, problem, repeats, address)
+    folder = None if output is None else writable_folder(output)
+    try:
+        for name in filter(chosen.__contains__, EXPERIMENTS):
+            if name == "simulated":
+                runner.simulate(design, check)
+                continue
+            for settings in design.settings(name, runner.hardware):
+                runner.sweep.add(runner.measure(name, settings))
+    except KeyboardInterrupt:
+        raise Interrupted(runner.sweep) from None
+    finally:
+        if folder and runner.sweep.points:
+            runner.sweep.write(folder)
+    return runner.sweep
+
+
+def _survey(address: str | None) -> Hardware:
+    if not address:
+        return Hardware([usable_cores()], usable_cores(), None)
+    try:
+        with connected(Settings(address=address)):
+            from ..cluster.simulation.calibration import nodes
+
+            cpus, cores = nodes()
+        place({str(node): count for node, count in enumerate(cpus)}, None, None)
+    except SetupError as error:
+        raise InputError(str(error)) from None
+    return Hardware(cpus, cores, address)
+
+
+def _point(experiment: str, settings: Settings, **figures: Any) -> Point:
+    splitting = settings.strategy, settings.split_size, settings.split_time
+    return Point(experiment, settings.workers or 0, settings.threads or 1, *splitting, **figures)
+
+
+def _phases(seconds: dict[str, float]) -> dict[str, Any]:
+    return {f"{phase}_seconds": seconds.get(phase, 0.0) for phase in ("startup", "load", "merge")}
+
+
+class _Runner:
+    def __init__(self, graph: Any, problem: dict[str, Any], repeats: int, address: str | None) -> None:
+        gammas = problem["gamma"], problem.get("gamma_out"), problem.get("gamma_in")
+        directed = degrees_of(*gammas, bool(problem.get("directed"))).directed
+        started = time.perf_counter()
+        if not (
+            address and isinstance(graph, str | os.PathLike) and graph != "-"
+        ):  # a cluster may read it itself
+            reading = reading_choices(
+                {name: value for name, value in problem.items() if value is not None}
+            ).given()
+            graph = interruptible(read_graph, graph, directed=directed, **reading)
+            problem = {name: value for name, value in problem.items() if name not in reading}
+        self._reading_seconds = time.perf_counter() - started
+        self._mine, self._repeats = functools.partial(mine, graph, **problem, trace=True), repeats
+        self.hardware = _survey(address)
+        self.sweep = Sweep(cores=self.hardware.cores)
+
+    def measure(self, experiment: str, settings: Settings) -> Point:
+        """The run with the median search time."""
+        point = _point(experiment, settings)
+        point.oversubscribed = point.cores > (self.hardware.cores if settings.address else usable_cores())
+        if settings.address and not self._fits(settings):
+            point.oversubscribed, point.complete = True, False
+            return point
+        _log.info(
+            f"{experiment}: {point.place}, strategy {point.strategy}, "
+            f"split size {point.split_size}, split time {point.split_time:g} s"
+        )
+        names = ("threads", "workers", "address", "strategy", "split_size", "split_time")
+        runs = [self._run(**{name: getattr(settings, name) for name in names}) for _ in range(self._repeats)]
+        result = sorted(runs, key=lambda run: run.seconds["search"])[len(runs) // 2]
+        vars(point).update(_phases(result.seconds))
+        point.search_seconds, point.complete = result.seconds["search"], result.complete
+        point.tasks = len(result.spans)
+        point.trace([(worker, span.end - span.seconds, span.end) for worker, span in result.spans])
+        return point
+
+    def simulate(self, design: Design, check: bool) -> None:
+        _log.info("simulated: recording the task tree and measuring messages")
+        if not (recording := record(self._run, self.hardware.address)):
+            _log.warning("Nothing is simulated: the recorded run hit a limit, or had nothing to search.")
+            return
+        self.sweep.costs = recording.costs._asdict()
+        for settings in design.checks(usable_cores()) if check else ():
+            real = self.measure("check", settings)
+            point = self._replay("check", settings, recording)
+            point.measured_seconds = real.search_seconds if real.complete else None
+            self.sweep.add(point)
+        for settings in design.simulated():
+            self.sweep.add(self._replay("simulated", settings, recording))
+
+    def _replay(self, experiment: str, settings: Settings, recording: Recording) -> Point:
+        done = recording.replay(settings)
+        seconds = recording.seconds | ({} if settings.workers else {"startup": 0.0})
+        point = _point(experiment, settings, simulated=True, search_seconds=done.seconds, **_phases(seconds))
+        point.tasks, point.gil_share, point.driver_share = done.tasks, done.gil_share, done.driver_share
+        point.trace(done.busy)
+        return point
+
+    def _fits(self, settings: Settings) -> bool:
+        with contextlib.suppress(SetupError):
+            cpus = {str(node): count for node, count in enumerate(self.hardware.cpus)}
+            return bool(place(cpus, settings.workers, settings.threads))
+        return False
+
+    def _run(self, **options: Any) -> Result:
+        result = self._mine(**options)
+        result.seconds["load"] += self._reading_seconds
+        if result.complete and self.sweep.count not in (None, len(result)):
+            raise ClusterError(f"One run found {self.sweep.count:,} sets, and the next {len(result):,}.")
+        self.sweep.count = len(result) if result.complete else self.sweep.count
+        return result

@@ -1,0 +1,1 @@
+"""Pseudo-cliques: the set has the share θ of all possible edges."""

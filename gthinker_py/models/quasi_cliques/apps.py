@@ -1,0 +1,72 @@
+"""Maximal quasi-cliques, by three kernels. Each emits quasi-cliques, among them every maximal one."""
+
+import math
+from collections.abc import Collection
+from typing import Self
+
+import numpy as np
+
+from ...apps.kernel_app import KernelApp
+from ...kernels.graph.cores import Order
+from ...kernels.quasi_cliques import fastqc, quickplus
+from ...kernels.quasi_cliques.layers import LayerRules
+from .layers import Degrees, Layer, reach_of
+
+BRANCHINGS = {"hybrid-se": fastqc.HYBRID_SE, "sym-se": fastqc.SYM_SE, "se": fastqc.SE}
+QUICK_RULES = {
+    "diameter": quickplus.DIAMETER,
+    "size": quickplus.SIZE,
+    "degree": quickplus.DEGREE,
+    "upper-bound": quickplus.UPPER_BOUND,
+    "lower-bound": quickplus.LOWER_BOUND,
+    "critical-vertex": quickplus.CRITICAL,
+    "cover-vertex": quickplus.COVER,
+    "lookahead": quickplus.LOOKAHEAD,
+}
+
+
+class LayerSearch(KernelApp):
+    """Owes only the sizes of its layers. For the other two, no quasi-clique may be larger than `sizes`."""
+
+    maximize = False
+
+    def __init__(self, layers: list[Layer]) -> None:
+        super().__init__(reach_of(layers), len(layers[0].plexes) == 2)
+        self.layers, self.reach = layers, self.reach._replace(only_maximal=not self.directed)
+
+    def within(self, order: Order, required: int = 0) -> Self:
+        """Peeling ends in a clique. A set that starts inside it lies in it, so only its first vertex is a root."""
+        if self.reach.only_maximal:
+            self.idle_roots = max(0, order.last_clique - 1)
+        return super().within(order, required)
+
+    def make_rules(self) -> LayerRules:
+        min_sizes, plexes = zip(*self.layers, strict=True)
+        sides = tuple(map(np.array, zip(*plexes, strict=True)))
+        return LayerRules(np.array(min_sizes), sides, np.zeros(1, np.int64), self.maximize)
+
+
+class FastQC(KernelApp):
+    def __init__(self, degrees: Degrees, sizes: range, branching: str) -> None:
+        super().__init__(degrees.reach(sizes))
+        [needed] = degrees.needed(sizes.stop + 1)
+        largest = needed[1 : sizes.stop].searchsorted(np.arange(sizes.stop), side="right")
+        common = self.reach.common_if_adjacent
+        self.rules = fastqc.FastQCRules(needed, largest, sizes.start, common, BRANCHINGS[branching])
+
+    def make_rules(self) -> fastqc.FastQCRules:
+        return self.rules
+
+
+class QuickPlus(KernelApp):
+    def __init__(self, degrees: Degrees, sizes: range, without: Collection[str]) -> None:
+        reach = degrees.reach(sizes)
+        if "size" in without:
+            reach = reach._replace(min_degree=0, common_if_adjacent=0, common_if_apart=1)
+        super().__init__(reach, degrees.directed)
+        spare = tuple(math.ceil((1 - gamma) * quickplus.SCALE) for gamma in degrees.gammas)
+        enabled = sum(bit for name, bit in QUICK_RULES.items() if name not in without)
+        self.rules = quickplus.QuickRules(degrees.needed(sizes.stop + 1), spare, sizes.start, enabled)
+
+    def make_rules(self) -> quickplus.QuickRules:
+        return self.rules

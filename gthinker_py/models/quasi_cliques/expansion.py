@@ -1,0 +1,61 @@
+"""Growing given sets: one task per seed, whose members it keeps."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...apps.improving import MaximumPlex
+from ...cluster.app import Context, Frontier
+from ...cluster.tables.lists import lists_of
+from ...kernels.graph.csr import OUT
+from ...kernels.search.subproblem import Subproblem
+from .apps import LayerSearch
+from .layers import Layer
+
+
+class _Ball(NamedTuple):
+    """A seed, and the vertices found so far that could join it, the seed first."""
+
+    members: int
+    vertices: NDArray[np.int32]
+    hops: int
+
+
+class Expansion(LayerSearch):
+    def __init__(self, layers: list[Layer], seeds: list[NDArray[np.int32]]) -> None:
+        super().__init__(layers)
+        self.seeds = [seed for seed in seeds if len(seed) < layers[-1].min_size]
+
+    def roots(self, num_vertices: int) -> range:
+        return range(len(self.seeds))
+
+    def spawn(self, roots: NDArray[np.int32], context: Context) -> None:
+        for seed in (self.seeds[number] for number in roots):
+            context.add_task(_Ball(len(seed), seed, 0), pull=seed)
+
+    def compute(self, state: Any, frontier: Frontier, context: Context) -> None:
+        if not isinstance(state, _Ball):
+            super().compute(state, frontier, context)
+            return
+        lists = lists_of(state.vertices, frontier.rows[state.vertices] - 1, *frontier[1:])
+        near, counts = np.unique(lists.neighbors[: lists.lengths[: state.members].sum()], return_counts=True)
+        # A seed larger than k leaves no room for a vertex that touches none of it.
+        touched = state.members + 1 - min(self.layers[-1].plexes)
+        if state.hops < (1 if touched > 0 else self.reach.hops):
+            new = np.setdiff1d(near[counts >= touched] if touched > 0 else lists.neighbors, state.vertices)
+            vertices = np.concatenate([state.vertices, new])
+            context.add_task(_Ball(state.members, vertices, state.hops + 1), pull=vertices)
+            return
+        order = np.argsort(state.vertices)
+        targets = order[state.vertices[order].searchsorted(lists.neighbors).clip(max=len(order) - 1)]
+        inside = state.vertices[targets] == lists.neighbors
+        if self.directed and len(lists.directions):
+            inside &= lists.directions & OUT > 0
+        sources = np.repeat(np.arange(len(order)), lists.lengths)
+        frame = Subproblem.of(state.vertices, state.members, sources[inside], targets[inside], self.directed)
+        super().compute(frame, frontier, context)
+
+
+class LargestExpansion(Expansion, MaximumPlex):
+    pass

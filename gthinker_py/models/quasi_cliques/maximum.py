@@ -1,0 +1,92 @@
+"""Finding and proving one largest quasi-clique."""
+
+from collections.abc import Callable
+from fractions import Fraction
+
+import numpy as np
+
+from ...apps.improving import Best, Greedy, MaximumPlex, plex_layers
+from ...apps.kernel_app import KernelApp
+from .layers import Layer, reach_of
+from .model import Cores
+
+
+class Largest:
+    """Holds the best set, in the graph's own numbers, and a proven bound on the size. Both only improve."""
+
+    def __init__(self, cores: Cores, min_size: int = 1) -> None:
+        self._cores, self._degrees, self._run = cores, cores.degrees, cores.run
+        self.best: Best | None = None
+        self.lower = min_size - 1
+        self.upper = self._run.graph.num_vertices
+
+    def bound(self) -> None:
+        """Peeling bounds, a heuristic start, and the reduction that they allow."""
+        cores = self._cores
+        size = max(self.lower + 1, 0 if cores.required else self._run.h_index() // 2)
+        while not len(cores.reduce(size).vertices) and size > self.lower + 1:
+            size = max(self.lower + 1, size // 2)
+        self.upper = min(self.upper, cores.largest_size())
+        self._take_peeled()
+        if self._is_open():
+            if self.best and self.lower + 1 < cores.size:
+                cores.reduce(self.lower + 1)
+            sizes = range(self.lower + 1, self.upper + 1)
+            self._try(Greedy(self._degrees.needed(sizes.stop), sizes.start, self._degrees.reach(sizes)))
+        if self._is_open():
+            cores.reduce(self.lower + 1, truss_up_to=self.upper)
+            self.upper = max(self.lower, min(self.upper, cores.largest_size()))
+
+    def prove_by_layers(self, make_app: Callable[[list[Layer]], KernelApp] = MaximumPlex) -> None:
+        """Search the upper half of the open sizes, each layer with its own k, until a set is found."""
+        while self._is_open():
+            sizes = range((self.lower + self.upper) // 2 + 1, self.upper + 1)
+            self._try(make_app(self._degrees.layers(sizes)))
+            if self._run.complete:
+                self.upper = max(self.lower, sizes.start - 1)
+
+    def prove_by_iteration(self) -> None:
+        """IterQC: no quasi-clique is larger than the largest k-plex, for the k of the present upper bound."""
+        while self._is_open():
+            [plex] = self._degrees.plexes(self.upper)
+            shortest = max(self.lower + 1, 2 * plex - 1)  # a smaller k-plex may be disconnected
+            sizes = range(shortest, self.upper + 1)
+            needed = (np.maximum(np.arange(sizes.stop) - plex, 0),)
+            guess = self._try(Greedy(needed, shortest, reach_of(plex_layers(plex, sizes))))
+            if not self._is_open():
+                return
+            pseudo_lower = (max(guess, shortest - 1, self.lower) + self.upper) // 2
+            found = self._try(MaximumPlex(plex_layers(plex, range(pseudo_lower + 1, sizes.stop))))
+            if self._run.complete:
+                self.upper = max(pseudo_lower, found)
+
+    def _is_open(self) -> bool:
+        return self.lower < self.upper and self._run.complete
+
+    def _take_peeled(self) -> None:
+        """What is left at some point of peeling may be a quasi-clique."""
+        order = self._cores.order
+        if order.degrees is None or self._degrees.directed or self._degrees.gammas[0] < Fraction(1, 2):
+            return
+        for size in range(min(self.upper, len(order.vertices)), self.lower, -1):
+            degrees = order.degrees[-size:]
+            if degrees[0] >= self._degrees.min_degree(size):
+                self._keep(
+                    Best(size, int(degrees.sum()), int(degrees[0]), tuple(order.vertices[-size:].tolist()))
+                )
+                return
+
+    def _try(self, app: KernelApp) -> int:
+        """Run a search, keep its set if that is a quasi-clique, and give the set's size."""
+        found = self._cores.search(app, f"Size {self.lower} to {self.upper}").aggregate
+        if found is None:
+            return 0
+        if self._degrees.directed or found.min_degree >= self._degrees.min_degree(found.size):
+            self._keep(
+                found._replace(vertices=tuple(self._cores.order.vertices[list(found.vertices)].tolist()))
+            )
+        return int(found.size)
+
+    def _keep(self, best: Best) -> None:
+        if best.size > self.lower:
+            self.best, self.lower = best, best.size

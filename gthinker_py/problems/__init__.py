@@ -1,1 +1,0 @@
-"""The Python API: each problem as a plan of reductions and searches."""

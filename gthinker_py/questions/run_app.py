@@ -1,0 +1,60 @@
+"""Running any app."""
+
+import copy
+import inspect
+import os
+import pickle
+import sys
+from typing import Any, Unpack
+
+from ..apps.interface import App, Vertices
+from ..apps.loading import app_class
+from ..apps.vertex_app import Batched, VertexApp
+from ..cluster.pickling import dumps_with_code
+from ..errors import InputError
+from ..runs.app_run import Listing
+from ..runs.checkpoints.manifest import Call
+from ..runs.options import Options
+from ..runs.reduction import Reduction
+
+
+def run(app: App | VertexApp | type | str, graph: Any, **options: Unpack[Options]) -> Any:
+    """Run an app, given as an instance, a class or a name. The options are those of `mine`.
+
+    The result has the emitted rows, and the aggregate as `value`. It is a `Result` if the app keeps maximal sets,
+    and else an `AppResult`.
+
+    >>> run("triangles", "example:karate").value
+    45
+    """
+    made: Any = app_class(app) if isinstance(app, str) else app
+    made = made() if isinstance(made, type) else copy.copy(made)
+    if not isinstance(made, App | VertexApp):
+        raise TypeError(f"an app derives from gt.App or gt.VertexApp; got {type(made).__name__}")
+    if options.pop("directed", False) and not made.directed:
+        raise InputError(f"{type(made).__name__} is for undirected graphs. Leave out --directed.")
+    parameters = {"app": type(made).__name__} | made.parameters()
+    call = Call("app", parameters, _packed(made) if options.get("run_dir") else None)
+    batched = Batched(made) if isinstance(made, VertexApp) else made
+    with Listing(graph, options, call, batched.directed, batched.keeps_maximal) as listing:
+        order = listing.reduce(Reduction(batched.min_degree))
+        with listing.clock.phase("search"):
+            batched.setup(Vertices(order, listing.graph))
+        value = batched.finish(listing.job(batched, listing.take, batched.name).aggregate, listing.take_last)
+        return listing.app_result(parameters, value)
+
+
+def _packed(app: Any) -> bytes:
+    """Stored tasks may name the app's module, so the folder that it was imported from goes along."""
+    module = inspect.getmodule(type(app))
+    folder: Any = getattr(module, "__file__", None)
+    for _ in type(app).__module__.split(".") if folder else ():
+        folder = os.path.dirname(os.path.abspath(folder))
+    return pickle.dumps((folder, dumps_with_code(app)))
+
+
+def unpacked(stored: bytes) -> Any:
+    folder, app = pickle.loads(stored)
+    if folder and folder not in sys.path:
+        sys.path.append(folder)
+    return pickle.loads(app)

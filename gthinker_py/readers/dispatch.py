@@ -1,0 +1,146 @@
+"""Reading one file of a source, in whichever format it is."""
+
+import contextlib
+import dataclasses
+import io
+import itertools
+from collections.abc import Callable, Iterable, Iterator
+
+import numpy as np
+import pyarrow as pa
+
+from ..arrays import to_numpy
+from ..errors import InputError
+from .detection import NotAnEdgeList, binary_format, text_format
+from .files import Part, Stream, blaming, open_part
+from .formats import adjacency
+from .formats.dimacs import read_dimacs
+from .formats.document import Document
+from .formats.gml import read_gml
+from .formats.matrices import read_market_array, read_matrix
+from .formats.pajek import read_pajek
+from .formats.xml_graphs import read_xml
+from .options import Choices
+from .tables.blocks import Block, cut_blocks, wide_encoding
+from .tables.edges import Rows
+from .tables.layout import DENSE_MATRIX, Layout
+from .tables.matrix_market import check_entry_count
+from .tables.parquet import open_parquet, parquet_edges, parquet_layout
+from .tables.sniff import sniff_layout, take_head
+from .tables.workbooks import sheet_text
+
+MAX_DOCUMENT_BYTES = 2 << 30
+
+_READERS: dict[str, Callable[[bytes, Choices], Document]] = {
+    "adjlist": adjacency.read_adjlist,
+    "dimacs": read_dimacs,
+    "fastqc": adjacency.read_fastqc,
+    "gexf": read_xml,
+    "gml": read_gml,
+    "graphml": read_xml,
+    "gthinker": adjacency.read_gthinker,
+    "iterqc": adjacency.read_iterqc,
+    "metis": adjacency.read_metis,
+    "mtx array": read_market_array,
+    "pajek": read_pajek,
+    "rows": adjacency.read_rows,
+    "sif": adjacency.read_sif,
+}
+
+
+def read_part(part: Part, rows: Rows, choices: Choices, alone: bool) -> Document | None:
+    """Add a table's rows to `rows`, or return the document that the file is."""
+    with blaming(part.name), open_part(part) as stream:
+        if not stream.head and alone:
+            raise InputError("the file is empty.")
+        rows.tally.compression = rows.tally.compression or stream.compression
+        name = (
+            choices.format if choices.format in ("parquet", "xlsx", "iterqc") else binary_format(stream.head)
+        )
+        if name == "parquet":
+            _read_parquet(stream, rows, choices)
+            return None
+        if name == "xlsx":
+            text, rows.tally.sheet = sheet_text(stream.file, choices.sheet)
+            stream = Stream(io.BytesIO(text), text[:4096], None, ".xlsx")
+            choices = dataclasses.replace(choices, format=None) if choices.format == "xlsx" else choices
+        if name == "iterqc":
+            document: Document | None = _READERS[name](
+                _whole(iter(lambda: stream.file.read(1 << 24), b"")), choices
+            )
+        else:
+            document = _read_text(stream, rows, choices)
+        if document and not alone:
+            raise InputError(f"a {document.format} file cannot be one of several parts. Give one file.")
+        if document:
+            choices.refuse_columns(document.format)
+        return document
+
+
+def _whole(chunks: Iterable[bytes]) -> bytes:
+    data = io.BytesIO()
+    for chunk in chunks:
+        if data.write(chunk) and data.tell() > MAX_DOCUMENT_BYTES:
+            raise InputError(
+                f"a file in this format may have {MAX_DOCUMENT_BYTES >> 30} GB. Save it as an edge list."
+            )
+    return data.getvalue()
+
+
+def _read_parquet(stream: Stream, rows: Rows, choices: Choices) -> None:
+    file = open_parquet(stream)
+    if layout := parquet_layout(file, choices):
+        rows.tally.agree(layout)
+        for edges, too_light in parquet_edges(file, layout):
+            rows.add(edges)
+            rows.tally.too_light += too_light
+        rows.flush()
+
+
+def _read_text(stream: Stream, rows: Rows, choices: Choices) -> Document | None:
+    wide = wide_encoding(stream.head)
+    start = stream.head.decode(wide, "ignore").encode() if wide else stream.head
+    if (choices.format or (b"<" in start and text_format(start + b"<graphml", ""))) in ("graphml", "gexf"):
+        # XML may be one long line, and declares its own encoding.
+        return read_xml(_whole(iter(lambda: stream.file.read(1 << 24), b"")), choices)
+    blocks = cut_blocks(stream)
+    head = take_head(blocks)
+    name = text_format(head.data, stream.suffix) if choices.format in (None, "mtx") else choices.format
+    blocks = itertools.chain([head], blocks)
+    if name in _READERS:
+        return _READERS[name](_whole(block.data for block in blocks), choices)
+    try:
+        layout = sniff_layout(head, stream.suffix, choices)
+    except NotAnEdgeList as doubt:
+        return _first_that_fits(doubt, blocks, choices)
+    if layout is None:
+        if next(itertools.islice(blocks, 1, None), None):
+            raise InputError("there are no edges near the start of the file.")
+    elif layout.format == DENSE_MATRIX:
+        return read_matrix(blocks, layout, choices)
+    else:
+        _read_table(layout, blocks, rows, wide)
+    return None
+
+
+def _first_that_fits(doubt: NotAnEdgeList, blocks: Iterator[Block], choices: Choices) -> Document:
+    data = _whole(block.data for block in blocks) if doubt.formats else b""
+    for name in doubt.formats:
+        with contextlib.suppress(InputError):
+            document = _READERS[name](data, choices)
+            # Counts can fit by chance. That every edge is also listed at both its ends cannot.
+            labels = document.labels
+            ends = (np.sort(to_numpy(labels)[each]) for each in (document.sources, document.targets))
+            if name == "sif" or (pa.types.is_integer(labels.type) and np.array_equal(next(ends), next(ends))):
+                return document
+    raise doubt
+
+
+def _read_table(layout: Layout, blocks: Iterator[Block], rows: Rows, wide: str | None) -> None:
+    rows.tally.agree(layout)
+    rows.tally.dropped += layout.titles
+    for block in blocks:
+        rows.add_block(layout, block, wide)
+    rows.flush()
+    if layout.shape:
+        check_entry_count(layout.shape, rows.tally.edges + rows.tally.too_light)

@@ -1,0 +1,36 @@
+"""DIMACS: a problem line, then a line per edge or arc."""
+
+import re
+
+import numpy as np
+import pyarrow.compute as pc
+
+from ...arrays import to_numpy
+from ...errors import InputError
+from ..options import Choices
+from ..tables.blocks import bad_line
+from .document import Document, Words, check_declared, numbered
+
+
+def read_dimacs(data: bytes, choices: Choices) -> Document:
+    words = Words.of(data, r"^([cnvdx](\s|$)|[#%]|$)")  # comments and facts about vertices
+    number, first = (int(words.numbers[0]), words.lines[0].as_py()) if len(words.lines) else (1, "")
+    problem = re.fullmatch(r"p\s+\S+\s+([0-9]{1,18})\s+([0-9]{1,18})", first)
+    if not problem:
+        raise bad_line(number, first, "is not a DIMACS problem line (p edge VERTICES EDGES)")
+    vertices, declared, body = int(problem[1]), int(problem[2]), words.part(1)
+    check_declared(vertices, len(body.counts), number, first)
+    body.reject(
+        np.flatnonzero(~to_numpy(pc.match_substring_regex(body.lines, r"^[ea]\s+\S+\s+\S"))), "is no edge"
+    )
+    if len(body.counts) < declared != 2 * len(body.counts):  # some files count each edge twice
+        raise InputError(
+            f"it declares {declared:,} edges, but there are {len(body.counts):,}. Is it truncated?"
+        )
+    sources, targets = (body.integers(body.places == place, 1, vertices) - 1 for place in (1, 2))
+    weights = (
+        body.weights(body.places == 3) if choices.min_weight is not None and (body.counts > 3).all() else None
+    )
+    return Document(
+        "DIMACS", numbered(vertices), sources, targets, weights, to_numpy(pc.starts_with(body.lines, "a"))
+    )

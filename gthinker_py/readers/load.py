@@ -1,0 +1,195 @@
+"""From a source to a Graph: list its parts, parse their blocks, number the labels, build the lists."""
+
+import itertools
+import logging
+import os
+import unicodedata
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ..arrays import text_array, to_numpy
+from ..errors import InputError
+from ..graph.build import from_edges, with_both_arcs
+from ..graph.graph import Graph
+from ..graph.reading import Reading
+from ..locations import display_name
+from .dispatch import read_part
+from .examples import example
+from .files import blaming, list_parts
+from .formats.assembly import graph_of
+from .labels import Numbered, is_plain_integer
+from .objects import document_of
+from .options import Choices, Column
+from .tables.edges import Rows, Tally
+from .tables.layout import EDGE_LIST, SEPARATOR_NAMES, Layout
+from .tables.parquet import PARQUET
+
+MAX_LABEL_BYTES = 1 << 16
+
+_log = logging.getLogger("gthinker_py")
+
+
+def read_graph(
+    graph: Any,
+    *,
+    directed: bool = False,
+    format: str | None = None,
+    source: Column | None = None,
+    target: Column | None = None,
+    weight: Column | None = None,
+    min_weight: float | None = None,
+    absolute: bool = False,
+    header: bool | None = None,
+    sheet: str | None = None,
+) -> Graph:
+    """Read a graph from a file, or take it from another library's object.
+
+    `graph` is a path, a URI that `pyarrow.fs` knows, `-` for standard input or `example:NAME`; or a NetworkX or
+    igraph graph, a SciPy or NumPy array, a pandas, Polars or Arrow table, or pairs. A file's format is told from
+    its content, and `Graph.reading` says what was found. Faulty or ambiguous input raises `InputError`.
+
+    Columns go by name, or by number from 1. With `min_weight`, only edges that weigh that much are kept.
+
+    >>> read_graph("example:karate")
+    <Graph: 34 vertices, 78 edges>
+    """
+    choices = Choices(format, source, target, weight, min_weight, absolute, header, sheet).checked()
+    if isinstance(graph, Graph):
+        if choices.given():
+            raise InputError(f"This graph has been read already. Give {min(choices.given())} to read_graph.")
+        return graph.undirected() if not directed else graph if graph.directed else with_both_arcs(graph)
+    if not isinstance(graph, str | bytes | os.PathLike):
+        return _from_object(graph, choices, directed)
+    location = os.fsdecode(graph)
+    if location.startswith("example:"):
+        return _from_object(example(location.removeprefix("example:")), choices, directed)
+    if not location or "\0" in location:
+        raise InputError(f"{location!r} is not a path.")
+    loaded = _from_files(location, choices, directed)
+    announce(loaded, location)
+    return loaded
+
+
+def _from_object(source: Any, choices: Choices, directed: bool) -> Graph:
+    try:
+        document, objects = document_of(source, choices)
+        graph = graph_of(document, choices, directed, Reading(threshold=_threshold(choices, choices.weight)))
+    except InputError as error:
+        raise InputError(f"The {type(source).__name__}: {error}") from None
+    graph.objects = objects
+    if graph.reading.declares_directed and not directed:
+        _log.info("The graph is directed, and was read as undirected.")
+    return graph
+
+
+def _from_files(location: str, choices: Choices, directed: bool) -> Graph:
+    parts, rows = list_parts(location), Rows()
+    documents = [read_part(part, rows, choices, alone=len(parts) == 1) for part in parts]
+    with blaming(display_name(location)):
+        if documents[0]:
+            threshold, tally = _threshold(choices, choices.weight), rows.tally
+            reading = Reading(compression=tally.compression, sheet=tally.sheet, threshold=threshold)
+            return graph_of(documents[0], choices, directed, reading)
+        marks, layout = rows.tally.settle(), rows.tally.layout
+        assert layout
+        numbered = rows.numbered(layout, marks)
+    pa.default_memory_pool().release_unused()  # before the adjacency lists take their memory
+    for notice in _miscount(layout, numbered) + notices(layout, numbered.labels):
+        _log.info(notice)
+    graph = from_edges(
+        *numbered, directed and not layout.symmetric, reading=reading_of(rows.tally, len(parts))
+    )
+    return with_both_arcs(graph) if directed and layout.symmetric else graph
+
+
+def announce(graph: Any, location: str) -> None:
+    """Hold the labels to their limit, and say what was done."""
+    name, reading = display_name(location), graph.reading
+    if not pa.types.is_integer(graph.labels.type):
+        lengths = to_numpy(pc.binary_length(graph.labels))
+        if lengths.max() > MAX_LABEL_BYTES:
+            start = graph.labels[int(lengths.argmax())].as_py()[:30]
+            raise InputError(
+                f"{name}: the label that starts {start!r} is over the limit of {MAX_LABEL_BYTES:,} bytes."
+            )
+    links = "arcs" if graph.directed else "edges"
+    _log.info(
+        f"Read {name}: {graph.num_vertices:,} vertices, {graph.num_edges:,} {links} ({reading.describe()})."
+    )
+    if reading.declares_directed and not graph.directed:
+        _log.info("The file declares itself directed, and was read as undirected. --directed keeps the arcs.")
+
+
+def _threshold(choices: Choices, column: Column | None) -> str | None:
+    name = "weight" if column is None else f"column {column}" if str(column).isdigit() else column
+    return (
+        None
+        if choices.min_weight is None
+        else f"{f'|{name}|' if choices.absolute else name} ≥ {choices.min_weight:g}"
+    )
+
+
+def reading_of(tally: Tally, parts: int) -> Reading:
+    layout = tally.layout
+    assert layout
+    return Reading(
+        format=layout.format,
+        compression=tally.compression,
+        encoding=None if layout.format == PARQUET else max(tally.encodings, default="UTF-8"),
+        separator=SEPARATOR_NAMES[layout.separator] if layout.format == EDGE_LIST else None,
+        header=bool(layout.header),
+        columns=() if layout.shape else layout.columns,
+        threshold=_threshold(
+            layout.choices, None if layout.weight is None else layout.name_of(layout.weight)
+        ),
+        sheet=tally.sheet,
+        too_light=tally.too_light,
+        parts=parts,
+        declares_directed=layout.declares_directed,
+        bipartite=layout.bipartite,
+        rows_dropped=tally.dropped,
+    )
+
+
+def _miscount(layout: Layout, numbered: Numbered) -> list[str]:
+    sources, targets, labels = numbered
+    if layout.format != EDGE_LIST or layout.header or not pa.types.is_integer(labels.type):
+        return []
+    vertices, edges = labels[int(sources[0])].as_py(), labels[int(targets[0])].as_py()
+    if edges != len(sources) - 1 or not edges > vertices >= max(3, len(labels) - 2):
+        return []
+    return [
+        f"The first row ({vertices} {edges}) was read as an edge. "
+        "If it counts the vertices and edges, give --format mtx or remove it."
+    ]
+
+
+def notices(layout: Layout, labels: pa.Array) -> list[str]:
+    """The guesses that were made, and signs that the file means something else than was read."""
+    notices = list(layout.notices)
+    if layout.format != EDGE_LIST or layout.bipartite:
+        return notices
+    if pa.types.is_integer(labels.type):
+        return notices
+    if 0 < len(odd := np.flatnonzero(~is_plain_integer(labels))) <= len(labels) // 4:
+        notices.append(
+            f"Labels were read as text, because {labels[int(odd[0])].as_py()!r} is no plain integer."
+        )
+    if twin := _look_alike(labels):
+        notices.append(
+            f"{twin!a} and a label that differs only in its Unicode form were read as two vertices."
+        )
+    return notices
+
+
+def _look_alike(labels: pa.Array) -> str | None:
+    """A label that is another one but for no-break spaces, full-width digits or how accents are composed."""
+    unusual = labels.filter(pc.invert(pc.string_is_ascii(labels))).to_pylist()
+    changed = {label: plain for label in unusual if (plain := unicodedata.normalize("NFKC", label)) != label}
+    if not changed:
+        return None
+    clashes = to_numpy(pc.is_in(text_array(changed.values()), value_set=labels))
+    return next(itertools.compress(changed, clashes), None)

@@ -1,0 +1,66 @@
+"""The driver's handle on a partitioned graph. It holds the labels, and no edges."""
+
+import dataclasses
+import logging
+import os
+from typing import Any
+
+import numpy as np
+
+from ...graph.graph import label_hashes
+from ...kernels.graph.cores import Order
+from ...locations import display_name
+from ..files import blaming, list_parts
+from ..load import announce, notices, reading_of
+from ..options import Choices
+from . import peeling
+from .building import build_lists
+from .numbering import number_across
+from .parsing import is_table_of_edges, size_of, spread_rows
+
+_WORTH_PARTITIONING = 32 << 20  # bytes; one process reads less than this in a second or two
+
+_log = logging.getLogger("gthinker_py")
+
+
+def suits_partitioning(source: Any, choices: Choices, forced: bool) -> bool:
+    if not isinstance(source, str | os.PathLike):
+        return False
+    source = os.fsdecode(source)
+    if source == "-" or source.startswith("example:"):
+        return False
+    parts = list_parts(source)
+    if not parts[0].filesystem and not os.path.isfile(parts[0].path):  # a pipe can be read only once
+        return False
+    return (forced or sum(map(size_of, parts)) >= _WORTH_PARTITIONING) and is_table_of_edges(
+        max(parts, key=size_of), choices
+    )
+
+
+class PartitionedGraph:
+    objects = None
+
+    def __init__(self, pool: Any, source: str | os.PathLike[str], choices: Choices, directed: bool) -> None:
+        self._pool, self.directed, source = pool, directed, os.fsdecode(source)
+        parts = list_parts(source)
+        tally = spread_rows(pool, parts, choices)
+        with blaming(display_name(source)):
+            marks, layout = tally.settle(), tally.layout
+            assert layout
+            self.labels = number_across(pool, layout, marks)
+        self.num_vertices = len(self.labels)
+        built = build_lists(pool, label_hashes(self.labels), directed, layout.symmetric)
+        self.num_edges, self.fingerprint = built.edges, built.fingerprint
+        repeats = tally.edges - built.loops - built.edges // (1 + (directed and layout.symmetric))
+        reading = reading_of(tally, len(parts))
+        self.reading = dataclasses.replace(reading, loops_dropped=built.loops, repeats_dropped=repeats)
+        for notice in notices(layout, self.labels):
+            _log.info(notice)
+        announce(self, source)
+
+    def order(self, min_degree: int) -> Order:
+        return Order(*peeling.peel(self._pool, min_degree))
+
+    def arrange(self, vertices: np.ndarray) -> None:
+        peeling.arrange(self._pool, vertices, self.num_vertices)
+        self._pool.tables_hold(len(vertices), self.directed)

@@ -1,0 +1,86 @@
+"""Numbering labels across tables. Each table owns a range of labels, so numbers follow label order."""
+
+import bisect
+import dataclasses
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ...arrays import one_chunk, to_arrow, to_numpy
+from ...errors import InputError
+from ...graph.build import MAX_VERTICES
+from ..labels import number_labels
+from ..tables.layout import Layout
+
+_SAMPLES = 256
+
+
+@dataclasses.dataclass
+class Share:
+    """One table's edges. Vertex v of them is `labels[v]`, and is `numbers[v]` in the whole graph."""
+
+    sources: np.ndarray
+    targets: np.ndarray
+    labels: pa.Array
+    numbers: np.ndarray = dataclasses.field(init=False)
+    order: np.ndarray | None = None  # of the labels, once they have become text
+    replies: list[np.ndarray] = dataclasses.field(default_factory=list)
+
+
+def number_across(pool: Any, layout: Layout, marks: list[str]) -> pa.Array:
+    """Leave a numbered Share on each table, and return all labels."""
+    as_text = any(pool.on_tables(_number_own, layout, marks))
+    samples = sorted(label for sample in pool.on_tables(_sample, as_text) for label in sample)
+    splitters = [samples[len(samples) * number // len(pool.tables)] for number in range(1, len(pool.tables))]
+    ranges = pool.exchange(_send_labels, _merge_labels, splitters)
+    starts = np.cumsum([0, *map(len, ranges)])
+    if starts[-1] > MAX_VERTICES:
+        raise InputError(f"there are {starts[-1]:,} vertices; the limit is {MAX_VERTICES:,}.")
+    pool.exchange(_send_numbers, _take_numbers, starts.tolist())
+    return pa.concat_arrays([labels for labels in ranges if len(labels)])
+
+
+def _number_own(table: Any, layout: Layout, marks: list[str]) -> bool:
+    table.state = Share(*table.state.numbered(layout, marks))
+    pa.default_memory_pool().release_unused()
+    return not pa.types.is_integer(table.state.labels.type)
+
+
+def _sample(table: Any, as_text: bool) -> list[Any]:
+    share: Share = table.state
+    if as_text and pa.types.is_integer(share.labels.type):
+        texts = share.labels.cast(pa.large_string())
+        share.order = to_numpy(pc.sort_indices(texts))
+        share.labels = one_chunk(texts.take(to_arrow(share.order)))
+    step = len(share.labels) // _SAMPLES + 1
+    return [share.labels[place].as_py() for place in range(0, len(share.labels), step)]
+
+
+def _send_labels(table: Any, splitters: list[Any]) -> list[pa.Array]:
+    labels = table.state.labels
+    cuts = [bisect.bisect_left(labels, splitter, key=lambda label: label.as_py()) for splitter in splitters]
+    # A slice would be pickled with all of its buffer.
+    return [
+        pa.concat_arrays([labels[start:end]])
+        for start, end in zip([0, *cuts], [*cuts, len(labels)], strict=True)
+    ]
+
+
+def _merge_labels(table: Any, *pieces: pa.Array) -> pa.Array:
+    numbers, labels = number_labels(pieces)
+    table.state.replies = np.split(numbers, np.cumsum([len(piece) for piece in pieces])[:-1])
+    return labels
+
+
+def _send_numbers(table: Any, starts: list[int]) -> list[np.ndarray]:
+    return [numbers + starts[table.number] for numbers in table.state.replies]
+
+
+def _take_numbers(table: Any, *pieces: np.ndarray) -> None:
+    share: Share = table.state
+    share.numbers, share.replies, share.labels = np.concatenate(pieces), [], None
+    if share.order is not None:
+        share.numbers[share.order] = share.numbers.copy()
+    pa.default_memory_pool().release_unused()

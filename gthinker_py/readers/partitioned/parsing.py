@@ -1,0 +1,133 @@
+"""Spreading a source's rows over the tables. Functions whose first argument is `table` run on one."""
+
+import hashlib
+import itertools
+import os
+from collections import deque
+from collections.abc import Callable
+from typing import Any
+
+from ...errors import InputError
+from ..dispatch import read_part
+from ..files import Part, blaming, open_part
+from ..labels import Edges
+from ..options import Choices
+from ..tables.blocks import Block
+from ..tables.edges import Rows, Tally
+from ..tables.layout import EDGE_LIST, Layout
+from ..tables.parquet import PARQUET
+
+_CALLS_PER_TABLE = 2
+
+
+def is_table_of_edges(part: Part, choices: Choices) -> bool:
+    """Whether the part is an edge list or Parquet, going by its head."""
+
+    class Sniffed(Exception):
+        pass
+
+    class Head(Rows):
+        def add(self, *_: Any) -> None:
+            raise Sniffed
+
+        def add_block(self, *_: Any) -> None:
+            raise Sniffed
+
+    rows = Head()
+    try:
+        read_part(part, rows, choices, alone=True)
+    except InputError:
+        return False  # reading it whole reports that
+    except Sniffed:
+        return rows.tally.layout is not None and rows.tally.layout.format in (EDGE_LIST, PARQUET)
+    return False
+
+
+def size_of(part: Part) -> int:
+    with blaming(part.name):
+        return (
+            (part.filesystem.get_file_info(part.path).size or 0)
+            if part.filesystem
+            else os.path.getsize(part.path)
+        )
+
+
+def spread_rows(pool: Any, parts: list[Part], choices: Choices) -> Tally:
+    """Tables read whole parts if there are enough and they see the same files. Otherwise the driver deals."""
+    pool.on_tables(_begin)
+    dealer = _Dealer(pool)
+    parts = [part if part.filesystem else part._replace(path=os.path.abspath(part.path)) for part in parts]
+    if len(parts) >= len(pool.tables) > 1 and _all_see(pool, parts):
+        numbers = itertools.cycle(range(len(pool.tables)))
+        for part, pending in [
+            (part, pool.on_table(next(numbers), _read_whole, part, choices)) for part in parts
+        ]:
+            if layout := pending():
+                with blaming(part.name):
+                    dealer.tally.agree(layout)
+    else:
+        for part in parts:
+            read_part(part, dealer, choices, alone=len(parts) == 1)
+    for tally in pool.on_tables(_tally):
+        dealer.tally.add(tally)
+    return dealer.tally
+
+
+class _Dealer(Rows):
+    """Hands blocks to the tables in turn, and holds only those under way."""
+
+    def __init__(self, pool: Any) -> None:
+        super().__init__()
+        self._pool, self._turns = pool, itertools.cycle(range(len(pool.tables)))
+        self._pending: deque[Callable[[], Any]] = deque()
+
+    def add(self, edges: Edges) -> None:
+        self._deal(Rows.add, edges)
+
+    def add_block(self, layout: Layout, block: Block, wide_encoding: str | None) -> None:
+        self._deal(Rows.add_block, layout, block, wide_encoding)
+
+    def flush(self) -> None:
+        while self._pending:
+            self._pending.popleft()()
+
+    def _deal(self, *call: Any) -> None:
+        if len(self._pending) >= _CALLS_PER_TABLE * len(self._pool.tables):
+            self._pending.popleft()()
+        self._pending.append(self._pool.on_table(next(self._turns), _on_rows, *call))
+
+
+def _all_see(pool: Any, parts: list[Part]) -> bool:
+    ours = _signature(None, parts)
+    return ours is not None and all(theirs == ours for theirs in pool.on_tables(_signature, parts))
+
+
+def _signature(table: Any, parts: list[Part]) -> bytes | None:
+    """Another machine may have another file under the same name."""
+    digest = hashlib.sha256()
+    try:
+        for part in parts if not parts[0].filesystem else parts[:1]:
+            with blaming(part.name), open_part(part) as stream:
+                changed = 0 if part.filesystem else int(os.path.getmtime(part.path))
+                digest.update(b"%d %d %b" % (size_of(part), changed, stream.head))
+    except InputError:
+        return None
+    return digest.digest()
+
+
+def _begin(table: Any) -> None:
+    table.state = Rows()
+
+
+def _on_rows(table: Any, method: Callable[..., None], *arguments: Any) -> None:
+    method(table.state, *arguments)
+
+
+def _read_whole(table: Any, part: Part, choices: Choices) -> Layout | None:
+    table.state.tally.layout = None
+    read_part(part, table.state, choices, alone=False)
+    return table.state.tally.layout
+
+
+def _tally(table: Any) -> Tally:
+    return table.state.tally

@@ -1,0 +1,142 @@
+"""The rows of an edge list between parsing and numbering. Several processes can each hold a share."""
+
+import dataclasses
+import logging
+from collections import Counter
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ...arrays import to_arrow, to_numpy
+from ...errors import InputError
+from ..labels import Edges, Numbered, compact, distinct, number_vertices, with_prefix
+from .blocks import WINDOWS_1252, Block
+from .layout import COMMENT_MARKS, Layout
+from .parser import parse_block
+
+_log = logging.getLogger("gthinker_py")
+
+
+@dataclasses.dataclass
+class Tally:
+    """What has been learned of a source. The tallies of its shares add up."""
+
+    layout: Layout | None = None  # of the first part that has rows
+    encodings: set[str] = dataclasses.field(default_factory=set)
+    compression: str | None = None
+    edges: int = 0
+    dropped: int = 0
+    too_light: int = 0
+    sheet: str | None = None
+    # Rows that open with a comment mark, by mark; an example of each; and the marks that open a target.
+    marked: Counter[str] = dataclasses.field(default_factory=Counter)
+    examples: dict[str, str] = dataclasses.field(default_factory=dict)
+    target_marks: set[str] = dataclasses.field(default_factory=set)
+
+    def agree(self, layout: Layout) -> None:
+        """Parts must be alike, or a table of vertices or a README in the folder would be read as edges."""
+        first = self.layout
+        if first is None:
+            self.layout = layout
+            return
+        if first.shape or layout.shape:
+            raise InputError("a Matrix Market file cannot be one of several parts. Give one file.")
+        forms = [
+            (part.format, part.separator, part.source, part.target, part.max_fields and part.width)
+            for part in (first, layout)
+        ]
+        if forms[0] != forms[1] or layout.header not in (first.header, ()):
+            raise InputError("its format or columns differ from those of the folder's first part.")
+
+    def add(self, other: "Tally") -> None:
+        self.encodings |= other.encodings
+        self.compression = self.compression or other.compression
+        self.edges += other.edges
+        self.dropped += other.dropped
+        self.too_light += other.too_light
+        self.marked += other.marked
+        self.examples = other.examples | self.examples
+        self.target_marks |= other.target_marks
+
+    def settle(self) -> list[str]:
+        """The marks that open labels: those that also open a target, or most rows. It checks the whole."""
+        total, marks = self.edges + self.marked.total(), []
+        for mark, count in self.marked.items():
+            if (count > 2 and 2 * count > total) or mark in self.target_marks:
+                marks.append(mark)
+                self.edges += count
+            else:
+                self.dropped += count
+                example = self.examples[mark]
+                _log.info(
+                    f"Lines that start with {mark} were read as comments. If {example} is a label, quote it."
+                )
+        if self.layout is None or not (self.edges or self.layout.shape):
+            raise InputError(
+                "no edge reaches --min-weight." if self.too_light else "there are no edges in it."
+            )
+        if {"UTF-8", WINDOWS_1252} <= self.encodings:
+            raise InputError(
+                f"it mixes UTF-8 with another encoding, such as {WINDOWS_1252}. Save it as UTF-8."
+            )
+        return marks
+
+
+class Rows:
+    def __init__(self) -> None:
+        self.tally = Tally()
+        self._batches: list[Edges] = []
+        self._marked: list[tuple[str, Edges]] = []
+
+    def add(self, edges: Edges) -> None:
+        if len(edges.sources):
+            self._batches.append(Edges(*map(compact, edges)))
+            self.tally.edges += len(edges.sources)
+            self._note_targets(self._batches[-1])
+
+    def add_block(self, layout: Layout, block: Block, wide_encoding: str | None) -> None:
+        parsed, tally = parse_block(layout, block), self.tally
+        self.add(parsed.edges)
+        tally.dropped += parsed.dropped
+        tally.too_light += parsed.too_light
+        if encoding := wide_encoding or parsed.encoding:
+            tally.encodings.add(encoding)
+        if parsed.marked is None:
+            return
+        self._note_targets(parsed.marked)
+        unclaimed = np.ones(len(parsed.marked.sources), bool)
+        for mark in COMMENT_MARKS:
+            # The mark opens the line, which is the source unless the header says otherwise.
+            opened = unclaimed & np.logical_or(*(_opens(end, mark) for end in parsed.marked))
+            if opened.any():
+                unclaimed &= ~opened
+                self._marked.append((mark, parsed.marked.where(opened)))
+                tally.marked[mark] += int(opened.sum())
+                tally.examples.setdefault(mark, self._marked[-1][1].sources[0].as_py())
+        tally.dropped += int(unclaimed.sum())
+
+    def flush(self) -> None:
+        """Wait until the rows that were added are in the tally."""
+
+    def numbered(self, layout: Layout, marks: list[str]) -> Numbered:
+        """Give up the rows, with those that open with `marks`, as numbered edges."""
+        batches = self._batches + [
+            Edges(*map(compact, edges)) for mark, edges in self._marked if mark in marks
+        ]
+        self._batches, self._marked, declared = [], [], []
+        if layout.shape:
+            declared = [to_arrow(np.arange(1, size + 1, dtype=np.int32)) for size in layout.shape[:2]]
+        if not layout.bipartite:
+            return number_vertices(batches, declared[:1])
+        batches = [Edges(*map(with_prefix, batch, "LR")) for batch in batches]
+        return number_vertices(batches, list(map(with_prefix, declared, "LR")))
+
+    def _note_targets(self, edges: Edges) -> None:
+        labels = distinct(edges.targets)
+        if not pa.types.is_integer(labels.type):
+            self.tally.target_marks.update(mark for mark in COMMENT_MARKS if _opens(labels, mark).any())
+
+
+def _opens(texts: pa.Array, mark: str) -> np.ndarray:
+    return to_numpy(pc.starts_with(texts, mark))

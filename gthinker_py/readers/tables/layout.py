@@ -1,0 +1,52 @@
+"""What a parser has to know about a text file, beyond the block in its hands."""
+
+import dataclasses
+from typing import NamedTuple
+
+from ..options import Choices
+
+SEPARATOR_NAMES = {"\t": "tab", ";": "semicolon", ",": "comma", "|": "bar", " ": "space"}
+COMMENT_MARKS = ("#", "%")
+EDGE_LIST = "edge list"
+DENSE_MATRIX = "adjacency matrix"
+MATRIX_MARKET = "Matrix Market"
+
+
+class Shape(NamedTuple):
+    """The size line of a Matrix Market file."""
+
+    rows: int
+    columns: int
+    entries: int
+
+
+@dataclasses.dataclass(frozen=True)
+class Layout:
+    """Small and picklable, so that any process can parse any block of the file."""
+
+    format: str = EDGE_LIST
+    first_line: int = 1  # comments, titles and the header stand above it
+    separator: str = " "  # the one between the fields of a tidy line
+    runs: bool = True  # any run of spaces and tabs separates
+    width: int = 2  # fields in a tidy line
+    min_fields: int = 2  # these two do not count empty fields at the end of a line
+    max_fields: int | None = 2
+    source: int = 0
+    target: int = 1
+    weight: int | None = None  # the column that `choices.min_weight` applies to
+    choices: Choices = dataclasses.field(default_factory=Choices)
+    header: tuple[str, ...] = ()
+    titles: int = 0
+    numeric: bool = False  # the first labels are all integers
+    declares_directed: bool = False
+    symmetric: bool = False  # the file declares that an entry stands for both arcs
+    bipartite: bool = False
+    shape: Shape | None = None
+    notices: tuple[str, ...] = ()
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        return tuple(map(self.name_of, (self.source, self.target)))
+
+    def name_of(self, column: int) -> str:
+        return self.header[column] if column < len(self.header) else str(column + 1)

@@ -1,0 +1,218 @@
+"""From a block of lines to the endpoints of its edges.
+
+A tidy block goes straight through Arrow's CSV reader. One with comments, padding, uneven rows or a fault
+is split by Arrow's string kernels instead, which are slower but know the line that each field came from.
+"""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from pyarrow import csv
+
+from ...arrays import one_chunk, text_from_buffers, to_arrow, to_numpy
+from ...errors import InputError
+from ..labels import Edges, as_integers, is_plain_integer
+from ..options import as_weights
+from .blocks import QUOTED_BREAK, Block, bad_line, join_quoted_lines, lines_of, to_utf8
+from .layout import Layout, Shape
+
+_FIELD_END = "\r"  # blocks hold none
+_SPREADSHEET_ERROR = r"^#(N/A|NAME\?|(REF|VALUE|DIV/0|NUM|NULL)!)"
+
+
+class Parsed(NamedTuple):
+    """The rows of one block."""
+
+    edges: Edges
+    # Rows such as `#python,go`: edges if labels start with that mark, else comments. One block cannot tell.
+    marked: Edges | None = None
+    dropped: int = 0  # repeats of the header, and notes in rows that have neither endpoint
+    too_light: int = 0  # rows whose weight is below the threshold, or missing
+    encoding: str | None = None  # None for plain ASCII
+
+
+def parse_block(layout: Layout, block: Block) -> Parsed:
+    """The endpoints in a block: integer arrays where all are plainly written integers, else text."""
+    data, encoding = to_utf8(block)
+    start = 0
+    for _ in range(layout.first_line - block.first_line):
+        start = data.find(b"\n", start) + 1 or len(data)
+    block = Block(data[start:], max(block.first_line, layout.first_line))
+    parsed = _parse_tidy(layout, block.data) or _parse_untidy(layout, block)
+    return parsed._replace(encoding=encoding)
+
+
+def _parse_tidy(layout: Layout, data: bytes) -> Parsed | None:
+    """None unless the block is sure to come out as it would from `_parse_untidy`."""
+    if (b"#" in data or b"%" in data) and re.search(rb"\n[ \t]*[#%]|[ \t]#[ \t]", b"\n" + data):
+        return None
+    used = [layout.source, layout.target] + ([] if layout.weight is None else [layout.weight])
+    if layout.width > (layout.max_fields or layout.width) or layout.width <= max(used):
+        return None
+    separator = layout.separator.encode()
+    if layout.runs:
+        if data[: data.find(b"\n")].endswith(separator):
+            data = data.replace(separator + b"\n", b"\n")
+        other = b"\t" if separator == b" " else b" "
+        if other in data or (layout.width > 2 and (separator * 2 in data or separator + b"\n" in data)):
+            return None
+    quoted = b'"' in data
+    if quoted and not _quotes_are_tidy(data, layout.separator):
+        return None
+    names = [str(index) for index in range(layout.width)]
+    ends = [names[column] for column in used]
+    try:
+        table = csv.read_csv(
+            pa.BufferReader(data),
+            csv.ReadOptions(column_names=names, use_threads=False, block_size=len(data) + 1),
+            csv.ParseOptions(delimiter=layout.separator),
+            csv.ConvertOptions(
+                include_columns=ends, column_types=dict.fromkeys(ends, pa.large_string()), check_utf8=False
+            ),
+        )
+    except pa.ArrowInvalid:
+        return None
+    texts = Edges(*(one_chunk(table[end]) for end in ends[:2]))
+    edges = Edges(*map(as_integers, texts))
+    if not all(pa.types.is_integer(end.type) for end in edges):
+        texts = Edges(*map(pc.utf8_trim_whitespace, texts))
+        if layout.shape or _lacks_label(texts).any() or _repeats_header(layout, texts).any():
+            return None
+        edges = Edges(*map(as_integers, texts))
+    elif layout.shape and _outside(layout.shape, edges).any():
+        return None
+    if layout.weight is None:
+        return Parsed(edges)
+    weights, faulty = as_weights(one_chunk(table[ends[2]]))
+    keep = layout.choices.passes(weights)
+    return None if faulty.any() else Parsed(edges.where(keep), too_light=int((~keep).sum()))
+
+
+def _quotes_are_tidy(data: bytes, separator: str) -> bool:
+    """Arrow's CSV reader lets a quote that is never closed swallow the rows below it."""
+    field = rf'(?:"(?:[^"\n]|"")*"|[^"\n{separator}]*)'
+    whole = text_from_buffers(np.array([0, len(data)], np.int64), data)
+    return bool(_matches(whole, rf"\A(?:{field}[\n{separator}])*\z")[0])
+
+
+def _parse_untidy(layout: Layout, block: Block) -> Parsed:
+    separators = " \t" if layout.runs else layout.separator
+    data, quoted = block.data, b'"' in block.data
+    lines = lines_of(data)
+    if quoted and (to_numpy(pc.count_substring(lines, '"')) % 2).any():
+        data = join_quoted_lines(data.decode(), separators).encode()
+        lines = lines_of(data)
+
+    def reject(faulty: np.ndarray, problem: str, advice: str = "") -> None:
+        if faulty.any():
+            line = int(numbers[faulty.argmax()])
+            raise bad_line(block.first_line + line, lines[line].as_py(), problem, advice)
+
+    rows = lines
+    if (layout.runs or layout.numeric) and b"#" in data:
+        rows = pc.replace_substring_regex(rows, r'[ \t]#[ \t][^"]*$', "")
+    rows = pc.utf8_ltrim(pc.utf8_rtrim(rows, f" \t\n\f\xa0{separators}"), " \t" if layout.runs else " ")
+    numbers = np.arange(len(rows))
+    reject(_matches(rows, _SPREADSHEET_ERROR), "starts with a spreadsheet's error value")
+    # No integer starts with a mark, so among integers it always opens a comment.
+    comment = r"^\s*[#%]" if layout.numeric else r"^\s*[#%]+(\s|$)"
+    numbers = np.flatnonzero(~_matches(rows, rf'{comment}|^(?:""|[{separators}])*$'))
+    rows = rows.take(to_arrow(numbers))
+    marked = _matches(rows, r"^\s*[#%]")
+
+    fields, unclosed = split_rows(rows, layout, quoted)
+    reject(unclosed & ~marked, "has a quote that is not closed at the end of its field")
+    offsets = to_numpy(fields.offsets)
+    counts = np.diff(offsets)
+    short, long = counts < layout.min_fields, counts > (layout.max_fields or counts.max(initial=0))
+    if (misfits := (short | long) & ~marked).any():
+        count = counts[misfits.argmax()]
+        expected = layout.min_fields if count < layout.min_fields else layout.max_fields
+        reject(misfits, f"has {count} field{'s' * int(count > 1)} instead of {expected}")
+    fitting = ~(short | long | unclosed)
+    numbers, marked, starts, counts = (
+        numbers[fitting],
+        marked[fitting],
+        offsets[:-1][fitting],
+        counts[fitting],
+    )
+
+    texts = Edges(*(unquoted(fields.values, starts + end, quoted) for end in (layout.source, layout.target)))
+    lacking = _lacks_label(texts)
+    dropped = _repeats_header(layout, texts)
+    if layout.header:
+        dropped = dropped | (_is_empty(texts.sources) & _is_empty(texts.targets))
+    reject(lacking & ~(marked | dropped), "lacks an endpoint")
+    if quoted:
+        broken = np.logical_or(*(to_numpy(pc.match_substring(end, QUOTED_BREAK)) for end in texts))
+        reject(broken & ~marked, "has a line break inside a label", "Is a quote missing?")
+    if layout.shape:
+        reject(~np.logical_and(*map(is_plain_integer, texts)), "has an index that is not a plain integer")
+    light = np.zeros(len(starts), bool)
+    if layout.weight is not None:
+        present = counts > layout.weight
+        weights, faulty = as_weights(unquoted(fields.values, starts + layout.weight * present, quoted))
+        reject(faulty & present & ~(marked | dropped), "has a weight that is not a number")
+        light = ~(layout.choices.passes(weights) & present) & ~dropped
+        numbers = numbers[~(marked | dropped | light)]
+    edges = Edges(*map(as_integers, texts.where(~(marked | dropped | light))))
+    if layout.shape:
+        if not all(pa.types.is_integer(end.type) for end in edges):
+            raise InputError("an index is beyond 64 bits.")
+        rows_by_columns = f"{layout.shape.rows} by {layout.shape.columns}"
+        reject(_outside(layout.shape, edges), f"has an index outside the {rows_by_columns} matrix")
+    too_light, marked = int((light & ~marked).sum()), marked & ~(lacking | dropped | light)
+    return Parsed(edges, texts.where(marked) if marked.any() else None, int(dropped.sum()), too_light)
+
+
+def _matches(texts: pa.Array, pattern: str) -> np.ndarray:
+    return to_numpy(pc.match_substring_regex(texts, pattern))
+
+
+def split_rows(rows: pa.Array, layout: Layout, quoted: bool) -> tuple[pa.Array, np.ndarray]:
+    if quoted:
+        return _split_quoted(rows, " \t" if layout.runs else layout.separator, layout.runs)
+    fields = pc.ascii_split_whitespace(rows) if layout.runs else pc.split_pattern(rows, layout.separator)
+    return fields, np.zeros(len(rows), bool)
+
+
+def _split_quoted(rows: pa.Array, separators: str, runs: bool) -> tuple[pa.Array, np.ndarray]:
+    """The fields of each row, still in their quotes, and whether the row's quotes are malformed."""
+    quoted, bare = '"(?:[^"]|"")*"', f'[^" {separators}][^{separators}]*'
+    field = f"(?:{quoted}|{bare})" if runs else f" *(?:{quoted} *|{bare}|)"
+    gap = f"[{separators}]" + "+" * runs
+    unclosed = ~_matches(rows, f"^{field}(?:{gap}{field})*$")
+    ended = pc.replace_substring_regex(rows, f"({field})(?:{gap}|$)", rf"\1{_FIELD_END}")
+    return pc.split_pattern(pc.utf8_rtrim(ended, _FIELD_END), _FIELD_END), unclosed
+
+
+def unquoted(fields: pa.Array, positions: np.ndarray, quoted: bool) -> pa.Array:
+    labels = pc.utf8_trim_whitespace(fields.take(to_arrow(positions)))
+    if not quoted:
+        return labels
+    inner = pc.replace_substring(pc.utf8_slice_codeunits(labels, 1, -1), '""', '"')
+    return pc.if_else(pc.starts_with(labels, '"'), pc.utf8_trim_whitespace(inner), labels)
+
+
+def _lacks_label(texts: Edges) -> np.ndarray:
+    return _is_empty(texts.sources) | _is_empty(texts.targets)
+
+
+def _is_empty(labels: pa.Array) -> np.ndarray:
+    return to_numpy(pc.binary_length(labels)) == 0
+
+
+def _repeats_header(layout: Layout, texts: Edges) -> np.ndarray:
+    """Files that were joined end to end have their headers among the rows."""
+    if not layout.header or any(name.isdigit() for name in layout.columns):
+        return np.zeros(len(texts.sources), bool)
+    source, target = (re.sub(r"([ -/:-@\[-`{-~])", r"\\\1", name) for name in layout.columns)
+    return _matches(texts.sources, f"^[#%]?{source}$") & _matches(texts.targets, f"^{target}$")
+
+
+def _outside(shape: Shape, edges: Edges) -> np.ndarray:
+    rows, columns = map(to_numpy, edges)
+    return (rows < 1) | (rows > shape.rows) | (columns < 1) | (columns > shape.columns)

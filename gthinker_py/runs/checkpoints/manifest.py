@@ -1,0 +1,95 @@
+"""What a run puts in its manifest, and how `resume` gets it back."""
+
+import os
+import re
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ...errors import InputError
+from ...graph import Graph
+from ...graph.lookup import vertices_of
+from ...locations import is_uri
+from . import parts
+from .folder import RunFolder
+
+_GRAPH_COPY, _APP = "graph.part", "app.part"
+
+
+class Call(NamedTuple):
+    """A problem and its checked arguments, in a form that JSON holds. Only `containing` and `seeds` name nodes."""
+
+    problem: str
+    arguments: dict[str, Any]
+    app: bytes | None = None  # packed, for the problem `app`
+
+
+def lasting_location(source: Any) -> str | None:
+    """Where a later process finds the same thing, without any password. None for an object or a pipe."""
+    if not isinstance(source, str | bytes | os.PathLike):
+        return None
+    location = os.fsdecode(source)
+    if location.startswith("example:") or is_uri(location):
+        return re.sub(r"(?<=://)[^/]*@", "", location, count=1)
+    path = os.path.abspath(os.path.expanduser(location))
+    is_pipe = os.path.exists(path) and not (os.path.isfile(path) or os.path.isdir(path))
+    return None if location == "-" or is_pipe or path.startswith(("/dev/fd", "/dev/std", "/proc/")) else path
+
+
+def claim(
+    folder: RunFolder, call: Call, source: Any, graph: Any, options: dict[str, Any], read_with: dict[str, Any]
+) -> None:
+    """Call it before the graph is read, with None, and after. So a run that dies early can be resumed too."""
+    location, stored = lasting_location(source), folder.manifest
+    if graph is None and location is None:
+        return
+
+    def labels(nodes: Any) -> list[str]:
+        if graph is None:
+            return sorted(
+                set(map(str, nodes if isinstance(nodes, list | tuple | set | frozenset) else [nodes]))
+            )
+        return sorted(str(graph.labels[vertex].as_py()) for vertex in vertices_of(graph, nodes))
+
+    arguments = {
+        name: value
+        for name, value in call.arguments.items()
+        if value is not None and not (isinstance(value, list | tuple) and not value)
+    }
+    if "containing" in arguments and not call.app:
+        arguments["containing"] = labels(arguments["containing"])
+    if "seeds" in arguments and not call.app:
+        arguments["seeds"] = list(map(labels, arguments["seeds"]))
+    if graph is not None and stored.get("fingerprint", graph.fingerprint) != graph.fingerprint:
+        raise InputError(
+            f"The graph has changed since the run in {folder.path} began: its labels or edges differ. "
+            "Restore it, or start anew in another folder."
+        )
+    facts = {"output": lasting_location(options.get("output")), "memory": options.get("memory")}
+    if location or not stored.get("fingerprint"):
+        facts |= {"graph": location, "read_with": read_with}
+    if graph is not None:
+        facts["fingerprint"] = graph.fingerprint
+        if facts.get("graph", stored.get("graph")) is None and not _copy_of_graph(folder.path):
+            folder.write(_GRAPH_COPY, parts.encoded(parts.of_graph(graph), 0)[0])
+    elif stored.get("fingerprint"):
+        facts = {}  # until the graph is known to be the same
+    folder.claim(call.problem, arguments, **facts)
+    if call.app:
+        folder.write(_APP, parts.encoded(parts.Part({}, [call.app]), 0)[0])
+
+
+def app_of(folder: Path) -> bytes:
+    if stored := parts.read_part(folder / _APP, 0):
+        return bytes(stored[0].blobs[0])
+    raise InputError(f"{folder / _APP} is missing or damaged. Repeat the first command to go on.")
+
+
+def source_of(folder: Path, manifest: dict[str, Any]) -> Any:
+    if source := manifest["graph"] or _copy_of_graph(folder):
+        return source
+    raise InputError(f"{folder / _GRAPH_COPY} is missing or damaged. Give the graph again, with --graph.")
+
+
+def _copy_of_graph(folder: Path) -> Graph | None:
+    stored = parts.read_part(folder / _GRAPH_COPY, 0)
+    return parts.as_graph(stored[0]) if stored else None

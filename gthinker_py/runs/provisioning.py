@@ -1,0 +1,74 @@
+"""Keeping the pool supplied with the graph and the compiled code, through any loss."""
+
+import contextlib
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from ..cluster.app import App
+from ..cluster.errors import ClusterError, Lost
+from ..graph import Graph
+from ..kernels.graph.cores import Order
+from ..kernels.graph.renumbering import induced
+from .reduction import Reduction, reduce_onto
+
+Value = TypeVar("Value")
+
+
+def _kind(app: App) -> tuple[type, bool]:
+    return type(app), getattr(app, "directed", False)
+
+
+class Provisioner:
+    """`load` reads the graph onto the tables, or gives the one in this process."""
+
+    def __init__(self, pool: Any, load: Callable[[], Any]) -> None:
+        self._pool, self._load = pool, load
+        self._loaded_on: int | None = None  # the pool's count of lost tables at the time
+        self._served: Order | None = None
+        self._trimmed = False
+        self._prepared: set[Any] = set()
+        self.graph: Any = None
+        self._surviving(lambda: None)
+
+    def reduce(self, reduction: Reduction) -> Order:
+        self._served, self._trimmed = None, False
+        self._served = self._surviving(lambda: reduce_onto(self._pool, self.graph, reduction))
+        return self._served
+
+    def serve(self, order: Order, app: App) -> None:
+        """Have the tables hold the graph of an order that may be from an earlier process. May raise Lost."""
+        self._mend()
+        graph, served, self._served = self.graph, self._served, None
+        if served is not order:
+            self._trimmed = False
+            if isinstance(graph, Graph):
+                self._pool.publish(*induced(graph.offsets, graph.neighbors, graph.directions, order.vertices))
+            else:
+                graph.arrange(order.vertices)
+        if app.trims and not self._trimmed:
+            self._pool.trim(app)
+        self._served, self._trimmed = order, app.trims
+
+    def serves(self, order: Order, app: App) -> bool:
+        return self._served is order and self._trimmed == app.trims
+
+    def prepare(self, app: App) -> None:
+        self._pool.prepare(app)
+        self._prepared.add(_kind(app))
+
+    def has_prepared(self, app: App) -> bool:
+        return _kind(app) in self._prepared
+
+    def _mend(self) -> None:
+        if (losses := self._pool.repair()) == self._loaded_on:
+            return
+        self._served, graph = None, self._load()
+        if self.graph is not None and graph.fingerprint != self.graph.fingerprint:
+            raise ClusterError("A vertex table was lost, and the graph's file has changed since it was read.")
+        self.graph, self._loaded_on = graph, losses
+
+    def _surviving(self, step: Callable[[], Value]) -> Value:
+        while True:
+            with contextlib.suppress(Lost):
+                self._mend()
+                return step()

@@ -1,1 +1,0 @@
-"""Experiments on how a search scales: real runs, and replays on simulated machines."""

@@ -1,0 +1,1 @@
+"""Bitsets, vector lanes and the adjacency bit matrix."""

@@ -1,0 +1,1 @@
+"""Loops over a whole graph: building its lists, and core and truss reduction."""

@@ -1,0 +1,72 @@
+"""Adjacency lists from edges, by one sort.
+
+Each edge is packed into a word: its lower end, its higher end, and its direction as seen from the lower.
+In sorted order, repeats are adjacent, and every vertex meets its neighbours in ascending order. Counting
+sorts do less work in theory, but miss the cache four times an edge where this misses it once.
+"""
+
+import numpy as np
+
+from ..bitsets.bits import prefetch
+from ..compiler.jit import entry, inline
+
+OUT = 1  # in the list of v, the entry w stands for the arc v -> w
+IN = 2  # ... and for the arc w -> v
+_VERTEX_MASK = 2**31 - 1
+_AHEAD = 16  # edges between asking for a list's end, asking for the place it points to, and writing there
+
+
+@inline
+def _lower(edge: int) -> int:
+    return edge >> 33 & _VERTEX_MASK
+
+
+@inline
+def _higher(edge: int) -> int:
+    return edge >> 2 & _VERTEX_MASK
+
+
+@entry
+def pack_edges(sources: np.ndarray, targets: np.ndarray, edges: np.ndarray) -> int:
+    """Pack all but the self-loops, and count them. The words sort as unsigned."""
+    count = 0
+    for place in range(len(sources)):
+        source, target = np.int64(sources[place]), np.int64(targets[place])
+        edges[count] = min(source, target) << 33 | max(source, target) << 2 | (OUT if source < target else IN)
+        count += 1 if source != target else 0
+    return count
+
+
+@entry
+def merge_repeats(edges: np.ndarray, degrees: np.ndarray) -> int:
+    """Move the distinct ones of sorted edges to the front with their directions joined, and count them."""
+    count = 0
+    for place in range(len(edges)):
+        if place + _AHEAD < len(edges):
+            prefetch(degrees, _higher(edges[place + _AHEAD]))
+        edge = edges[place]
+        if count and edges[count - 1] >> 2 == edge >> 2:
+            edges[count - 1] |= edge
+        else:
+            edges[count] = edge
+            count += 1
+            degrees[_lower(edge)] += 1
+            degrees[_higher(edge)] += 1
+    return count
+
+
+@entry
+def fill_lists(edges: np.ndarray, ends: np.ndarray, neighbors: np.ndarray, directions: np.ndarray) -> None:
+    """Append each edge to the lists of both its ends. `directions` is empty if they are not wanted."""
+    for place in range(len(edges)):
+        if place + 2 * _AHEAD < len(edges):
+            prefetch(ends, _higher(edges[place + 2 * _AHEAD]))
+            prefetch(neighbors, ends[_higher(edges[place + _AHEAD])])
+        edge = edges[place]
+        lower, higher = _lower(edge), _higher(edge)
+        neighbors[ends[lower]], neighbors[ends[higher]] = higher, lower
+        if len(directions):
+            directions[ends[lower]] = edge & (OUT | IN)
+            directions[ends[higher]] = (IN if edge & OUT else 0) | (OUT if edge & IN else 0)
+        ends[lower] += 1
+        ends[higher] += 1

@@ -1,0 +1,77 @@
+"""Loops over vertex labels: reading them as integers, and hashing them for a graph's fingerprint.
+
+Text is in Arrow's layout: label i is `data[offsets[i]:offsets[i + 1]]`.
+"""
+
+import numpy as np
+
+from ..bitsets.bits import at
+from ..compiler.jit import entry, inline
+
+_MINUS, _ZERO = ord("-"), ord("0")
+_INT64_MAX = np.uint64(2**63 - 1)
+_MOST_DIGITS = 19  # of an int64; any 19 digits fit a uint64
+_GOLDEN = np.uint64(0x9E3779B97F4A7C15)
+
+
+@entry
+def parse_integers(offsets: np.ndarray, data: np.ndarray, values: np.ndarray) -> bool:
+    """Fill `values` if every label is an int64 as Python prints it: not 007, +7, -0 or 1e3."""
+    for label in range(len(values)):
+        start, end = offsets[label], offsets[label + 1]
+        negative = start < end and data[start] == _MINUS
+        first = start + 1 if negative else start
+        if first == end or (data[first] == _ZERO and end - start > 1):
+            return False
+        if end - first > _MOST_DIGITS:
+            return False
+        digits, value, worst = at(data, first), np.uint64(0), np.uint64(0)
+        for place in range(end - first):
+            digit = np.uint64(digits[place]) - np.uint64(_ZERO)  # wraps around below "0"
+            value, worst = value * np.uint64(10) + digit, max(worst, digit)
+        if worst > np.uint64(9) or value > _INT64_MAX + np.uint64(negative):
+            return False
+        values[label] = np.int64(np.uint64(0) - value if negative else value)
+    return True
+
+
+@inline
+def _mix(value: np.uint64) -> np.uint64:
+    """One step of SplitMix64."""
+    value += _GOLDEN
+    value = (value ^ (value >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    value = (value ^ (value >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return value ^ (value >> np.uint64(31))
+
+
+@entry
+def hash_integers(values: np.ndarray, hashes: np.ndarray) -> None:
+    for label in range(len(hashes)):
+        hashes[label] = _mix(np.uint64(values[label]))
+
+
+@entry
+def hash_texts(offsets: np.ndarray, data: np.ndarray, hashes: np.ndarray) -> None:
+    for label in range(len(hashes)):
+        state = _GOLDEN
+        for position in range(offsets[label], offsets[label + 1]):
+            state = _mix(state ^ np.uint64(data[position]))
+        hashes[label] = state
+
+
+@entry
+def sum_hashes(
+    owners: np.ndarray, hashes: np.ndarray, offsets: np.ndarray, neighbors: np.ndarray, directions: np.ndarray
+) -> np.uint64:
+    """The wrapping sum over some vertices and the entries of their lists, so partitions add up.
+
+    `owners` holds the label hash of each list's vertex, and `hashes` that of every possible neighbour.
+    """
+    total = np.uint64(0)
+    for vertex in range(len(owners)):
+        own = _mix(owners[vertex])
+        total += own
+        for position in range(offsets[vertex], offsets[vertex + 1]):
+            direction = np.uint64(directions[position]) if len(directions) else np.uint64(0)
+            total += _mix((own + direction) ^ hashes[neighbors[position]])
+    return total

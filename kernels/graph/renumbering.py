@@ -1,0 +1,91 @@
+"""Induced subgraphs of symmetric CSR lists, with the vertices numbered in a given order."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..bitsets.bits import CACHED_VERTICES, at, prefetch
+from ..compiler.jit import entry
+
+Csr = tuple[NDArray[np.int64], NDArray[np.int32], NDArray[np.uint8]]  # offsets, neighbours, directions
+
+_SWAPPED = np.array([0, 2, 1, 3], np.uint8)
+
+
+@entry
+def _compact(
+    offsets: NDArray,
+    lists: NDArray,
+    kept: NDArray,
+    numbers: NDArray,
+    ends: NDArray,
+    new_lists: NDArray,
+    entries: NDArray,
+) -> None:
+    """Copy the lists among the kept vertices. `numbers` maps to 1 + the new number, or to 0."""
+    neighbors, target, filled = at(lists, 0), at(new_lists, 0), 0
+    for place in range(len(kept)):
+        for entry_ in range(offsets[kept[place]], offsets[kept[place] + 1]):
+            number = numbers[neighbors[entry_]]
+            target[filled] = number - 1
+            if len(entries):
+                entries[filled] = entry_
+            filled += number != 0
+        ends[place] = filled
+
+
+@entry
+def _renumber(
+    offsets: NDArray, lists: NDArray, order: NDArray, ends: NDArray, new_lists: NDArray, sources: NDArray
+) -> None:
+    """Append each new number to its neighbours' lists in turn, so the lists come out ascending."""
+    neighbors, target, cursor = at(lists, 0), at(new_lists, 0), at(ends, 0)
+    for number in range(len(order)):
+        if len(order) - number > CACHED_VERTICES:
+            prefetch(offsets, order[number + 4])
+            for line in range(3):
+                prefetch(neighbors, offsets[order[number + 3]] + 16 * line)
+            for entry_ in range(offsets[order[number + 2]], offsets[order[number + 2] + 1]):
+                prefetch(cursor, neighbors[entry_])
+            for entry_ in range(offsets[order[number + 1]], offsets[order[number + 1] + 1]):
+                prefetch(target, cursor[neighbors[entry_]])
+        for entry_ in range(offsets[order[number]], offsets[order[number] + 1]):
+            slot = cursor[neighbors[entry_]]
+            cursor[neighbors[entry_]] = slot + 1
+            target[slot] = number
+            if len(sources):
+                sources[slot] = entry_
+
+
+def offsets_of(degrees: NDArray) -> NDArray[np.int64]:
+    offsets = np.zeros(len(degrees) + 1, np.int64)
+    np.cumsum(degrees, out=offsets[1:])
+    return offsets
+
+
+def compacted(offsets: NDArray, neighbors: NDArray, directions: NDArray, kept: NDArray[np.int32]) -> Csr:
+    """The lists among `kept`. They ascend only if `kept` does."""
+    numbers = np.zeros(len(offsets) - 1, np.int32)
+    numbers[kept] = np.arange(1, len(kept) + 1, dtype=np.int32)
+    room = int((offsets[kept + 1] - offsets[kept]).sum()) + 1
+    lists, entries = np.empty(room, np.int32), np.empty(room * (len(directions) > 0), np.int64)
+    new_offsets = np.zeros(len(kept) + 1, np.int64)
+    _compact(offsets, neighbors, kept, numbers, new_offsets[1:], lists, entries)
+    return new_offsets, lists[: new_offsets[-1]], directions[entries[: new_offsets[-1]]]
+
+
+def reordered(offsets: NDArray, neighbors: NDArray, directions: NDArray, order: NDArray[np.int32]) -> Csr:
+    """Read-only ascending lists in which vertex `order[i]` is called i."""
+    new_offsets, ends = offsets_of(np.diff(offsets)[order]), np.empty(len(order), np.int64)
+    ends[order] = new_offsets[:-1]
+    lists, sources = np.empty(len(neighbors), np.int32), np.empty(len(directions), np.int64)
+    _renumber(offsets, neighbors, order, ends, lists, sources)
+    # Each entry was written from the far end of its edge, which swaps the two direction bits.
+    arrays = new_offsets, lists, _SWAPPED[directions[sources]]
+    for array in arrays:
+        array.flags.writeable = False
+    return arrays
+
+
+def induced(offsets: NDArray, neighbors: NDArray, directions: NDArray, vertices: NDArray) -> Csr:
+    lists = compacted(offsets, neighbors, directions, vertices.astype(np.int32))
+    return reordered(*lists, np.arange(len(vertices), dtype=np.int32))

@@ -1,0 +1,257 @@
+"""The loop that runs every kernel, and its Python handle.
+
+A kernel is a named tuple of rules and a function that visits the top frame: it pops the frame, narrows
+it, or branches. `Search.run` visits frames and opens roots for a budget of work, and can be called again
+to go on. Between two calls, the frames can be taken off as subproblems that any thread can load.
+"""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+from numba.extending import overload
+from numpy.typing import NDArray
+
+from ..bitsets.bits import at
+from ..compiler.jit import HELPER_OPTIONS, entry
+from . import stack as cells
+from .stack import (
+    DEPTH,
+    FOUND_SETS,
+    FOUND_VERTICES,
+    FRAME_LENGTH,
+    HEAD,
+    LEVEL_LENGTH,
+    NODES,
+    SPREAD,
+    Stack,
+    keep_on_top,
+    top_words,
+    with_pointers,
+)
+from .subgraph import (
+    BUILDER_STATE_LENGTH,
+    DEFERRED,
+    LIST_WORK,
+    NEXT_ROOT,
+    WANTED,
+    WORDS_NEEDED,
+    Adjacency,
+    Builder,
+    Reach,
+    open_lists,
+    open_root,
+)
+from .subproblem import Subproblem, frames_of, matrix_length
+from .window import aligned, window_cells
+
+_FINISHED, _PAUSED, _NEEDS_WORDS, _NEEDS_FRAMES = range(4)
+_WANTED_PER_PULL = 1 << 14
+_LEVELS = 64
+_MOST_SPREAD = 256  # frames
+_FEW_VERTICES = 1 << 16
+_BLOCK_VERTICES = 1 << 21  # NumPy asks for huge pages from 4 MB on, which saves page faults
+_NO_ROOTS = np.empty(0, np.int32)
+
+_visitors: dict[type, Any] = {}
+
+
+def visitor(rules: type) -> Callable[[Any], Any]:
+    """Name a compiled function (stack, rules) as the visitor for one type of rules."""
+    return lambda function: _visitors.setdefault(rules, function)
+
+
+def _visit(stack: Stack, rules: Any) -> None:
+    raise NotImplementedError("only compiled code can visit a frame")
+
+
+@overload(_visit, jit_options=HELPER_OPTIONS)
+def _visit_by_rules(stack: Any, rules: Any) -> Any:
+    visit = _visitors[rules.instance_class]
+
+    def forward(stack: Any, rules: Any) -> None:
+        visit(stack, rules)
+
+    return forward
+
+
+@entry
+def _advance(
+    arrays: Stack, builder: Builder, graph: Adjacency, reach: Reach, rules: Any, roots: NDArray, budget: int
+) -> int:
+    stack, lists = with_pointers(arrays), open_lists(graph, builder)
+    state = stack.state
+    while budget > 0 and state[FOUND_VERTICES] < cells.FOUND_ROOM:
+        if state[DEPTH]:
+            words = top_words(stack)
+            # One visit may push two frames per vertex.
+            if (state[DEPTH] + 128 * words + 2) * state[FRAME_LENGTH] + cells.SPARE_CELLS > len(
+                arrays.frames
+            ):
+                return _NEEDS_FRAMES
+            before, depth = state[NODES], state[DEPTH]
+            _visit(stack, rules)  # it may count some light nodes of its own
+            budget -= 100 + 50 * words * words + 40 * (state[NODES] - before)
+            state[NODES] += 1
+            if state[SPREAD]:
+                if not depth <= state[DEPTH] < state[SPREAD]:
+                    break
+                keep_on_top(stack, depth)
+        elif lists.state[NEXT_ROOT] == len(roots):
+            return _FINISHED
+        elif lists.state[WANTED] > _WANTED_PER_PULL:
+            break
+        elif open_root(stack, lists, reach, at(roots, 0)):
+            budget -= 20 + 2 * lists.state[LIST_WORK]
+            lists.state[LIST_WORK] = 0
+        else:
+            return _NEEDS_WORDS
+    return _PAUSED
+
+
+class Found(NamedTuple):
+    """Sets laid end to end, each with its size, edge count and least degree."""
+
+    vertices: NDArray[np.int32]
+    sizes: NDArray[np.int64]
+    edges: NDArray[np.int64]
+    min_degrees: NDArray[np.int64]
+
+    @classmethod
+    def of(cls, vertices: NDArray[np.int32], records: NDArray[np.int64]) -> "Found | None":
+        """A copy of a kernel's buffers, or None if they are empty."""
+        return cls(vertices.copy(), *records.reshape(-1, 3).T.copy()) if len(records) else None
+
+
+class Search:
+    """One thread's stack and scratch for a graph of `num_vertices` vertices."""
+
+    def __init__(self, rules: Any, reach: Reach, num_vertices: int, directed: bool) -> None:
+        self.rules, self.reach = rules, reach
+        self._sides = 2 if directed else 1
+        self._roots, self._loaded = _NO_ROOTS, b""
+        chosen, slots, tallies, hits = (np.zeros(num_vertices + 1, np.int32) for _ in range(4))
+        wanted, is_wanted = np.empty(2 * num_vertices, np.int32), np.zeros(2 * num_vertices, np.uint8)
+        state = aligned(BUILDER_STATE_LENGTH, np.int64)
+        self._builder = Builder(
+            state, chosen, slots, tallies, hits, wanted, is_wanted, window_cells(num_vertices)
+        )
+        self._state = aligned(cells.STATE_LENGTH, np.int64)
+        self._state[cells.SIDES] = self._sides
+        self._found = np.empty(0, np.int32), np.empty(3 * cells.FOUND_ROOM + 3, np.int64)
+        self._reserve(4)
+
+    def _reserve(self, words: int) -> None:
+        """Make room for a subgraph of `words` words. The stack must be empty."""
+        if words <= self._state[cells.CAPACITY]:
+            return
+        words += words // 8
+        self._state[cells.CAPACITY] = words
+        found_vertices = np.empty(cells.FOUND_ROOM + 64 * words, np.int32)
+        kept = self._state[FOUND_VERTICES]
+        found_vertices[:kept] = self._found[0][:kept]
+        self._found = found_vertices, self._found[1]
+        # Each level has at most 3/4 of the words of the last.
+        self._stack = Stack(
+            self._state,
+            aligned((192 * words + 64) * (HEAD + 3 * words) + cells.SPARE_CELLS, np.int64),
+            aligned(_LEVELS * LEVEL_LENGTH, np.int64),
+            aligned(4 * matrix_length(words, self._sides), np.int64),
+            aligned(5 * 64 * words, np.int32),
+            aligned(cells.SCRATCH_SETS * words, np.int64),
+            aligned(cells.SCRATCH_COUNTS * 64 * words, np.int32),
+            *self._found,
+        )
+
+    def _grow_frames(self) -> None:
+        self._stack = self._stack._replace(frames=np.tile(self._stack.frames, 2))
+
+    def start(self, work: NDArray[np.int32] | Subproblem) -> None:
+        """Begin on a batch of roots, or on a subproblem."""
+        self._builder.state[NEXT_ROOT] = self._state[DEPTH] = self._state[SPREAD] = 0
+        if not isinstance(work, Subproblem):
+            self._roots, self._loaded = np.array(work, np.int32), b""
+            return
+        self._roots, self._loaded = _NO_ROOTS, work.frames
+        self._reserve(work.words[0])
+        while self._stack.frames.nbytes < len(work.frames):
+            self._grow_frames()
+        work.load(self._stack)
+
+    def run(self, graph: Adjacency, budget: int) -> bool:
+        """Work for roughly `budget` nanoseconds, and tell whether the search has ended."""
+        while True:
+            status = _advance(self._stack, self._builder, graph, self.reach, self.rules, self._roots, budget)
+            if status == _NEEDS_WORDS:
+                self._reserve(int(self._builder.state[WORDS_NEEDED]))
+            elif status == _NEEDS_FRAMES:
+                self._grow_frames()
+            else:
+                return status == _FINISHED
+
+    def take_nodes(self) -> int:
+        """The search nodes visited since the last call."""
+        nodes, self._state[NODES] = int(self._state[NODES]), 0
+        return nodes
+
+    def take_found(self) -> Found | None:
+        """Many sets leave without a copy: the kernel goes on behind them in the same large block."""
+        sets, vertices = self._state[FOUND_SETS], self._state[FOUND_VERTICES]
+        if not sets:
+            return None
+        self._state[FOUND_SETS] = self._state[FOUND_VERTICES] = 0
+        block, records = self._found
+        room = cells.FOUND_ROOM + 64 * self._state[cells.CAPACITY]
+        if len(block) - vertices >= room:
+            rest = block[vertices:]
+        elif vertices >= _FEW_VERTICES:
+            rest = np.empty(room + _BLOCK_VERTICES, np.int32)
+        else:
+            return Found.of(block[:vertices], records[: 3 * sets])
+        self._found, self._stack = (rest, records), self._stack._replace(found_vertices=rest)
+        return Found(block[:vertices], *records[: 3 * sets].reshape(-1, 3).T.copy())
+
+    def take_deferred(self) -> tuple[NDArray[np.int32], NDArray[np.int32]] | None:
+        """The roots that wait for adjacency lists, and the vertices whose lists they need."""
+        builder = self._builder
+        if not builder.state[DEFERRED]:
+            return None
+        roots = self._roots[: builder.state[DEFERRED]].copy()
+        wanted = builder.wanted[: builder.state[WANTED]].copy()
+        builder.is_wanted[wanted] = 0
+        builder.state[DEFERRED] = builder.state[WANTED] = 0
+        return roots, wanted
+
+    def take_roots(self) -> NDArray[np.int32]:
+        """Give up the roots that are not opened yet."""
+        rest = self._roots[self._builder.state[NEXT_ROOT] :].copy()
+        self._builder.state[NEXT_ROOT] = len(self._roots)
+        return rest
+
+    def take_frames(self, parts: int) -> list[Subproblem]:
+        """Empty the stack into about `parts` subproblems. Neighbouring frames cost alike, so they are dealt."""
+        frames = frames_of(self._stack)
+        dealt = len(frames) if self._state[SPREAD] else self._untouched(frames)
+        hands = [frames[turn:dealt:parts] for turn in range(min(parts, dealt))] + [frames[dealt:]]
+        self._state[DEPTH] = 0
+        return [Subproblem.cut(self._stack, hand) for hand in hands if len(hand)]
+
+    def spread(self) -> list[Subproblem] | None:
+        """If nearly all work hangs on the first frame, give up the others, and have `run` branch on that one.
+
+        A depth-first stack is one frame that has yet to try many vertices, under some crumbs. Running on puts
+        its branches aside unsearched, which `take_frames` can then deal.
+        """
+        frames = frames_of(self._stack)
+        if not len(frames) or self._untouched(frames):
+            return None
+        self._state[DEPTH], self._state[SPREAD] = 1, _MOST_SPREAD
+        return [Subproblem.cut(self._stack, frames[1:])] if len(frames) > 1 else []
+
+    def _untouched(self, frames: NDArray[np.int64]) -> int:
+        """How many of the first frames are as they were loaded, short of the last, which is being searched."""
+        if not (self._loaded and len(frames)):
+            return 0
+        loaded = np.frombuffer(self._loaded, np.int64).reshape(-1, frames.shape[1])[: len(frames)]
+        same = (frames[: len(loaded)] == loaded).all(axis=1)
+        return len(same) - 1 if same.all() else int(same.argmin())

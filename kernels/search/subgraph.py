@@ -1,0 +1,414 @@
+"""The subgraph around one root.
+
+Vertices are numbered in a total order, best a degeneracy order, and a root owes the sets in which it
+comes first. Every list is ascending, so the later neighbours of a vertex are a short suffix, and each
+edge is read from its earlier end. The work is in proportion to the lists read: the arrays indexed by
+vertex are allocated once and left all zero after each root.
+
+Lists may be missing when the vertex table is remote. The root is then put off, and the lists that it
+needs are noted, so one more pull takes it one hop further.
+"""
+
+from typing import NamedTuple
+
+from numpy.typing import NDArray
+
+from ..bitsets.bits import CACHED_VERTICES, Pointer, add, at, prefetch, words_for
+from ..bitsets.matrix import link, side_length, side_of
+from ..compiler.jit import inline, routine
+from .stack import CAPACITY, DEPTH, FRAME_LENGTH, HEAD, IDS_START, MATRIX_START, SIDES, WORDS, Stack, top
+from .window import beats_lists, enter, is_entered, mark, marked_neighbors, open_window, unmark, unmark_all
+
+# The cells of Builder.state.
+NEXT_ROOT, DEFERRED, WANTED, WORDS_NEEDED, LIST_WORK, BUILDER_STATE_LENGTH = range(6)
+
+_MISSING = -1
+_CHOSEN = -(1 << 31)  # a tally that never gets to 0
+_WIDE = 1024  # past this many vertices, thinning the lists is cheaper than a matrix of them all
+_EARLIER_TRIED = 128
+
+
+class Adjacency(NamedTuple):
+    """CSR lists. Vertex v has row `rows[v]`, or if that is 0, its later neighbours have row `rows[~v]`."""
+
+    rows: NDArray
+    offsets: NDArray
+    neighbors: NDArray
+    directions: NDArray
+
+
+class Reach(NamedTuple):
+    """What every wanted set asks of its vertices, in the underlying undirected graph."""
+
+    min_size: int
+    min_degree: int
+    common_if_adjacent: int  # the neighbours that a neighbour of the root shares with it
+    common_if_apart: int  # the same for a vertex two hops away
+    hops: int
+    first_required: int = 2**31 - 1  # the vertices from here to the last are in every set
+    num_required: int = 0
+    only_maximal: bool = False  # a set that an earlier vertex is wholly adjacent to is not wanted
+
+
+class Builder(NamedTuple):
+    """Per-thread scratch, with a cell per vertex of the graph."""
+
+    state: NDArray
+    chosen: NDArray
+    slots: NDArray  # 1 + the place in `chosen`, or 0
+    tallies: NDArray
+    hits: NDArray
+    wanted: NDArray
+    is_wanted: NDArray
+    window: NDArray
+
+
+class Lists(NamedTuple):
+    """An Adjacency and a Builder as pointers."""
+
+    last_row: int
+    rows: Pointer
+    offsets: Pointer
+    neighbors: Pointer
+    directions: Pointer
+    state: Pointer
+    chosen: Pointer
+    slots: Pointer
+    tallies: Pointer
+    hits: Pointer
+    wanted: Pointer
+    is_wanted: Pointer
+    window: Pointer
+
+
+@inline
+def open_lists(graph: Adjacency, builder: Builder) -> Lists:
+    return Lists(
+        len(graph.rows) - 1,
+        at(graph.rows, 0),
+        at(graph.offsets, 0),
+        at(graph.neighbors, 0),
+        at(graph.directions, 0),
+        at(builder.state, 0),
+        at(builder.chosen, 0),
+        at(builder.slots, 0),
+        at(builder.tallies, 0),
+        at(builder.hits, 0),
+        at(builder.wanted, 0),
+        at(builder.is_wanted, 0),
+        at(builder.window, 0),
+    )
+
+
+@inline
+def _row(lists: Lists, vertex: int) -> int:
+    """A row that holds at least the later neighbours, or 0."""
+    return lists.rows[vertex] or lists.rows[lists.last_row - vertex]
+
+
+@inline
+def _span(lists: Lists, vertex: int) -> tuple[int, int]:
+    row = _row(lists, vertex)
+    return lists.offsets[row - 1], lists.offsets[row]
+
+
+@routine
+def _later_hits(lists: Lists, vertex: int) -> int:
+    """Put the slots of the chosen later neighbours of `vertex` in `hits`, and count them."""
+    start, end = _span(lists, vertex)
+    found, entry = 0, end - 1
+    while entry >= start and lists.neighbors[entry] > vertex:
+        slot = lists.slots[lists.neighbors[entry]]
+        lists.hits[found] = slot
+        found += slot != 0
+        entry -= 1
+    lists.state[LIST_WORK] += end - entry
+    return found
+
+
+@routine
+def _forget(lists: Lists, size: int) -> None:
+    for place in range(size):
+        lists.slots[lists.chosen[place]] = 0
+
+
+@routine
+def _want(lists: Lists, key: int) -> None:
+    cell = key if key >= 0 else lists.last_row + 1 + key
+    if not lists.is_wanted[cell]:
+        lists.is_wanted[cell] = 1
+        lists.wanted[lists.state[WANTED]] = key
+        lists.state[WANTED] += 1
+
+
+@routine
+def _lacks_lists(lists: Lists, root: int, whole: int, size: int) -> bool:
+    """The first `whole` chosen vertices need their whole lists, and the rest their later neighbours.
+
+    If any is missing, ask for all that the root has used so far: the cache may drop them in the meantime.
+    """
+    lacking = 0
+    for place in range(size):
+        lacking += (
+            lists.rows[lists.chosen[place]] if place < whole else _row(lists, lists.chosen[place])
+        ) == 0
+    if lacking:
+        for place in range(size):
+            _want(lists, lists.chosen[place] if place < whole else ~lists.chosen[place])
+        if whole:
+            start, end = _span(lists, root)
+            for entry in range(start, end):
+                if lists.neighbors[entry] > root:
+                    _want(lists, ~lists.neighbors[entry])
+    return lacking > 0
+
+
+@routine
+def _thin(lists: Lists, size: int, degree: int, fewest: int) -> int:
+    """Drop chosen vertices with under `degree` chosen neighbours besides the root, and count the rest.
+
+    The chosen vertices ascend, so a degree is complete when its vertex is reached. That lets a hopeless
+    root stop after a few lists. It repeats only while a pass pays; the search finishes the job.
+    """
+    for place in range(1, size if lists.last_row >= CACHED_VERTICES else 0):
+        end = _span(lists, lists.chosen[place])[1]
+        prefetch(lists.neighbors, end - 1)
+        prefetch(lists.neighbors, end - 17)
+    while degree > 0:
+        kept = 1
+        for place in range(1, size):
+            vertex = lists.chosen[place]
+            found = _later_hits(lists, vertex) if kept + size - place >= fewest else -size
+            if lists.tallies[place] + found >= degree:
+                for hit in range(found):
+                    lists.tallies[lists.hits[hit] - 1] += 1
+                lists.chosen[kept] = vertex
+                kept += 1
+                lists.slots[vertex] = kept
+            else:
+                lists.slots[vertex] = 0
+            lists.tallies[place] = 0
+        dropped, size = size - kept, kept
+        if size < fewest or 8 * dropped <= size:
+            break
+    return size
+
+
+@routine
+def _enter(lists: Lists, vertex: int) -> None:
+    start, end = _span(lists, vertex)
+    enter(open_window(lists.window), vertex, at(lists.neighbors, start), end - start)
+    lists.state[LIST_WORK] += end - start
+
+
+@routine
+def _thin_in_window(lists: Lists, size: int, degree: int, fewest: int) -> int:
+    """Like `_thin`, but to the end. It leaves the kept vertices marked, the root aside."""
+    window, root, dropped = open_window(lists.window), lists.chosen[0], 1
+    unmark_all(window)
+    for place in range(1, size):
+        if not is_entered(window, lists.chosen[place]):
+            _enter(lists, lists.chosen[place])
+        mark(window, lists.chosen[place])
+    while dropped and size >= fewest:
+        kept = 1
+        for place in range(1, size):
+            vertex = lists.chosen[kept] = lists.chosen[place]
+            stays = marked_neighbors(window, vertex, root) >= degree
+            lists.hits[place - kept] = vertex
+            kept += stays
+            lists.slots[vertex] = kept * stays
+        dropped, size = size - kept, kept
+        for place in range(dropped):
+            unmark(window, lists.hits[place])
+        lists.state[LIST_WORK] += 4 * (size + dropped)
+    return size
+
+
+@routine
+def _next_hop(lists: Lists, root: int, first: int, size: int, common: int) -> int:
+    """Choose the later vertices with `common` neighbours among those chosen from place `first` on."""
+    touched = most = 0
+    for place in range(size):
+        lists.tallies[lists.chosen[place]] = _CHOSEN
+    for place in range(first, size):
+        if most + size - place < common:
+            break
+        start, end = _span(lists, lists.chosen[place])
+        entry = end - 1
+        while entry >= start and lists.neighbors[entry] > root:
+            vertex = lists.neighbors[entry]
+            lists.hits[touched] = vertex
+            touched += lists.tallies[vertex] == 0
+            lists.tallies[vertex] += 1
+            most = max(most, lists.tallies[vertex])
+            entry -= 1
+        lists.state[LIST_WORK] += end - entry
+    for place in range(size):
+        lists.tallies[lists.chosen[place]] = 0
+    for hit in range(touched):
+        vertex = lists.hits[hit]
+        if lists.tallies[vertex] >= common:
+            lists.chosen[size] = vertex
+            size += 1
+            lists.slots[vertex] = size
+        lists.tallies[vertex] = 0
+    return size
+
+
+@routine
+def _sort_chosen(lists: Lists, size: int) -> None:
+    """A Shell sort: the hops are mostly in order already, and NumPy's sort is slow to compile."""
+    gap = size
+    while gap > 1:
+        gap = max(1, gap * 4 // 9)
+        for place in range(gap, size):
+            vertex, hole = lists.chosen[place], place
+            while hole >= gap and lists.chosen[hole - gap] > vertex:
+                lists.chosen[hole] = lists.chosen[hole - gap]
+                hole -= gap
+            lists.chosen[hole] = vertex
+    for place in range(size):
+        lists.slots[lists.chosen[place]] = place + 1
+
+
+@inline
+def _is_dense(lists: Lists, reach: Reach, root: int) -> bool:
+    return beats_lists(open_window(lists.window), root, reach.min_degree)
+
+
+@inline
+def _choose(lists: Lists, reach: Reach, root: int) -> tuple[int, int]:
+    """Choose the root and the vertices that can share a set with it.
+
+    Returns how many are chosen, and 1 if they can hold a set, 0 if not, or _MISSING.
+    """
+    lists.chosen[0], lists.slots[root], size = root, 1, 1
+    if _lacks_lists(lists, root, 0, size):
+        return size, _MISSING
+    start, end = _span(lists, root)
+    later = end
+    while later > start and lists.neighbors[later - 1] > root:
+        later -= 1
+    if end - later < reach.min_degree:
+        return size, 0
+    for entry in range(later, end):
+        lists.chosen[size] = lists.neighbors[entry]
+        size += 1
+        lists.slots[lists.neighbors[entry]] = size
+    if _lacks_lists(lists, root, 0, size):
+        return size, _MISSING
+    dense = _is_dense(lists, reach, root)
+    if dense:
+        size = _thin_in_window(lists, size, reach.common_if_adjacent, reach.min_degree + 1)
+    else:
+        size = _thin(lists, size, reach.common_if_adjacent, reach.min_degree + 1)
+    if size <= reach.min_degree:
+        return size, 0
+    first = 1
+    for hop in range(1, reach.hops):
+        if _lacks_lists(lists, root, size, size):
+            return size, _MISSING
+        first, size = size, _next_hop(lists, root, first, size, reach.common_if_apart if hop == 1 else 1)
+        if first == size:
+            break
+    if _lacks_lists(lists, root, first, size):
+        return size, _MISSING
+    if dense:
+        size = _thin_in_window(lists, size, reach.min_degree - 1, reach.min_size)
+    elif size > _WIDE:
+        _sort_chosen(lists, size)
+        size = _thin(lists, size, reach.min_degree - 1, reach.min_size)
+    for vertex in range(reach.first_required, reach.first_required + reach.num_required):
+        if not lists.slots[vertex]:
+            return size, 0
+    return size, int(size >= reach.min_size)
+
+
+@inline
+def _add_earlier(lists: Lists, reach: Reach, root: int, size: int) -> int:
+    """Append earlier neighbours of the root that could extend a set. They start out excluded.
+
+    Returns the new size, or 0 if one of them extends every set.
+    """
+    start, entry = _span(lists, root)
+    while entry > start and lists.neighbors[entry - 1] > root:
+        entry -= 1
+    limit, chosen, window = 64 * words_for(size + 16), size, open_window(lists.window)
+    for earlier in range(entry - 1, max(start, entry - _EARLIER_TRIED) - 1, -1):
+        vertex = lists.neighbors[earlier]
+        if size == limit or not _row(lists, vertex):
+            continue
+        if vertex >= window.first and _is_dense(lists, reach, root):
+            if not is_entered(window, vertex):
+                _enter(lists, vertex)
+            hits = 1 + marked_neighbors(window, vertex, root)
+        else:
+            hits = _later_hits(lists, vertex)
+        if hits == chosen and reach.only_maximal:
+            return 0
+        if hits >= reach.min_degree:
+            lists.chosen[size] = vertex
+            size += 1
+    return size
+
+
+@inline
+def _fill_matrix(lists: Lists, matrix: Pointer, words: int, sides: int, size: int) -> None:
+    for index in range(sides * side_length(words)):
+        matrix[index] = 0
+    for place in range(size):
+        vertex = lists.chosen[place]
+        if sides == 1:
+            for hit in range(_later_hits(lists, vertex)):
+                link(matrix, words, place, lists.hits[hit] - 1)
+                link(matrix, words, lists.hits[hit] - 1, place)
+            continue
+        start, end = _span(lists, vertex)
+        for entry in range(end - 1, start - 1, -1):
+            if lists.neighbors[entry] < vertex:
+                break
+            other = lists.slots[lists.neighbors[entry]] - 1
+            for side in range(2):
+                if other >= 0 and lists.directions[entry] >> side & 1:
+                    link(side_of(matrix, words, side), words, place, other)
+                    link(side_of(matrix, words, 1 - side), words, other, place)
+
+
+@routine
+def open_root(stack: Stack, lists: Lists, reach: Reach, roots: Pointer) -> bool:
+    """Take the next root and push its frame, if it has one. False asks for a larger stack first.
+
+    Roots that must wait for lists gather at the front of `roots`.
+    """
+    state = lists.state
+    root = roots[state[NEXT_ROOT]]
+    size, verdict = _choose(lists, reach, root)
+    if verdict == _MISSING:
+        roots[state[DEFERRED]] = root
+        state[DEFERRED] += 1
+    with_earlier = _add_earlier(lists, reach, root, size) if verdict > 0 else 0
+    if with_earlier:
+        words = words_for(with_earlier)
+        if words > stack.state[CAPACITY]:
+            state[WORDS_NEEDED] = words
+            _forget(lists, size)
+            return False
+        stack.levels[WORDS], stack.levels[MATRIX_START], stack.levels[IDS_START] = words, 0, 0
+        stack.state[DEPTH], stack.state[FRAME_LENGTH] = 1, HEAD + 3 * words
+        for cell in range(HEAD + 3 * words):
+            stack.frames[cell] = 0
+        node = top(stack, words)
+        _fill_matrix(lists, node.matrix, words, stack.state[SIDES], with_earlier)
+        for place in range(with_earlier):
+            vertex = node.ids[place] = lists.chosen[place]
+            if vertex < root:
+                add(node.excluded, place)
+            else:
+                add(
+                    node.members if vertex == root or vertex >= reach.first_required else node.candidates,
+                    place,
+                )
+    _forget(lists, size)
+    state[NEXT_ROOT] += 1
+    return True

@@ -1,0 +1,1 @@
+"""Loops over families of vertex sets: sorting, containment and overlap."""
