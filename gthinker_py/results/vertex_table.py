@@ -1,0 +1,133 @@
+"""The fringes of disjoint groups, and the table with a row for every vertex. `flat_tables.py` writes that table.
+
+>>> import gthinker_py as gt
+>>> graph = gt.read_graph([(0, 1), (0, 2), (1, 2), (3, 0), (3, 1), (4, 3)])
+>>> links = count_links(np.array([0, 3]), np.array([0, 1, 2]), lists_in(graph))
+>>> links.fringe.tolist(), vertex_table(links, graph.labels)["role"].to_pylist()
+([3], ['member', 'member', 'member', 'fringe', None])
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+
+from ..arrays import text_array, to_arrow
+from ..graph import Graph
+from .schema import label_type
+
+# From vertices to the lengths of their lists, and those lists end to end. A list has the links of both directions.
+Lists = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]
+
+_ENTRIES_AT_ONCE, _FIRST_MEMBERS, _MOST_MEMBERS = 1 << 20, 64, 1 << 15
+
+
+class GroupLinks(NamedTuple):
+    """Groups and their fringes, each end to end, with how many members of that group each vertex links to."""
+
+    offsets: np.ndarray
+    members: np.ndarray
+    member_links: np.ndarray
+    fringe_offsets: np.ndarray
+    fringe: np.ndarray  # ascending within a group
+    fringe_links: np.ndarray
+
+
+def entries_of(offsets: np.ndarray, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The lengths of some rows of CSR arrays, and the places of all their entries."""
+    starts = offsets[rows]
+    lengths = offsets[rows + 1] - starts
+    entries = np.repeat(starts - (np.cumsum(lengths) - lengths), lengths)
+    entries += np.arange(len(entries))
+    return lengths, entries
+
+
+def lists_in(graph: Graph) -> Lists:
+    def lists(vertices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        lengths, entries = entries_of(graph.offsets, vertices)
+        return lengths, graph.neighbors[entries]
+
+    return lists
+
+
+def count_links(offsets: np.ndarray, members: np.ndarray, lists: Lists) -> GroupLinks:
+    """Group g is `members[offsets[g]:offsets[g + 1]]`. `lists` is asked once for each member, a chunk at a time.
+
+    A fringe is the outside vertices that link to at least half of the group, and to at least two members.
+    """
+    sizes = np.diff(offsets)
+    # A pair of a group and a vertex is one integer, so that one sort brings equal pairs together.
+    owners = np.repeat(np.arange(len(sizes), dtype=np.int64), sizes) << 32
+    member_links, nothing = np.zeros(len(members), np.int32), np.empty(0, np.int64)
+    pairs, counts, found_pairs, found_counts = nothing, nothing, [nothing], [nothing]
+    start, settled, step = 0, 0, _FIRST_MEMBERS
+    while start < len(members):
+        end = min(start + step, len(members))
+        lengths, neighbors = lists(members[start:end])
+        pairs, counts = _tally(np.repeat(owners[start:end], lengths) | neighbors, pairs, counts)
+        # The chunk may end inside a group, whose counts then wait for the next.
+        whole = int(offsets.searchsorted(end, "right")) - 1
+        cut, done = pairs.searchsorted(whole << 32), slice(settled, offsets[whole])
+        if cut:
+            own = owners[done] | members[done]
+            places = pairs[: cut - 1].searchsorted(own)
+            linked = pairs[places] == own
+            member_links[done] = counts[places] * linked
+            counts[places[linked]] = 0
+            close = np.flatnonzero(counts[:cut] >= 2)
+            close = close[2 * counts[close] >= sizes[pairs[close] >> 32]]
+            found_pairs.append(pairs[close])
+            found_counts.append(counts[close])
+        pairs, counts, settled = pairs[cut:], counts[cut:], done.stop
+        # Degrees are known only once fetched, so the last chunk sets the size of the next.
+        fitting = (end - start) * _ENTRIES_AT_ONCE // max(1, len(neighbors))
+        start, step = end, max(1, min(fitting, 2 * step, _MOST_MEMBERS))
+    fringe = np.concatenate(found_pairs)
+    return GroupLinks(
+        offsets,
+        members,
+        member_links,
+        fringe.searchsorted(np.arange(len(offsets), dtype=np.int64) << 32),
+        (fringe & 0xFFFFFFFF).astype(np.int32),
+        np.concatenate(found_counts).astype(np.int32),
+    )
+
+
+def _tally(new: np.ndarray, pairs: np.ndarray, counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The distinct pairs, ascending, and how often each occurs, given the counts so far."""
+    merged, totals = np.unique(np.concatenate([pairs, new]), return_counts=True)
+    totals[merged.searchsorted(pairs)] += counts - 1
+    return merged, totals
+
+
+def vertex_table(links: GroupLinks, labels: pa.Array) -> pa.Table:
+    """A row for each of the graph's `labels`: `vertex`, `group` from 1, `role`, `links` and the group's `size`.
+
+    A vertex in no group goes to the fringe in which it has most links, and among equals to the earlier group.
+    """
+    sizes, numbers = np.diff(links.offsets), np.arange(1, len(links.offsets))
+    group, counts = np.zeros(len(labels), np.int64), np.zeros(len(labels), np.int64)
+    by_links = np.argsort(-links.fringe_links, kind="stable")
+    vertices, firsts = np.unique(links.fringe[by_links], return_index=True)
+    group[vertices] = np.repeat(numbers, np.diff(links.fringe_offsets))[by_links[firsts]]
+    counts[vertices] = links.fringe_links[by_links[firsts]]
+    group[links.members], counts[links.members] = np.repeat(numbers, sizes), links.member_links
+    is_member, placed = np.zeros(len(labels), np.int8), group > 0
+    is_member[links.members] = 1
+    columns = {
+        "vertex": labels.cast(label_type(labels.type)),
+        "group": with_nulls(group, placed),
+        "role": text_array(["fringe", "member"]).cast(pa.string()).take(with_nulls(is_member, placed)),
+        "links": with_nulls(counts, placed),
+        "size": with_nulls(np.append(0, sizes)[group], placed),
+    }
+    return pa.Table.from_batches([pa.RecordBatch.from_arrays(list(columns.values()), list(columns))])
+
+
+def with_nulls(values: np.ndarray, valid: np.ndarray) -> pa.Array:
+    """The numbers, null where they are not `valid`."""
+    numbers = to_arrow(values)
+    return pa.Array.from_buffers(
+        numbers.type, len(values), [to_arrow(valid).buffers()[1], numbers.buffers()[1]]
+    )
