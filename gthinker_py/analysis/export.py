@@ -11,9 +11,10 @@ from ..errors import InputError
 from ..kernels.graph.renumbering import induced
 from ..results.destination import Destination, Location
 from ..results.result import Result
+from ..results.source_graph import graph_of, places_in
 from ..thresholds import Threshold, whole_number
 from .communities import Grouping, overlap_of
-from .sources import Family, graph_of, places_in, result_of
+from .sources import Family, result_of
 
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 

@@ -1,8 +1,7 @@
-"""Getting hold of a result, and of the graph that it was mined from."""
+"""Getting hold of a result, and of its sets as arrays."""
 
-import contextlib
 import os
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -10,11 +9,10 @@ import pyarrow.compute as pc
 
 from ..arrays import from_lists, one_chunk, to_numpy
 from ..errors import InputError
-from ..graph import Graph
 from ..kernels.graph.renumbering import offsets_of
 from ..kernels.sets.trie import Sets
-from ..readers.load import read_graph
 from ..results.result import Result, read_result
+from ..results.source_graph import places_in
 
 _BATCH_ROWS = 1 << 18
 
@@ -26,33 +24,6 @@ def result_of(source: Result | str | os.PathLike[str]) -> Result:
             f"{getattr(result, 'output', None) or 'This'} is not a result of maximal vertex sets."
         )
     return result
-
-
-def is_source_of(graph: Graph, result: Result) -> bool:
-    return bool(graph.fingerprint == result.metadata["graph"]["fingerprint"])
-
-
-def graph_of(source: Any, result: Result, reading: dict[str, Any], strict: bool = True) -> Graph:
-    """Unless told otherwise, read the graph as the run did."""
-    about = result.metadata["graph"]
-    given = {
-        name: value for name, value in reading.items() if value is not None and (value or name != "absolute")
-    }
-    given["directed"], graph = about["directed"], None
-    if len(given) == 1 and about.get("read_with") and not isinstance(source, Graph):
-        with contextlib.suppress(InputError):  # it may be the same graph in another format
-            graph = read_graph(source, **given, **about["read_with"])
-    graph = graph or read_graph(source, **given)
-    if strict and not is_source_of(graph, result):
-        raise InputError(
-            f"The result is of another graph, with {about['vertices']:,} vertices and {about['edges']:,} edges; "
-            f"this one has {graph.num_vertices:,} and {graph.num_edges:,}, or other labels."
-        )
-    return graph
-
-
-def places_in(known: pa.Array, labels: pa.Array) -> np.ndarray:
-    return to_numpy(pc.index_in(labels.cast(known.type), value_set=known))
 
 
 class Family(NamedTuple):
@@ -87,16 +58,3 @@ class Family(NamedTuple):
 
     def members(self, index: int) -> np.ndarray:
         return self.sets.vertices[self.sets.offsets[index] : self.sets.offsets[index + 1]]
-
-
-def adjacency_matrix(graph: Graph, vertices: np.ndarray) -> np.ndarray:
-    """[i, j] tells whether there is an edge, or an arc, from `vertices[i]` to `vertices[j]`."""
-    matrix = np.zeros((len(vertices), len(vertices)), bool)
-    for row, vertex in zip(matrix, vertices, strict=True):
-        start, end = graph.offsets[vertex : vertex + 2]
-        if start < end:
-            entries = start + graph.neighbors[start : end - 1].searchsorted(vertices)
-            row[:] = graph.neighbors[entries] == vertices
-            if graph.directed:
-                row &= graph.directions[entries] & 1 > 0
-    return matrix

@@ -14,7 +14,8 @@ import numpy as np
 from ..errors import InputError
 from ..graph import Graph
 from ..results.result import Result
-from .sources import graph_of, is_source_of, result_of
+from ..results.source_graph import graph_of, is_source_of
+from .sources import result_of
 
 _MOST_LISTED = 100
 _BLOCK = 1 << 14

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ..analysis.sources import adjacency_matrix
 from ..graph import Graph
 from ..graph.lookup import vertex_of
+from .source_graph import adjacency_matrix
 
 _LONGEST_LABEL = 18
 

@@ -154,8 +154,8 @@ class Result(Rows):
 
     def draw(self, index: int = 0, graph: Any = None) -> str:
         """One set as SVG, which a notebook shows. A result that was read from a file needs its `graph`."""
-        from ..analysis.sources import graph_of
         from .drawing import draw
+        from .source_graph import graph_of
 
         if graph is None and self.graph is None:
             raise InputError("Give the graph that this result was mined from: result.draw(0, graph).")

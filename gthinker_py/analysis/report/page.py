@@ -13,9 +13,10 @@ from ...graph import Graph
 from ...locations import display_name
 from ...results.destination import Destination, Location
 from ...results.result import Result
+from ...results.source_graph import adjacency_matrix, graph_of, places_in
 from ...thresholds import Threshold, show_threshold, whole_number
 from ..communities import Grouping, overlap_of
-from ..sources import Family, adjacency_matrix, graph_of, places_in, result_of
+from ..sources import Family, result_of
 
 _USUAL_SETS, _MOST_CELLS = 2000, 10_000  # the cells of the adjacency matrices, per set on average
 _COMMUNITIES, _CHIPS, _FREQUENT, _BARS = 12, 18, 12, 24
