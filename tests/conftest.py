@@ -19,6 +19,12 @@ def pytest_generate_tests(metafunc):
         metafunc.parametrize("trial", range(metafunc.config.getoption("trials")))
 
 
+def pytest_itemcollected(item):
+    """A test that asks for the fixture `cluster` or `browser` has that marker."""
+    for name in {"cluster", "browser"}.intersection(getattr(item, "fixturenames", ())):
+        item.add_marker(name)
+
+
 @pytest.fixture
 def shared():
     if not SHARED.is_dir():

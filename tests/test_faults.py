@@ -16,6 +16,8 @@ from ray_cluster import RayCluster
 
 import gthinker_py as gt
 
+pytestmark = pytest.mark.faults
+
 PROBLEM = ("--gamma", "0.8", "--min-size", "13", "-o", "out.parquet", "--json")
 PRESSURE = ("--cache-size", "16K", "--queue-size", "8K", "--split-time", "0.002")
 SABOTEUR = [sys.executable, Path(__file__).with_name("saboteur.py")]

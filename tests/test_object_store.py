@@ -4,6 +4,8 @@ from pyarrow import fs
 
 import gthinker_py as gt
 
+pytestmark = pytest.mark.cluster
+
 KEYS = {"AWS_ACCESS_KEY_ID": "test", "AWS_SECRET_ACCESS_KEY": "test", "AWS_EC2_METADATA_DISABLED": "true"}
 
 

@@ -18,6 +18,8 @@ from ray_cluster import RayCluster, free_port, quiet_ray_environment
 
 import gthinker_py as gt
 
+pytestmark = pytest.mark.cluster
+
 PROBLEM = ("--gamma", "0.8", "--min-size", "13")
 
 
@@ -100,7 +102,7 @@ def test_partitioned_reading_equals_one_process(cluster, tmp_path):
         pq.write_table(pa.table(columns), tmp_path / "parquet" / f"{part}.parquet")
     script = """
 import sys, pytest, ray, gthinker_py as gt
-from gthinker_py.graph import blocks
+from gthinker_py.readers.tables import blocks
 blocks.BLOCK_BYTES = 1000
 ray.init(sys.argv[1])
 for name in ("plain.txt", "mixed.txt", "single.txt", "sym.txt", "text", "parquet", "parquet/0.parquet"):
