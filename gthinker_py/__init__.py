@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from . import moved
 from .errors import InputError, Interrupted
+from .notices import InputWarning
 
 if TYPE_CHECKING:
     from .analysis.communities import Communities, clusters
@@ -51,6 +52,7 @@ __all__ = [
     "Frontier",
     "Graph",
     "InputError",
+    "InputWarning",
     "Interrupted",
     "Match",
     "MaximumClique",

@@ -177,9 +177,9 @@ def test_columns_by_name_and_number(tmp_path):
     for source, target in (("payer", "Payee"), (2, "5")):
         graph = gt.read_graph(path, source=source, target=target, weight="amount", min_weight=10)
         assert edges_of(graph) == {frozenset("ab"), frozenset("ca")} and graph.reading.too_light == 2
-    with pytest.raises(gt.InputError, match=r"--weight which column.*'amount', 'fee'"):
+    with pytest.raises(gt.InputError, match=r"with weight which column.*'amount', 'fee'"):
         gt.read_graph(path, source="Payer", target="Payee", min_weight=1)
-    with pytest.raises(gt.InputError, match=r"no column 'Buyer' for --source.*'Payer'"):
+    with pytest.raises(gt.InputError, match=r"no column 'Buyer' for source.*'Payer'"):
         gt.read_graph(path, source="Buyer", target="Payee")
 
 
@@ -217,8 +217,8 @@ def test_the_sample_files(shared):
             )
             assert list(gt.mine(graph, 0.6, 2)) == in_order(sets)
     for name, option in {
-        "typed/row-adjacency.txt": "--format",
-        "published/gene_correlation_matrix.csv": "--min",
+        "typed/row-adjacency.txt": "format=",
+        "published/gene_correlation_matrix.csv": "min_weight",
     }.items():
         with pytest.raises(gt.InputError, match=option):
             gt.read_graph(shared / "files" / name)

@@ -61,7 +61,7 @@ def test_results_are_the_callers_own_nodes():
         ([(1, None)], "lacks an endpoint"),
         (pd.DataFrame({"source": [1, 2], "target": [2, None]}), "row 2 lacks"),
         (np.array([[0, 1], [1, 0]]), "edges or a matrix"),
-        (np.random.default_rng(0).random((5, 5)), "--min-weight"),
+        (np.random.default_rng(0).random((5, 5)), "min_weight"),
     ],
 )
 def test_bad_objects(source, cause):

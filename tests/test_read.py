@@ -8,6 +8,7 @@ import logging
 import lzma
 import pickle
 import random
+import re
 import subprocess
 import sys
 
@@ -15,6 +16,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
+import gthinker_py as gt
 from gthinker_py.errors import InputError
 from gthinker_py.readers.load import read_graph
 from gthinker_py.readers.options import Choices
@@ -237,7 +239,6 @@ def test_the_reading_is_reported(read):
     ("content", "notice"),
     [
         ("# Directed graph\n1 2\n", "declares itself directed"),
-        ("é a\n".encode("cp1252"), "Windows-1252"),
         ("who,whom\na,b\nb,c\nc,a\n", "Line 1 (who, whom) was read as an edge"),
         ("a b,c\nc,a\xa0b\n", "Unicode form"),
         ("a b\n#b c\nc a\n", "read as comments"),
@@ -246,9 +247,16 @@ def test_the_reading_is_reported(read):
     ],
 )
 def test_guesses_come_with_a_notice(read, caplog, content, notice):
-    with caplog.at_level(logging.INFO, "gthinker_py"):
+    with caplog.at_level(logging.INFO, "gthinker_py"), pytest.warns(gt.InputWarning, match=re.escape(notice)):
         read(content)
     assert notice in caplog.text
+
+
+@pytest.mark.filterwarnings("error")
+def test_what_leaves_the_answer_alone_is_only_logged(read, caplog):
+    with caplog.at_level(logging.INFO, "gthinker_py"):
+        read("é a\né a\n".encode("cp1252"))
+    assert "Windows-1252" in caplog.text and "dropped 1 repeated edge" in caplog.text
 
 
 @pytest.mark.parametrize(
@@ -266,9 +274,9 @@ def test_guesses_come_with_a_notice(read, caplog, content, notice):
         ('from,to,x\na,b,"c\nb,c,d\n', "line 2 has a quote that is not closed"),
         ("from,to\na,b\nLi, J,b\nb,c\n", "line 3 has 3 fields instead of 2"),
         ("Rome Oslo\nNew York Rome\nOslo Bern\n", "line 2 has 3 fields"),
-        ("0 1 2\n1 0\n2 0\n", "--format adjlist"),
-        ("0 1 2 3 4 5 6\n1 0\n2 0\n3 0\n4 0\n5 0\n6 0\n", "--format adjlist"),
-        ("x,a,b\na,1,0.4\nb,0.4,1\n", "--min-weight"),
+        ("0 1 2\n1 0\n2 0\n", 'format="adjlist"'),
+        ("0 1 2 3 4 5 6\n1 0\n2 0\n3 0\n4 0\n5 0\n6 0\n", 'format="adjlist"'),
+        ("x,a,b\na,1,0.4\nb,0.4,1\n", "min_weight"),
         ("a\tpp\tb\nb\tpd\tc\n", "SIF"),
         ("day,city,x,y,z\nMon,Rome,1,2,3\nTue,Oslo,1,2,3\n", "which of the 5 columns"),
         ("graph [\n node [ id 1 ]\n", "GML is malformed"),

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
+from ..notices import verbatim
 from .interface import App
 from .vertex_app import VertexApp
 
@@ -23,7 +24,7 @@ def app_class(name: str) -> Any:
         raise InputError(f"The app must be {', '.join(_BUILT_IN)} or MODULE:CLASS; got {name!r}.")
     if module_name.endswith(".py"):
         if not (path := Path(module_name).expanduser().absolute()).is_file():
-            raise InputError(f"{module_name}: there is no such file.")
+            raise InputError(f"{verbatim(module_name)}: there is no such file.")
         sys.path.insert(0, str(path.parent))
         module_name = path.stem
     elif name not in _BUILT_IN:
@@ -37,5 +38,7 @@ def app_class(name: str) -> Any:
     found = getattr(module, class_name, None)
     if not (isinstance(found, type) and issubclass(found, App | VertexApp)):
         where = getattr(module, "__file__", module_name)
-        raise InputError(f"{where} has no class {class_name!r} that derives from gt.App or gt.VertexApp.")
+        raise InputError(
+            f"{verbatim(where)} has no class {class_name!r} that derives from gt.App or gt.VertexApp."
+        )
     return found

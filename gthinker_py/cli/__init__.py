@@ -7,12 +7,14 @@ import importlib
 import os
 import sys
 
+from ..notices import use_flags
 from .console import set_up_streams, tell
 
 
 def main() -> None:
     gc.set_threshold(200_000)  # importing makes many objects and no garbage
     set_up_streams()
+    use_flags()
     code = _run()
     # A normal exit spends a third of a second on Numba's objects, and waits for an interrupted compiler.
     atexit._run_exitfuncs()

@@ -18,6 +18,7 @@ import pyarrow as pa
 
 from ..errors import InputError
 from ..locations import display_name, resolve
+from ..notices import verbatim
 from .archives import Counted, data_member, is_workbook, open_zip
 
 HEAD_BYTES = 4096
@@ -51,10 +52,11 @@ class Stream(NamedTuple):
 @contextlib.contextmanager
 def blaming(name: str) -> Iterator[None]:
     """Put the input's name on errors, and turn those of the system into InputError."""
+    name = verbatim(name)
     try:
         yield
     except InputError as error:
-        raise InputError(f"{name}: {error}") from None
+        raise InputError(f"{name}: {error.written}") from None
     except EOFError:
         raise InputError(f"{name}: the compressed file is truncated.") from None
     except (gzip.BadGzipFile, zlib.error, lzma.LZMAError, zipfile.BadZipFile, NotImplementedError) as error:

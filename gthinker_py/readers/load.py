@@ -1,7 +1,6 @@
 """From a source to a Graph: list its parts, parse their blocks, number the labels, build the lists."""
 
 import itertools
-import logging
 import os
 import unicodedata
 from typing import Any
@@ -16,6 +15,7 @@ from ..graph.build import from_edges, with_both_arcs
 from ..graph.graph import Graph
 from ..graph.reading import Reading
 from ..locations import display_name
+from ..notices import inform, verbatim, warn
 from .dispatch import read_part
 from .examples import example
 from .files import blaming, list_parts
@@ -28,8 +28,6 @@ from .tables.layout import EDGE_LIST, SEPARATOR_NAMES, Layout
 from .tables.parquet import PARQUET
 
 MAX_LABEL_BYTES = 1 << 16
-
-_log = logging.getLogger("gthinker_py")
 
 
 def read_graph(
@@ -78,10 +76,10 @@ def _from_object(source: Any, choices: Choices, directed: bool) -> Graph:
         document, objects = document_of(source, choices)
         graph = graph_of(document, choices, directed, Reading(threshold=_threshold(choices, choices.weight)))
     except InputError as error:
-        raise InputError(f"The {type(source).__name__}: {error}") from None
+        raise InputError(f"The {type(source).__name__}: {error.written}") from None
     graph.objects = objects
     if graph.reading.declares_directed and not directed:
-        _log.info("The graph is directed, and was read as undirected.")
+        warn("The graph is directed, and was read as undirected. --directed keeps the arcs.")
     return graph
 
 
@@ -98,7 +96,7 @@ def _from_files(location: str, choices: Choices, directed: bool) -> Graph:
         numbered = rows.numbered(layout, marks)
     pa.default_memory_pool().release_unused()  # before the adjacency lists take their memory
     for notice in _miscount(layout, numbered) + notices(layout, numbered.labels):
-        _log.info(notice)
+        warn(notice)
     graph = from_edges(
         *numbered, directed and not layout.symmetric, reading=reading_of(rows.tally, len(parts))
     )
@@ -107,7 +105,7 @@ def _from_files(location: str, choices: Choices, directed: bool) -> Graph:
 
 def announce(graph: Any, location: str) -> None:
     """Hold the labels to their limit, and say what was done."""
-    name, reading = display_name(location), graph.reading
+    name, reading = verbatim(display_name(location)), graph.reading
     if not pa.types.is_integer(graph.labels.type):
         lengths = to_numpy(pc.binary_length(graph.labels))
         if lengths.max() > MAX_LABEL_BYTES:
@@ -116,11 +114,11 @@ def announce(graph: Any, location: str) -> None:
                 f"{name}: the label that starts {start!r} is over the limit of {MAX_LABEL_BYTES:,} bytes."
             )
     links = "arcs" if graph.directed else "edges"
-    _log.info(
-        f"Read {name}: {graph.num_vertices:,} vertices, {graph.num_edges:,} {links} ({reading.describe()})."
+    inform(
+        f"Read {name}: {graph.num_vertices:,} vertices, {graph.num_edges:,} {links} ({verbatim(reading.describe())})."
     )
     if reading.declares_directed and not graph.directed:
-        _log.info("The file declares itself directed, and was read as undirected. --directed keeps the arcs.")
+        warn("The file declares itself directed, and was read as undirected. --directed keeps the arcs.")
 
 
 def _threshold(choices: Choices, column: Column | None) -> str | None:

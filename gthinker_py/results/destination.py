@@ -12,6 +12,7 @@ import pyarrow as pa
 
 from ..errors import InputError, is_full_disk
 from ..locations import display_name, resolve
+from ..notices import verbatim
 
 Location = str | os.PathLike[str]
 
@@ -113,9 +114,11 @@ class Destination:
         try:
             yield
         except FileNotFoundError:
-            raise InputError(f"{self.name}: cannot be written (its folder does not exist).") from None
+            raise InputError(
+                f"{verbatim(self.name)}: cannot be written (its folder does not exist)."
+            ) from None
         except (InputError, OSError, pa.ArrowInvalid) as error:
             if is_full_disk(error):
                 raise OSError(error.errno, error.strerror, self.name) from None  # type: ignore[union-attr]
             cause = getattr(error, "strerror", None) or str(error).strip().partition("\n")[0]
-            raise InputError(f"{self.name}: cannot be written ({cause.rstrip('.')}).") from None
+            raise InputError(f"{verbatim(self.name)}: cannot be written ({cause.rstrip('.')}).") from None

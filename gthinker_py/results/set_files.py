@@ -9,6 +9,7 @@ import shlex
 from typing import Any
 
 from ..errors import InputError
+from ..notices import verbatim
 from ..readers.detection import binary_format
 from ..readers.files import blaming, list_parts, open_part
 from ..readers.tables.blocks import cut_blocks, to_utf8
@@ -41,7 +42,9 @@ def read_vertex_labels(path: Location, graph: Any = None) -> dict[str, str]:
     for pair in pairs:
         if len(pair) != 2 or labels.setdefault(str(pair[0]), pair[1]) != pair[1]:
             fault = "is not a vertex and a label" if len(pair) != 2 else "gives a vertex a second label"
-            raise InputError(f"{os.fsdecode(path)}: the line {' '.join(map(str, pair))[:60]!r} {fault}.")
+            raise InputError(
+                f"{verbatim(os.fsdecode(path))}: the line {' '.join(map(str, pair))[:60]!r} {fault}."
+            )
     return labels
 
 

@@ -7,6 +7,8 @@ import threading
 from collections.abc import Callable, Iterator
 from typing import Any, TypeVar
 
+from ..notices import relayed_warnings
+
 Value = TypeVar("Value")
 
 _log = logging.getLogger("gthinker_py")
@@ -24,9 +26,10 @@ def interruptible(function: Callable[..., Value], *arguments: Any, **keywords: A
             outcome.extend((None, error))
         done.set()
 
-    threading.Thread(target=call, name="gthinker-helper", daemon=True).start()
-    while not done.wait(0.1):
-        pass
+    with relayed_warnings() as context:
+        threading.Thread(target=context.run, args=(call,), name="gthinker-helper", daemon=True).start()
+        while not done.wait(0.1):
+            pass
     if outcome[1]:
         raise outcome[1]
     return outcome[0]

@@ -1,7 +1,6 @@
 """What every whole-file reader returns, and the pieces that they share."""
 
 import dataclasses
-import logging
 import re
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
@@ -13,6 +12,7 @@ import pyarrow.compute as pc
 from ...arrays import from_lists, text_array, to_arrow, to_numpy
 from ...errors import InputError
 from ...graph.build import MAX_VERTICES
+from ...notices import warn
 from ..labels import as_integers, is_plain_integer
 from ..options import Choices, as_weights
 from ..tables.blocks import Block, bad_line, lines_of, to_utf8
@@ -21,8 +21,6 @@ from ..tables.blocks import Block, bad_line, lines_of, to_utf8
 _FREE_VERTICES = 10_000_000
 _VERTICES_PER_ENTRY = 100
 WEIGHT_NAMES = ("weight", "value", "score")
-
-_log = logging.getLogger("gthinker_py")
 
 
 @dataclasses.dataclass
@@ -54,7 +52,7 @@ def names_or_ids(ids: Sequence[str], names: Sequence[str | None]) -> pa.Array:
     if any(names) and all(re.fullmatch(r"n?-?\d+(\.0)?", each) for each in ids):
         if all(names) and len(set(names)) == len(names):
             return as_integers(text_array(map(str, names)))
-        _log.info("Some node labels are missing or repeated, so the vertices go by their ids.")
+        warn("Some node labels are missing or repeated, so the vertices go by their ids.")
     return as_integers(text_array(ids))
 
 

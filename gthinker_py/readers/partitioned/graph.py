@@ -1,7 +1,6 @@
 """The driver's handle on a partitioned graph. It holds the labels, and no edges."""
 
 import dataclasses
-import logging
 import os
 from typing import Any
 
@@ -10,6 +9,7 @@ import numpy as np
 from ...graph.graph import label_hashes
 from ...kernels.graph.cores import Order
 from ...locations import display_name
+from ...notices import warn
 from ..files import blaming, list_parts
 from ..load import announce, notices, reading_of
 from ..options import Choices
@@ -19,8 +19,6 @@ from .numbering import number_across
 from .parsing import is_table_of_edges, size_of, spread_rows
 
 _WORTH_PARTITIONING = 32 << 20  # bytes; one process reads less than this in a second or two
-
-_log = logging.getLogger("gthinker_py")
 
 
 def suits_partitioning(source: Any, choices: Choices, forced: bool) -> bool:
@@ -55,7 +53,7 @@ class PartitionedGraph:
         reading = reading_of(tally, len(parts))
         self.reading = dataclasses.replace(reading, loops_dropped=built.loops, repeats_dropped=repeats)
         for notice in notices(layout, self.labels):
-            _log.info(notice)
+            warn(notice)
         announce(self, source)
 
     def order(self, min_degree: int) -> Order:

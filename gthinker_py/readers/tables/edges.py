@@ -1,7 +1,6 @@
 """The rows of an edge list between parsing and numbering. Several processes can each hold a share."""
 
 import dataclasses
-import logging
 from collections import Counter
 
 import numpy as np
@@ -10,12 +9,11 @@ import pyarrow.compute as pc
 
 from ...arrays import to_arrow, to_numpy
 from ...errors import InputError
+from ...notices import verbatim, warn
 from ..labels import Edges, Numbered, compact, distinct, number_vertices, with_prefix
 from .blocks import WINDOWS_1252, Block
 from .layout import COMMENT_MARKS, Layout
 from .parser import parse_block
-
-_log = logging.getLogger("gthinker_py")
 
 
 @dataclasses.dataclass
@@ -69,8 +67,8 @@ class Tally:
             else:
                 self.dropped += count
                 example = self.examples[mark]
-                _log.info(
-                    f"Lines that start with {mark} were read as comments. If {example} is a label, quote it."
+                warn(
+                    f"Lines that start with {mark} were read as comments. If {verbatim(example)} is a label, quote it."
                 )
         if self.layout is None or not (self.edges or self.layout.shape):
             raise InputError(

@@ -8,6 +8,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from ...notices import verbatim
 from ..detection import NotAnEdgeList
 from ..options import Choices
 from . import columns
@@ -224,7 +225,7 @@ def _table_layout(rows: list[_Row], layout: Layout) -> Layout | None:
         and _stands_alone(table, source, target)
     ):
         notices.append(
-            f"Line {body[0].number} ({table[0][source]}, {table[0][target]}) was read as an edge. "
+            f"Line {body[0].number} ({verbatim(table[0][source])}, {verbatim(table[0][target])}) was read as an edge. "
             "If it is a header, give --header."
         )
     marked = (row.number for row in rows if row.number > start and _MARKED_LABEL.match(row.text))

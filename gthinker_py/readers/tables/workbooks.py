@@ -4,15 +4,13 @@ import csv
 import datetime
 import io
 import itertools
-import logging
 import re
 import warnings
 import zipfile
 from typing import Any
 
 from ...errors import InputError
-
-_log = logging.getLogger("gthinker_py")
+from ...notices import warn
 
 
 def sheet_text(file: Any, sheet: str | None) -> tuple[bytes, str]:
@@ -67,7 +65,7 @@ def _text(sheet: Any) -> bytes:
         cells = [_cell(cell) for cell in row]
         rows.append(list(itertools.dropwhile(lambda cell: not cell, cells[::-1]))[::-1])
     if dated:
-        _log.info(f"Row {dated} holds a date. Excel turns names such as SEPT2 into dates; check the labels.")
+        warn(f"Row {dated} holds a date. Excel turns names such as SEPT2 into dates; check the labels.")
     width, text = max(map(len, rows), default=0), io.StringIO()
     csv.writer(text, "excel-tab", lineterminator="\n").writerows(
         row + [""] * (width - len(row)) for row in rows
