@@ -133,6 +133,16 @@ def relayed_warnings() -> Iterator[contextvars.Context]:
             warn(text)
 
 
+@contextlib.contextmanager
+def muted_warnings() -> Iterator[None]:
+    """For a second pass over an input, whose warnings have been given."""
+    token = _held_warnings.set([])
+    try:
+        yield
+    finally:
+        _held_warnings.reset(token)
+
+
 def _unmarked(text: str) -> str:
     return text.replace(_OPEN, "").replace(_CLOSE, "")
 

@@ -121,7 +121,12 @@ def _from_sparse(matrix: Any, choices: Choices) -> Document:
     present = (cells.data != 0) & (cells.data == cells.data)
     linked = present if choices.min_weight is None else present & choices.passes(cells.data)
     document = Document(
-        "sparse matrix", numbered(cells.shape[0], 0), cells.row[linked], cells.col[linked], arcs=None
+        "sparse matrix",
+        numbered(cells.shape[0], 0),
+        cells.row[linked],
+        cells.col[linked],
+        cells.data[linked],
+        arcs=None,
     )
     document.too_light = int(present.sum() - linked.sum())
     return with_names(document, None, None, cells.shape[1])

@@ -6,7 +6,6 @@ apostrophe in front, as in `'=A1`. The other formats need none.
 
 import functools
 import json
-import logging
 import re
 from collections.abc import Callable
 from typing import IO
@@ -16,6 +15,7 @@ import pyarrow.compute as pc
 
 from ..arrays import text_array, text_buffers
 from ..errors import InputError
+from ..notices import verbatim, warn
 from .destination import Destination, Location
 from .writers import write_parquet
 
@@ -25,8 +25,6 @@ _BATCH_ROWS, _SHEET_ROWS, _CELL_LENGTH = 1 << 16, (1 << 20) - 1, 32_767
 _FORMULA = r"(^|[;\r\n])('*\s*[-=+@])"
 _HARMLESS = r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$|^[-+]$"
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
-
-_log = logging.getLogger("gthinker_py")
 
 
 def xml_text(label: object) -> str:
@@ -108,7 +106,7 @@ def check_table(location: Location, *others: object) -> Destination:
     destination = Destination(location)
     if destination.suffix not in _WRITERS:
         raise InputError(
-            f"{destination.name}: the extension picks the format. Use .csv, .tsv, .xlsx, .parquet or .jsonl."
+            f"{verbatim(destination.name)}: the extension picks the format. Use .csv, .tsv, .xlsx, .parquet or .jsonl."
         )
     destination.check(*others)
     return destination
@@ -120,7 +118,7 @@ def write_table(table: pa.Table, location: Location | Destination) -> None:
     with destination.writing() as file:
         changed = _WRITERS[destination.suffix](file, table)
     if changed:
-        _log.warning(
-            f"{destination.name}: {changed:,} of its cells would be formulas in a spreadsheet, and got an "
+        warn(
+            f"{verbatim(destination.name)}: {changed:,} of its cells would be formulas in a spreadsheet, and got an "
             "apostrophe, as in '=A1. The .xlsx and .parquet formats keep such labels as they are."
         )

@@ -20,10 +20,12 @@ from .document import Document, Words, numbered
 def from_cells(rows: Iterable[np.ndarray], choices: Choices) -> Document:
     """A document without labels yet. Without a threshold, every cell that is not 0 is an edge."""
     ends, first, fractions, too_light, cells_seen = [np.empty((2, 0), np.int64)], 0, False, 0, 0
+    weights = [np.empty(0, np.float32)]
     for cells in rows:
         present = (cells != 0) & (cells == cells)
         linked = present if choices.min_weight is None else choices.passes(cells)
         ends.append(np.stack(np.nonzero(linked)) + np.array([[first], [0]]))
+        weights.append(cells[linked])
         first, cells_seen = first + len(cells), cells_seen + int(np.count_nonzero(cells == cells))
         too_light += int(np.count_nonzero(present & ~linked))
         fractions = fractions or (cells.dtype.kind == "f" and bool((cells[present] % 1).any()))
@@ -37,7 +39,15 @@ def from_cells(rows: Iterable[np.ndarray], choices: Choices) -> Document:
                 "and --absolute if negative values count too."
             )
     sources, targets = np.hstack(ends)
-    return Document(DENSE_MATRIX, numbered(first, 0), sources, targets, arcs=None, too_light=too_light)
+    return Document(
+        DENSE_MATRIX,
+        numbered(first, 0),
+        sources,
+        targets,
+        np.concatenate(weights),
+        arcs=None,
+        too_light=too_light,
+    )
 
 
 def with_names(document: Document, rows: pa.Array | None, columns: pa.Array | None, width: int) -> Document:

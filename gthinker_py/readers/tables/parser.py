@@ -32,6 +32,7 @@ class Parsed(NamedTuple):
     dropped: int = 0  # repeats of the header, and notes in rows that have neither endpoint
     too_light: int = 0  # rows whose weight is below the threshold, or missing
     encoding: str | None = None  # None for plain ASCII
+    weights: np.ndarray | None = None  # of the edges and then of the marked rows, if there is a threshold
 
 
 def parse_block(layout: Layout, block: Block) -> Parsed:
@@ -88,7 +89,9 @@ def _parse_tidy(layout: Layout, data: bytes) -> Parsed | None:
         return Parsed(edges)
     weights, faulty = as_weights(one_chunk(table[ends[2]]))
     keep = layout.choices.passes(weights)
-    return None if faulty.any() else Parsed(edges.where(keep), too_light=int((~keep).sum()))
+    if faulty.any():
+        return None
+    return Parsed(edges.where(keep), too_light=int((~keep).sum()), weights=weights[keep])
 
 
 def _quotes_are_tidy(data: bytes, separator: str) -> bool:
@@ -164,8 +167,11 @@ def _parse_untidy(layout: Layout, block: Block) -> Parsed:
             raise InputError("an index is beyond 64 bits.")
         rows_by_columns = f"{layout.shape.rows} by {layout.shape.columns}"
         reject(_outside(layout.shape, edges), f"has an index outside the {rows_by_columns} matrix")
+    plain = ~(marked | dropped | light)
     too_light, marked = int((light & ~marked).sum()), marked & ~(lacking | dropped | light)
-    return Parsed(edges, texts.where(marked) if marked.any() else None, int(dropped.sum()), too_light)
+    kept = None if layout.weight is None else np.append(weights[plain], weights[marked])
+    doubtful = texts.where(marked) if marked.any() else None
+    return Parsed(edges, doubtful, int(dropped.sum()), too_light, weights=kept)
 
 
 def _matches(texts: pa.Array, pattern: str) -> np.ndarray:
