@@ -1,0 +1,52 @@
+"""The calls that made the run folders in stored/*/runs.zip. Those name this module and its app, so both must stay."""
+
+import networkx as nx
+
+import gthinker_py as gt
+
+
+def graph(vertices, share, directed=False):
+    """A fixed graph that looks random, whatever the version of NetworkX."""
+    made = nx.DiGraph() if directed else nx.Graph()
+    pairs = ((u, v) for u in range(vertices) for v in range(vertices) if u < v or (directed and u != v))
+    made.add_edges_from((u, v) for u, v in pairs if pow(u * vertices + v + 2, 65537, 1_000_003) % 100 < share)
+    return made
+
+
+class Wedges(gt.VertexApp):
+    """Counts the paths of two edges, and lists those from every tenth vertex."""
+
+    def spawn(self, vertex, neighbors, context):
+        for middle in neighbors:
+            context.add_task((vertex, middle), pull=[middle])
+
+    def compute(self, state, frontier, context):
+        ends = [end for end in frontier[state[1]] if end > state[0]]
+        context.aggregate(len(ends))
+        if ends and state[0] % 10 == 0:
+            context.emit([*state, ends[0]])
+
+
+PLAIN, DENSE, ARCS = graph(44, 55), graph(90, 75), graph(40, 72, directed=True)
+CALLS = {
+    "mine-layers": lambda **more: gt.mine(PLAIN, 0.7, 14, algorithm="layers", **more),
+    "mine-fastqc": lambda **more: gt.mine(PLAIN, 0.7, 14, algorithm="fastqc", **more),
+    "mine-quickplus": lambda **more: gt.mine(PLAIN, 0.7, 14, algorithm="quickplus", **more),
+    "mine-below-half": lambda **more: gt.mine(graph(30, 30), 0.4, 13, **more),
+    "directed-layers": lambda **more: gt.mine(ARCS, gamma_out=0.8, gamma_in=0.75, min_size=13, **more),
+    "directed-quickplus": lambda **more: gt.mine(ARCS, 0.8, 12, directed=True, algorithm="quickplus", **more),
+    "containing": lambda **more: gt.mine(PLAIN, 0.7, 14, containing=[3], **more),
+    "top": lambda **more: gt.mine(PLAIN, 0.7, top=40, **more),
+    "maximum-iterqc": lambda **more: gt.maximum(graph(70, 55), 0.75, algorithm="iterqc", **more),
+    "maximum-layers": lambda **more: gt.maximum(graph(70, 55), 0.75, algorithm="layers", **more),
+    "maximum-first-set": lambda **more: gt.maximum(graph(70, 55), 0.75, **more),
+    "pseudo-layers": lambda **more: gt.pseudo_cliques(PLAIN, 0.88, 10, algorithm="layers", **more),
+    "pseudo-fpce": lambda **more: gt.pseudo_cliques(PLAIN, 0.88, 10, algorithm="fpce", **more),
+    "pseudo-top": lambda **more: gt.pseudo_cliques(PLAIN, 0.88, top=30, **more),
+    "expand-kernels": lambda **more: gt.expand(PLAIN, 0.7, 0.9, 6, 5, **more),
+    "expand-seeds": lambda **more: gt.expand(PLAIN, 0.7, seeds=[[1, 2], [5]], top=5, **more),
+    "triangles": lambda **more: gt.run("triangles", DENSE, **more),
+    "clique": lambda **more: gt.run("clique", DENSE, **more),
+    "match": lambda **more: gt.run(gt.Match(nx.complete_graph(6)), PLAIN, **more),
+    "vertex-app": lambda **more: gt.run(Wedges, PLAIN, **more),
+}
