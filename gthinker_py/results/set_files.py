@@ -1,4 +1,4 @@
-"""A file of vertex sets that a user brings: seeds, or known groups."""
+"""Files of vertex sets that a user brings: seeds, known groups, or the labels of vertices."""
 
 import contextlib
 import csv
@@ -9,43 +9,64 @@ import shlex
 from typing import Any
 
 from ..errors import InputError
+from ..graph import Graph
+from ..locations import display_name
 from ..notices import verbatim
 from ..readers.detection import binary_format
-from ..readers.files import blaming, list_parts, open_part
+from ..readers.files import Part, blaming, list_parts, open_part
 from ..readers.tables.blocks import cut_blocks, to_utf8
 from .destination import Location
-from .result import read_result
+from .result import open_result, read_result
 
 
 def read_groups(path: Location) -> list[list[Any]]:
-    """One set per line, or a Parquet result. The first of tab, comma, semicolon and space in the file separates."""
-    part = list_parts(os.fsdecode(path))[0]
-    with blaming(part.name), open_part(part) as stream:
-        if binary_format(stream.head) != "parquet":
-            groups = _parse("".join(to_utf8(block)[0].decode() for block in cut_blocks(stream)))
-            if not groups:
-                raise InputError("there are no sets in it.")
-            return groups
-    return list(read_result(path))
+    """One set per line, or a Parquet result, or a folder of such files.
+
+    In each file, the first of tab, comma, semicolon and space that it holds separates the labels.
+    """
+    return [members for _, sets in _read_files(path) for members in sets]
 
 
-def read_vertex_labels(path: Location, graph: Any = None) -> dict[str, str]:
+def read_vertex_labels(path: Location, graph: Graph | None = None) -> dict[str, str]:
     """A vertex and its label on each line. A first line that names no vertex of `graph` is a header."""
-    pairs = read_groups(path)
-    labels: dict[str, str] = {}
-    if (
-        graph is not None
-        and str(pairs[0][0]) not in set(map(str, graph.labels.to_pylist()))
-        and len(pairs) > 1
-    ):
-        del pairs[0]
-    for pair in pairs:
-        if len(pair) != 2 or labels.setdefault(str(pair[0]), pair[1]) != pair[1]:
-            fault = "is not a vertex and a label" if len(pair) != 2 else "gives a vertex a second label"
-            raise InputError(
-                f"{verbatim(os.fsdecode(path))}: the line {' '.join(map(str, pair))[:60]!r} {fault}."
-            )
+    files, labels = _read_files(path), dict[str, str]()
+    known = None if graph is None else set(map(str, graph.labels.to_pylist()))
+    for name, pairs in files:
+        if known is not None and len(pairs) > 1 and str(pairs[0][0]) not in known:
+            del pairs[0]
+        for pair in pairs:
+            if len(pair) != 2 or labels.setdefault(str(pair[0]), pair[1]) != pair[1]:
+                fault = "is not a vertex and a label" if len(pair) != 2 else "gives a vertex a second label"
+                raise InputError(f"{verbatim(name)}: the line {' '.join(map(str, pair))[:60]!r} {fault}.")
     return labels
+
+
+def _read_files(path: Location) -> list[tuple[str, list[list[Any]]]]:
+    """The name and the sets of each file."""
+    name, parts = display_name(os.fsdecode(path)), list_parts(os.fsdecode(path))
+    texts = list(map(_text_of, parts))
+    if all(text is None for text in texts):
+        try:
+            return [(name, list(read_result(path)))]
+        except InputError:
+            if parts[0].name == name:  # a file, not a folder of separate results
+                raise
+    files = []
+    for part, text in zip(parts, texts, strict=True):
+        with blaming(part.name), contextlib.ExitStack() as stack:
+            sets = open_result(stack.enter_context(open_part(part)).file) if text is None else _parse(text)
+            files.append((part.name, list(sets)))
+    if None not in texts and not any(sets for _, sets in files):
+        raise InputError(f"{verbatim(name)}: there are no sets in it.")
+    return files
+
+
+def _text_of(part: Part) -> str | None:
+    """None for Parquet."""
+    with blaming(part.name), open_part(part) as stream:
+        if binary_format(stream.head) == "parquet":
+            return None
+        return "".join(to_utf8(block)[0].decode() for block in cut_blocks(stream))
 
 
 def _parse(text: str) -> list[list[Any]]:
