@@ -1,8 +1,13 @@
+import subprocess
+import sys
+
 import pytest
 from moto.server import ThreadedMotoServer
 from pyarrow import fs
 
 import gthinker_py as gt
+from gthinker_py.results.drafts import draft_beside
+from gthinker_py.results.set_files import read_groups
 
 pytestmark = pytest.mark.cluster
 
@@ -34,3 +39,16 @@ def test_reads_from_and_writes_to_s3(store, gthinker):
         "sets.parquet",
     }
     assert "cannot be written" in gthinker(*problem, "-o", "s3://absent/sets.parquet", code=2).stderr
+
+
+def test_a_dead_writers_draft_is_removed_and_a_folder_of_sets_is_read_whole(store):
+    script = "from gthinker_py.results.drafts import draft_beside; print(draft_beside('data/sets/a.txt'))"
+    dead = subprocess.check_output([sys.executable, "-c", script], text=True).strip()
+    live = draft_beside("data/sets/a.txt")
+    for path in (dead, live):
+        store.open_output_stream(path).close()
+    gt.mine([(1, 2)], 1, 2).write("s3://data/sets/a.txt")
+    gt.mine([(3, 4)], 1, 2).write("s3://data/sets/b.parquet")
+    left = {file.path for file in store.get_file_info(fs.FileSelector("data/sets"))}
+    assert left == {live, "data/sets/a.txt", "data/sets/b.parquet"}
+    assert read_groups("s3://data/sets") == [["1", "2"], [3, 4]]

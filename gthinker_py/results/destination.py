@@ -2,7 +2,6 @@
 
 import contextlib
 import os
-import secrets
 import shutil
 import tempfile
 from collections.abc import Iterator
@@ -13,6 +12,7 @@ import pyarrow as pa
 from ..errors import InputError, is_full_disk
 from ..locations import display_name, resolve
 from ..notices import verbatim
+from .drafts import draft_beside, open_unnamed, remove_abandoned, replacing
 
 Location = str | os.PathLike[str]
 
@@ -22,6 +22,7 @@ class Destination:
 
     def __init__(self, location: Location) -> None:
         self.name = display_name(os.fsdecode(location))
+        self._tidied = False
         with self._blaming():
             self.filesystem, self.path = resolve(os.fsdecode(location))
 
@@ -48,7 +49,8 @@ class Destination:
             for source in inputs:
                 if isinstance(source, str | os.PathLike) and self._is(os.fsdecode(source)):
                     raise InputError("it is also the input")
-            draft = self._draft(self.path if self.filesystem else os.path.realpath(self.path))
+            self._tidy_folder()
+            draft = draft_beside(self._target)
             if self.filesystem:
                 self.filesystem.open_output_stream(draft).close()
                 self.filesystem.delete_file(draft)
@@ -59,35 +61,24 @@ class Destination:
                 raise InputError("it is read-only")
             if len(os.fsencode(os.path.basename(self.path))) > 255:
                 raise InputError("its name is too long")
-            open(draft, "xb").close()
-            os.remove(draft)
+            if unnamed := open_unnamed(os.path.dirname(draft)):
+                unnamed.close()
+            else:
+                open(draft, "xb").close()
+                os.remove(draft)
 
     @contextlib.contextmanager
     def writing(self) -> Iterator[IO[bytes]]:
         """A file whose bytes replace the destination if the block ends without an error."""
-        with self._blaming(), self._upload() if self.filesystem else self._replace() as file:
-            yield file
-
-    @contextlib.contextmanager
-    def _replace(self) -> Iterator[IO[bytes]]:
-        target = os.path.realpath(self.path)
-        draft = self._draft(target)
-        try:
-            with open(draft, "xb") as file:
+        with self._blaming():
+            self._tidy_folder()
+            with self._upload() if self.filesystem else replacing(self._target) as file:
                 yield file
-                file.flush()
-                os.fsync(file.fileno())
-            if os.path.exists(target):
-                shutil.copymode(target, draft)
-            os.replace(draft, target)
-        finally:
-            with contextlib.suppress(FileNotFoundError):
-                os.remove(draft)
 
     @contextlib.contextmanager
     def _upload(self) -> Iterator[IO[bytes]]:
         # Arrow completes an upload even after an error, so it goes under another name first.
-        draft = self._draft(self.path)
+        draft = draft_beside(self.path)
         with tempfile.TemporaryFile(prefix="gthinker-output-") as file:
             yield file
             file.seek(0)
@@ -100,9 +91,14 @@ class Destination:
                     self.filesystem.delete_file(draft)
                 raise
 
-    @staticmethod
-    def _draft(path: str) -> str:
-        return os.path.join(os.path.dirname(path), f".gthinker-{secrets.token_hex(6)}.tmp")
+    @property
+    def _target(self) -> str:
+        return self.path if self.filesystem else os.path.realpath(self.path)
+
+    def _tidy_folder(self) -> None:
+        if not self._tidied:  # listing a folder of an object store is slow
+            remove_abandoned(os.path.dirname(self._target), self.filesystem)
+            self._tidied = True
 
     def _is(self, source: str) -> bool:
         with contextlib.suppress(OSError, ValueError):
