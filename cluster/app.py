@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 import pyarrow as pa
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 
 class Frontier(NamedTuple):
@@ -23,7 +23,9 @@ class Frontier(NamedTuple):
     directions: NDArray[np.uint8]
 
     @classmethod
-    def of(cls, rows: Any, offsets: Any, neighbors: Any, directions: Any) -> "Frontier":
+    def of(
+        cls, rows: ArrayLike, offsets: ArrayLike, neighbors: ArrayLike, directions: ArrayLike
+    ) -> "Frontier":
         """Give every frontier the same array types, so that a kernel compiles once."""
         views: list[Any] = []
         for values, dtype in ((rows, "i4"), (offsets, "i8"), (neighbors, "i4"), (directions, "u1")):

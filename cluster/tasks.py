@@ -65,8 +65,8 @@ def combined(app: App, left: Any, right: Any) -> Any:
 class Commit:
     """The net effect of some finished tasks. Their results and their children count together or not at all."""
 
-    born: dict[int, Task] = field(default_factory=dict)  # and still open
-    finished: list[int] = field(default_factory=list)  # and born before
+    born: dict[int, Task] = field(default_factory=dict)  # new tasks that are still open
+    finished: list[int] = field(default_factory=list)  # tasks of earlier commits
     share: float = 0.0
     rows: list[pa.RecordBatch] = field(default_factory=list)
     aggregate: Any = None
@@ -74,7 +74,7 @@ class Commit:
 
     @classmethod
     def of(cls, task: Task, children: list[Task], ids: Iterator[int]) -> "Commit":
-        """One finished task. What a split leaves undone is unknown, so the parent counts as one of its children."""
+        """One finished task. How much work a split leaves is unknown, so parent and children get equal shares."""
         parent_parts = 0 if any(child.pull is not None for child in children) else 1
         share = task.share / (len(children) + parent_parts)
         born = {key: child._replace(share=share, id=key) for child, key in zip(children, ids, strict=False)}
@@ -116,7 +116,7 @@ class Load(NamedTuple):
     share: float = 0.0  # of the job, in all those tasks
 
 
-class Parcel(NamedTuple):
+class Transfer(NamedTuple):
     """Tasks that a worker has set aside for another to fetch."""
 
     thief: int
@@ -131,7 +131,7 @@ class Report:
     running: list[int] = field(default_factory=list)
     spans: list[Span] = field(default_factory=list)
     last: bool = False
-    parcels: list[Parcel] = field(default_factory=list)
+    transfers: list[Transfer] = field(default_factory=list)
     counters: Counter[str] = field(default_factory=Counter)
     load: Load = field(default_factory=lambda: Load(0, 0, 0))
     peak_memory: int = 0

@@ -2,10 +2,13 @@
 
 import os
 import re
-from typing import Any
+from typing import TYPE_CHECKING
 from urllib.parse import quote
 
 from .errors import InputError
+
+if TYPE_CHECKING:
+    from pyarrow.fs import FileSystem
 
 _URI = re.compile(r"[A-Za-z][A-Za-z0-9+.-]+://")
 
@@ -21,7 +24,7 @@ def display_name(location: str) -> str:
     return "standard input" if location == "-" else location
 
 
-def resolve(location: str) -> tuple[Any, str]:
+def resolve(location: str) -> tuple["FileSystem | None", str]:
     """One of Arrow's file systems, or None for this machine's, and the path in it."""
     if not location or "\0" in location:
         raise InputError("this is not a path.")

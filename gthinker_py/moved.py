@@ -35,7 +35,7 @@ MOVED: dict[str, tuple[str, ...]] = {
     "problems.pseudo": ("questions.pseudo",),
     "problems.resume": ("questions.resume",),
     "problems.running": ("questions.run_app",),
-    "scaling.points": ("experiments.points",),
+    "scaling.points": ("experiments.points", "experiments.sweep"),
     "scaling.sweep": ("experiments.sweep",),
 }
 

@@ -52,8 +52,12 @@ def some_node(job, *_):
 
     head = {node["NodeID"] for node in ray.nodes() if "node:__internal_head__" in node["Resources"]}
     spared = head | {ray.get_runtime_context().get_node_id()}
-    posts = [post for post in job.pool._staff._posts.values() if post.slot.node not in spared]
-    raylet = psutil.Process(pid_of(rng.choice(posts).worker)).parent()
+    reservations = [
+        reservation
+        for reservation in job.pool._actors._reservations.values()
+        if reservation.slot.node not in spared
+    ]
+    raylet = psutil.Process(pid_of(rng.choice(reservations).worker)).parent()
     assert raylet.name() == "raylet"
     return [raylet.pid, *(child.pid for child in raylet.children(recursive=True))]
 
@@ -61,7 +65,7 @@ def some_node(job, *_):
 journal.CHECKPOINT_SECONDS = 0.05
 coordinator._REPORT_SECONDS = 0.02  # so that the chosen report comes long before the end, on any machine
 if fault == "worker":
-    after(Job, "_accept", rng.randint(1, 15), lambda job, worker, _: [pid_of(job.pool._at_work[worker])])
+    after(Job, "_accept", rng.randint(1, 15), lambda job, worker, _: [pid_of(job.pool._job_workers[worker])])
 elif fault == "table":
     after(Job, "_accept", rng.randint(1, 3), lambda job, *_: [pid_of(rng.choice(job.pool.tables))])
 elif fault == "node":
@@ -69,13 +73,13 @@ elif fault == "node":
 elif fault == "steal":
     from gthinker_py.cluster.driver.stealing import Broker
 
-    # The parcel has left the victim's queue, and the thief has not been told to fetch it.
-    hear, steer, pools, parcels = Broker.hear, Job._steer, [], itertools.count(1 - rng.randint(1, 3))
+    # The tasks have left the victim's queue, and the thief has not been told to fetch it.
+    hear, steer, pools, transfers = Broker.hear, Job._steer, [], itertools.count(1 - rng.randint(1, 3))
 
     def hear_and_kill(broker, victim, report):
         for thief in (thieves := hear(broker, victim, report)):
-            if next(parcels) == 0:
-                pid = pid_of(pools[0]._at_work[rng.choice([victim, thief])])
+            if next(transfers) == 0:
+                pid = pid_of(pools[0]._job_workers[rng.choice([victim, thief])])
                 threading.Timer(rng.choice([0, 0.003]) * rng.random(), kill, [pid]).start()
         return thieves
 

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 from gthinker_py.cluster.driver.stealing import Steal, plan_steals
 from gthinker_py.cluster.errors import SetupError
-from gthinker_py.cluster.tables.cache import RemoteTable
 from gthinker_py.cluster.tables.lists import lists_of
+from gthinker_py.cluster.tables.table import RemoteTable
 from gthinker_py.cluster.tasks import Load
 from gthinker_py.cluster.transport.placement import place
 from oracle import graph_of, random_edges
@@ -38,8 +38,8 @@ def test_placement():
 
 
 def test_thieves_go_where_most_work_is():
-    crumbs, giant, busy, idle = Load(40, 4, 4, 0.01), Load(0, 1, 4, 0.6), Load(0, 4, 4, 0.4), Load(0, 0, 4)
-    loads = dict(enumerate([crumbs, giant, busy, idle, idle, idle]))
+    tiny, giant, busy, idle = Load(40, 4, 4, 0.01), Load(0, 1, 4, 0.6), Load(0, 4, 4, 0.4), Load(0, 0, 4)
+    loads = dict(enumerate([tiny, giant, busy, idle, idle, idle]))
     assert plan_steals(loads, {5}) == [Steal(1, 3, 2), Steal(2, 4, 2)]
-    assert plan_steals(loads, {4, 5}, barren={1, 2}) == [Steal(0, 3, 2)]
+    assert plan_steals(loads, {4, 5}, unsplittable={1, 2}) == [Steal(0, 3, 2)]
     assert plan_steals({0: busy, 1: busy}, ()) == plan_steals({0: idle, 1: idle}, ()) == []

@@ -5,7 +5,7 @@ import pytest
 from gthinker_py.cluster.app import App
 from gthinker_py.cluster.driver.coordinator import Job
 from gthinker_py.cluster.settings import Settings
-from gthinker_py.cluster.transport.local import LocalPool
+from gthinker_py.cluster.transport.pools import LocalPool
 from oracle import graph_of
 
 

@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 
 import gthinker_py as gt
-from gthinker_py.experiments import generators
+from gthinker_py.experiments import generate
 
 
 @pytest.mark.parametrize("model", ["erdos-renyi", "power-law"])
 @pytest.mark.parametrize("suffix", [".txt", ".csv", ".parquet"])
 def test_a_seed_gives_one_graph_with_the_edges_asked_for(tmp_path, monkeypatch, model, suffix):
-    monkeypatch.setattr(generators, "_CHUNK_EDGES", 3000)
+    monkeypatch.setattr(generate, "_CHUNK_EDGES", 3000)
     paths = [tmp_path / f"{name}{suffix}" for name in "abc"]
     for path, seed in zip(paths, (1, 1, 2), strict=True):
         gt.generate(path, model, 5000, 20_000, seed=seed)
@@ -25,7 +25,7 @@ def test_a_seed_gives_one_graph_with_the_edges_asked_for(tmp_path, monkeypatch, 
 @pytest.mark.parametrize("gamma", ["0.5", "2/3", "0.9", "1"])
 def test_planted_sets_meet_gamma_on_their_own(gamma):
     for size in range(2, 30):
-        network = nx.Graph(generators.planted_edges(np.arange(size), Fraction(gamma)).T.tolist())
+        network = nx.Graph(generate.planted_edges(np.arange(size), Fraction(gamma)).T.tolist())
         assert len(network) == size and nx.is_connected(network)
         assert min(degree for _, degree in network.degree) >= math.ceil(Fraction(gamma) * (size - 1))
 

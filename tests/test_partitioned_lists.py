@@ -7,17 +7,17 @@ import pytest
 from gthinker_py.kernels.graph.csr import IN, OUT
 
 from gthinker_py.arrays import read_only
-from gthinker_py.readers.partitioned import building
-from gthinker_py.readers.partitioned.numbering import Share
+from gthinker_py.readers.partitioned import shuffle
+from gthinker_py.readers.partitioned.numbering import EdgeShard
 
 VERTICES, PARTITIONS = 50, 3
 
 
-class CrewWithoutRay:
+class PoolWithoutRay:
     def __init__(self, edges):
         self.tables = []
         for number, own in enumerate(np.array_split(edges, PARTITIONS)):
-            share = Share(own[:, 0], own[:, 1], None)
+            share = EdgeShard(own[:, 0], own[:, 1], None)
             share.numbers = np.arange(VERTICES, dtype=np.int32)
             self.tables.append(SimpleNamespace(number=number, partitions=PARTITIONS, state=share))
 
@@ -32,12 +32,12 @@ class CrewWithoutRay:
 @pytest.mark.parametrize("directed", [False, True])
 @pytest.mark.parametrize("chunk", [1, 40, 10**6])
 def test_chunks_of_any_size_give_the_same_lists(monkeypatch, chunk, directed):
-    monkeypatch.setattr(building, "CHUNK", chunk)
+    monkeypatch.setattr(shuffle, "CHUNK", chunk)
     edges = np.random.default_rng(chunk).integers(
         4, VERTICES - 4, (600, 2), np.int32
     )  # with loops and repeats
-    pool = CrewWithoutRay(edges)
-    built = building.build_lists(pool, read_only(np.arange(VERTICES, dtype=np.uint64)), directed, False)
+    pool = PoolWithoutRay(edges)
+    built = shuffle.build_lists(pool, read_only(np.arange(VERTICES, dtype=np.uint64)), directed, False)
 
     arcs = {(u, v) for u, v in edges.tolist() if u != v}
     assert built.edges == len(arcs if directed else set(map(frozenset, arcs)))

@@ -47,7 +47,7 @@ class WorkerPool(Protocol):
     def order(self, victim: int, thief: int, count: int) -> None: ...
 
     def fetch(self, victim: int, thief: int) -> None:
-        """Have the thief take its parcel straight from the victim."""
+        """Have the thief take its tasks straight from the victim."""
 
     def stop(self, gather: bool) -> Iterable[tuple[int, Report]]:
         """End the job. With `gather`, wait for the running tasks and give the last reports of those who live."""

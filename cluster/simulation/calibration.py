@@ -5,6 +5,7 @@ import pickle
 import socket
 import time
 from collections import Counter
+from collections.abc import Callable
 from statistics import median
 from typing import Any, NamedTuple
 
@@ -14,6 +15,7 @@ from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 from ..driver.ledger import Ledger
 from ..process import usable_cores
 from ..tasks import Commit, Report, Task
+from ..transport.pools import Pool
 
 _CALLS, _TASKS, _TASK_BYTES, _LARGE_BYTES = 300, 2000, 1000, 4 << 20
 
@@ -37,7 +39,7 @@ def nodes() -> Nodes:
     return Nodes(list(offered.values()), sum(min(cpus, cores) for (_, cores), cpus in by_host.items()))
 
 
-def message_costs(pool: Any) -> dict[str, float]:
+def message_costs(pool: Pool) -> dict[str, float]:
     """Those fields of `Costs`, from calls to the pool's workers in turn."""
     rounds = _CALLS // len(pool.threads) + 1
 
@@ -58,7 +60,7 @@ def message_costs(pool: Any) -> dict[str, float]:
         "receive": receive,
         "latency": round_trip / 2,
         "byte": large / _LARGE_BYTES,
-        "reported_task": _seconds(_book, Commit(born)) / _TASKS,
+        "reported_task": _seconds(_enter_in_ledger, Commit(born)) / _TASKS,
     }
 
 
@@ -66,13 +68,13 @@ def _host() -> tuple[str, int]:
     return socket.gethostname(), usable_cores()
 
 
-def _seconds(function: Any, *arguments: Any) -> float:
+def _seconds(function: Callable[..., object], *arguments: Any) -> float:
     started = time.perf_counter()
     function(*arguments)
     return time.perf_counter() - started
 
 
-def _book(commit: Commit) -> None:
+def _enter_in_ledger(commit: Commit) -> None:
     with contextlib.closing(Ledger()) as ledger:
         ledger.apply(pickle.loads(pickle.dumps(commit)))
         ledger.apply(Commit(finished=list(commit.born)))

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 _TRIMMED_ENTRIES = 1 << 18
 
 
-class Lists(NamedTuple):
+class AdjacencyLists(NamedTuple):
     """The lists of some vertices, end to end. `directions` is empty for an undirected graph."""
 
     vertices: NDArray[np.int32]
@@ -25,24 +25,26 @@ class Lists(NamedTuple):
 
 def gather(
     vertices: NDArray, starts: NDArray, lengths: NDArray, neighbors: NDArray, directions: NDArray
-) -> Lists:
+) -> AdjacencyLists:
     """Copy out one range of entries per vertex."""
     ends = np.cumsum(lengths, dtype=np.int64)
     entries = np.repeat(starts - (ends - lengths), lengths)
     entries += np.arange(len(entries))
     own_directions = directions.take(entries) if len(directions) else directions[:0]
-    return Lists(vertices.astype(np.int32), lengths.astype(np.int32), neighbors.take(entries), own_directions)
+    return AdjacencyLists(
+        vertices.astype(np.int32), lengths.astype(np.int32), neighbors.take(entries), own_directions
+    )
 
 
 def lists_of(
     vertices: NDArray, rows: NDArray, offsets: NDArray, neighbors: NDArray, directions: NDArray
-) -> Lists:
+) -> AdjacencyLists:
     """Copy out some rows of CSR arrays."""
     starts = offsets.take(rows)
     return gather(vertices, starts, offsets.take(rows + 1) - starts, neighbors, directions)
 
 
-def joined(pieces: list[Lists]) -> Lists:
+def joined(pieces: list[AdjacencyLists]) -> AdjacencyLists:
     """Empties `pieces` as it copies them, so that the lists are never held twice."""
     fields: Sequence[NDArray] = [
         np.empty(sum(len(piece[field]) for piece in pieces), dtype)
@@ -54,10 +56,10 @@ def joined(pieces: list[Lists]) -> Lists:
         for field, values in enumerate(piece):
             fields[field][filled[field] : filled[field] + len(values)] = values
             filled[field] += len(values)
-    return Lists(*fields)
+    return AdjacencyLists(*fields)
 
 
-def trimmed(lists: Lists, keep: Callable[[NDArray, NDArray, NDArray], NDArray]) -> Lists:
+def trimmed(lists: AdjacencyLists, keep: Callable[[NDArray, NDArray, NDArray], NDArray]) -> AdjacencyLists:
     """The entries that `keep` wants. It sees a few lists at a time, which bounds the memory."""
     ends = np.cumsum(lists.lengths, dtype=np.int64)
     cuts = np.unique([0, *ends.searchsorted(np.arange(0, len(lists.neighbors), _TRIMMED_ENTRIES)), len(ends)])
@@ -74,14 +76,14 @@ def trimmed(lists: Lists, keep: Callable[[NDArray, NDArray, NDArray], NDArray]) 
         kept = np.flatnonzero(wanted)
         lengths = np.diff(kept.searchsorted(ends[own] - start), prepend=0)
         own_directions = directions.take(kept) if len(directions) else directions
-        pieces.append(Lists(lists.vertices[own], lengths, neighbors.take(kept), own_directions))
+        pieces.append(AdjacencyLists(lists.vertices[own], lengths, neighbors.take(kept), own_directions))
     return joined(pieces[::-1])
 
 
 class Partition:
     """A key-value store of the lists of the vertices v with one value of v % partitions."""
 
-    def __init__(self, lists: Lists, partitions: int) -> None:
+    def __init__(self, lists: AdjacencyLists, partitions: int) -> None:
         self.lists, self._partitions = lists, partitions
         rows = lists.vertices // partitions
         self._starts, self._lengths = np.empty(len(rows), np.int64), np.empty(len(rows), np.int32)
@@ -99,7 +101,7 @@ class Partition:
             later[trying[self.lists.neighbors[entries] > owners[trying]]] += 1 << bit
         return later
 
-    def get(self, keys: NDArray[np.int32]) -> Lists:
+    def get(self, keys: NDArray[np.int32]) -> AdjacencyLists:
         rows = vertices_of(keys) // self._partitions
         lengths = np.where(keys < 0, self._later[rows], self._lengths[rows])
         return gather(keys, self._starts[rows] + self._lengths[rows] - lengths, lengths, *self.lists[2:])

@@ -1,4 +1,4 @@
-"""The actors of a run on Ray: hiring them, replacing the dead, and taking on nodes that join."""
+"""The actors of a run on Ray: starting them, replacing the dead, and using nodes that join."""
 
 import contextlib
 import itertools
@@ -9,6 +9,8 @@ from dataclasses import dataclass
 from typing import Any
 
 import ray
+from ray.actor import ActorHandle
+from ray.util.placement_group import PlacementGroup
 from ray.util.scheduling_strategies import PlacementGroupSchedulingStrategy
 
 from ..errors import ClusterError, Lost, SetupError
@@ -18,7 +20,7 @@ from .actors import TableActor, WorkerActor
 from .placement import Slot, place
 
 ANSWER_SECONDS = 20  # a process that is silent for longer is given up
-_SETTLE_SECONDS, _PLACE_SECONDS, _LOOK_SECONDS = 3, 10, 1
+_SETTLE_SECONDS, _PLACE_SECONDS, _NODE_CHECK_SECONDS = 3, 10, 1
 _START_SECONDS = 600  # a job's nodes may have to install the package first
 _MOST_FAILED_STARTS = 3
 
@@ -30,7 +32,7 @@ def last_line(error: BaseException) -> str:
     return next((line for line in reversed(lines) if "Error: " in line), lines[0] if lines else "").strip()
 
 
-def answers(calls: dict[int, Any], seconds: float = ANSWER_SECONDS) -> dict[int, Any]:
+def answers(calls: dict[int, ray.ObjectRef], seconds: float = ANSWER_SECONDS) -> dict[int, Any]:
     """The values of the calls that succeed in time."""
     ready = set(ray.wait(list(calls.values()), num_returns=len(calls), timeout=seconds)[0]) if calls else ()
     values = {}
@@ -67,68 +69,87 @@ def _first_slots(settings: Settings, private: bool) -> list[Slot]:
 
 
 @dataclass
-class _Post:
+class _Reservation:
+    """The CPUs that Ray holds for one worker. They stay reserved when the worker is replaced."""
+
     slot: Slot
-    group: Any
-    worker: Any = None
-    starting: Any = None  # the call that tells when the worker is up
+    group: PlacementGroup
+    worker: ActorHandle = None
+    starting: ray.ObjectRef | None = None  # the call that tells when the worker is up
 
     @property
-    def where(self) -> dict[str, Any]:
+    def scheduling(self) -> dict[str, Any]:
         return {"num_cpus": 0, "scheduling_strategy": PlacementGroupSchedulingStrategy(self.group)}
 
 
-class Staff:
+class ActorManager:
     """A worker keeps its number when it is replaced. The number of tables never changes."""
 
     def __init__(self, settings: Settings, private: bool) -> None:
         self._settings, self._private = settings, private
-        self._posts: dict[int, _Post] = {}
+        self._reservations: dict[int, _Reservation] = {}
         self._numbers = itertools.count()
         self._failed_starts: Counter[str] = Counter()
-        self._refusal, self._looked, self._staffed = "", 0.0, 0.0
-        self.tables: list[Any] = []
+        self._start_error, self._nodes_checked, self._last_had_workers = "", 0.0, 0.0
+        self.tables: list[ActorHandle] = []
         self._table_hosts: dict[int, int] = {}
         self.tables_replaced = 0
 
     @property
-    def workers(self) -> dict[int, Any]:
-        return {number: post.worker for number, post in self._posts.items() if not post.starting}
+    def workers(self) -> dict[int, ActorHandle]:
+        return {
+            number: reservation.worker
+            for number, reservation in self._reservations.items()
+            if not reservation.starting
+        }
 
     @property
     def threads(self) -> dict[int, int]:
-        return {number: post.slot.threads for number, post in self._posts.items() if not post.starting}
+        return {
+            number: reservation.slot.threads
+            for number, reservation in self._reservations.items()
+            if not reservation.starting
+        }
 
-    def hire(self) -> None:
+    def start_actors(self) -> None:
         slots = _first_slots(self._settings, self._private)
         self.tables = [None] * len(slots)
         for slot in slots:
-            number = self._open_post(slot)
+            number = self._reserve(slot)
             self._start_table(number, number)
         deadline = time.monotonic() + _PLACE_SECONDS
-        if not all(post.group.wait(max(0.1, deadline - time.monotonic())) for post in self._posts.values()):
+        if not all(
+            reservation.group.wait(max(0.1, deadline - time.monotonic()))
+            for reservation in self._reservations.values()
+        ):
             raise SetupError(f"The cluster cannot place {len(slots)} workers: other jobs hold its CPUs.")
         deadline = time.monotonic() + _START_SECONDS
-        while any(post.starting for number, post in self._posts.items() if number < len(slots)):
-            self.welcome(0.1)
-            if (self._refusal and len(self._posts) < len(slots)) or time.monotonic() > deadline:
-                raise SetupError(self._refusal or f"A worker did not start in {_START_SECONDS} s.")
+        while any(
+            reservation.starting for number, reservation in self._reservations.items() if number < len(slots)
+        ):
+            self.poll(0.1)
+            if (self._start_error and len(self._reservations) < len(slots)) or time.monotonic() > deadline:
+                raise SetupError(self._start_error or f"A worker did not start in {_START_SECONDS} s.")
 
-    def welcome(self, wait: float = 0) -> None:
-        """Take on the workers that have come up, and now and then look for nodes that came or went."""
-        starting = {post.starting: number for number, post in self._posts.items() if post.starting}
+    def poll(self, wait: float = 0) -> None:
+        """Admit the workers that have started, and now and then look for nodes that joined or left."""
+        starting = {
+            reservation.starting: number
+            for number, reservation in self._reservations.items()
+            if reservation.starting
+        }
         for call in ray.wait(list(starting), timeout=wait)[0] if starting else ():
-            self._greet(starting[call])
-        if not self._private and time.monotonic() > self._looked + _LOOK_SECONDS:
+            self._admit(starting[call])
+        if not self._private and time.monotonic() > self._nodes_checked + _NODE_CHECK_SECONDS:
             self._follow_nodes()
-            self._looked = time.monotonic()
+            self._nodes_checked = time.monotonic()
         if self.workers:
-            self._staffed = time.monotonic()
+            self._last_had_workers = time.monotonic()
 
-    def dismiss(self, number: int) -> None:
-        """Give up a worker, alive or not, and start another in its place."""
-        ray.kill(self._posts[number].worker)
-        self._start_worker(self._posts[number])
+    def replace_worker(self, number: int) -> None:
+        """Kill a worker, whether it answers or not, and start another in its place."""
+        ray.kill(self._reservations[number].worker)
+        self._start_worker(self._reservations[number])
 
     def repair(self) -> None:
         """Replace whoever does not answer. Raises Lost as long as no worker is up."""
@@ -136,11 +157,15 @@ class Staff:
         for number in workers.keys() - answers(
             {key: each.identity.remote() for key, each in workers.items()}
         ):
-            self.dismiss(number)
-        self.welcome(0 if self.workers else 0.2)
+            self.replace_worker(number)
+        self.poll(0 if self.workers else 0.2)
         if not self.workers:
-            if time.monotonic() > self._staffed + _START_SECONDS or (self._private and self._refusal):
-                raise ClusterError(f"No worker is left, and no other has come up. {self._refusal}".strip())
+            if time.monotonic() > self._last_had_workers + _START_SECONDS or (
+                self._private and self._start_error
+            ):
+                raise ClusterError(
+                    f"No worker is left, and no other has come up. {self._start_error}".strip()
+                )
             time.sleep(0.05)
             raise Lost("No worker is left.")
         pings = {number: table.identity.remote() for number, table in enumerate(self.tables)}
@@ -153,58 +178,66 @@ class Staff:
     def close(self) -> None:
         for table in filter(None, self.tables):
             ray.kill(table)
-        for number in list(self._posts):
-            self._close_post(number)
+        for number in list(self._reservations):
+            self._release(number)
 
-    def _open_post(self, slot: Slot) -> int:
+    def _reserve(self, slot: Slot) -> int:
         selector = [{"ray.io/node-id": slot.node}]
         group = ray.util.placement_group([{"CPU": slot.cpus}], bundle_label_selector=selector)
-        self._posts[number := next(self._numbers)] = _Post(slot, group)
-        self._start_worker(self._posts[number])
+        self._reservations[number := next(self._numbers)] = _Reservation(slot, group)
+        self._start_worker(self._reservations[number])
         return number
 
-    def _close_post(self, number: int) -> None:
-        post = self._posts.pop(number)
-        ray.kill(post.worker)
-        ray.util.remove_placement_group(post.group)
+    def _release(self, number: int) -> None:
+        reservation = self._reservations.pop(number)
+        ray.kill(reservation.worker)
+        ray.util.remove_placement_group(reservation.group)
 
-    def _start_worker(self, post: _Post) -> None:
-        host = ray.remote(WorkerActor).options(max_concurrency=8 + post.slot.threads, **post.where)
-        post.worker = host.remote(self._settings, post.slot.threads)
-        post.starting = post.worker.identity.remote()
+    def _start_worker(self, reservation: _Reservation) -> None:
+        host = ray.remote(WorkerActor).options(
+            max_concurrency=8 + reservation.slot.threads, **reservation.scheduling
+        )
+        reservation.worker = host.remote(self._settings, reservation.slot.threads)
+        reservation.starting = reservation.worker.identity.remote()
 
     def _start_table(self, number: int, host: int) -> None:
-        table = ray.remote(TableActor).options(**self._posts[host].where)
+        table = ray.remote(TableActor).options(**self._reservations[host].scheduling)
         self.tables[number], self._table_hosts[number] = table.remote(number, len(self.tables)), host
 
-    def _greet(self, number: int) -> None:
-        post = self._posts[number]
+    def _admit(self, number: int) -> None:
+        reservation = self._reservations[number]
         try:
-            if (theirs := ray.get(post.starting)) == code_identity():
-                post.starting, self._failed_starts[post.slot.node] = None, 0
+            if (theirs := ray.get(reservation.starting)) == code_identity():
+                reservation.starting, self._failed_starts[reservation.slot.node] = None, 0
                 return
-            self._failed_starts[post.slot.node] = _MOST_FAILED_STARTS
-            refusal = f"Versions differ: gthinker-py is {code_identity()} here and {theirs} on a node."
+            self._failed_starts[reservation.slot.node] = _MOST_FAILED_STARTS
+            start_error = f"Versions differ: gthinker-py is {code_identity()} here and {theirs} on a node."
         except ray.exceptions.RayError as error:
-            self._failed_starts[post.slot.node] += 1
-            refusal = f"A worker did not start. Is gthinker-py on every node? {last_line(error)}"
-        if self._failed_starts[post.slot.node] < _MOST_FAILED_STARTS:
-            self.dismiss(number)
+            self._failed_starts[reservation.slot.node] += 1
+            start_error = f"A worker did not start. Is gthinker-py on every node? {last_line(error)}"
+        if self._failed_starts[reservation.slot.node] < _MOST_FAILED_STARTS:
+            self.replace_worker(number)
             return
-        self._close_post(number)
-        self._refusal = refusal
-        _log.debug(refusal)
+        self._release(number)
+        self._start_error = start_error
+        _log.debug(start_error)
 
     def _follow_nodes(self) -> None:
         alive, wanted = _total_cpus(), self._settings.workers
-        for number in [number for number, post in self._posts.items() if post.slot.node not in alive]:
-            self._close_post(number)
-        if wanted and len(self._posts) >= wanted:
+        for number in [
+            number for number, reservation in self._reservations.items() if reservation.slot.node not in alive
+        ]:
+            self._release(number)
+        if wanted and len(self._reservations) >= wanted:
             return
-        taken = {post.slot.node for post in self._posts.values() if post.starting or not wanted}
+        taken = {
+            reservation.slot.node
+            for reservation in self._reservations.values()
+            if reservation.starting or not wanted
+        }
         barred = {node for node, failures in self._failed_starts.items() if failures >= _MOST_FAILED_STARTS}
         if nodes := alive.keys() - taken - barred:
             free = {node: cpus for node, cpus in _free_cpus().items() if node in nodes}
             with contextlib.suppress(SetupError):
                 for slot in place(free, 1 if wanted else None, self._settings.threads):
-                    self._open_post(slot)
+                    self._reserve(slot)

@@ -10,13 +10,14 @@ import numpy as np
 import ray
 from numpy.typing import NDArray
 from ray import cloudpickle
+from ray.actor import ActorHandle
 
 from ..errors import Lost
 from ..process import code_identity, peak_memory, return_freed_memory
 from ..rows import joined_batches
 from ..settings import Settings
-from ..tables.cache import RemoteTable
-from ..tables.lists import Lists, Partition, trimmed, vertices_of
+from ..tables.lists import AdjacencyLists, Partition, trimmed, vertices_of
+from ..tables.table import RemoteTable
 from ..tasks import Report, Task
 from ..worker.threads import Worker
 
@@ -37,13 +38,13 @@ class TableActor:
     def peak_memory(self) -> int:
         return peak_memory()
 
-    def serve(self, lists: Lists) -> None:
+    def serve(self, lists: AdjacencyLists) -> None:
         self._partition = Partition(lists, self.partitions)
 
     def trim(self, app: bytes) -> None:
         self.serve(trimmed(self._partition.lists, pickle.loads(app).trim))
 
-    def get(self, vertices: NDArray[np.int32]) -> Lists:
+    def get(self, vertices: NDArray[np.int32]) -> AdjacencyLists:
         return self._partition.get(vertices)
 
     def call(self, function: Callable[..., Any], *arguments: Any) -> Any:
@@ -61,7 +62,7 @@ class WorkerActor:
         sys.setswitchinterval(_SWITCH_SECONDS)
         self._settings, self._threads = settings, threads
         self._cache: RemoteTable | None = None
-        self._edition = -1
+        self._graph_version = -1
         self._workers: dict[int, Worker] = {}
 
     def identity(self) -> str:
@@ -79,17 +80,17 @@ class WorkerActor:
         app: bytes,
         tasks: list[Task],
         graph: tuple[int, int, bool],
-        tables: list[Any],
+        tables: list[ActorHandle],
         careful_seconds: float,
     ) -> None:
-        """`graph` is the edition of what the tables hold, its number of vertices, and whether it is directed."""
+        """`graph` is the version of what the tables hold, its number of vertices, and whether it is directed."""
         for earlier in self._workers.values():
             earlier.stop()
         self._tables = tables
-        if self._cache is None or graph[0] != self._edition:
+        if self._cache is None or graph[0] != self._graph_version:
             if self._cache:
                 self._cache.close()
-            self._edition = graph[0]
+            self._graph_version = graph[0]
             self._cache = RemoteTable(*graph[1:], self._settings.cache_bytes, self._fetch_lists)
         worker = Worker(pickle.loads(app), self._cache, self._settings, self._threads, careful_seconds)
         self._workers = {job: worker}
@@ -98,7 +99,7 @@ class WorkerActor:
     def report(self, job: int, aggregate: Any, wait: float, last: bool = False) -> Report:
         report = self._workers[job].report(aggregate, wait, last)
         report.commit.rows, report.peak_memory = joined_batches(report.commit.rows), peak_memory()
-        report.error = report.error and _for_travel(report.error)
+        report.error = report.error and _picklable(report.error)
         return report
 
     def order(self, job: int, thief: int, count: int) -> None:
@@ -116,7 +117,7 @@ class WorkerActor:
         if worker := self._workers.get(job):
             worker.stop()
 
-    def _fetch_lists(self, vertices: NDArray[np.int32]) -> list[Lists]:
+    def _fetch_lists(self, vertices: NDArray[np.int32]) -> list[AdjacencyLists]:
         owners = vertices_of(vertices) % len(self._tables)
         pulls = [self._tables[owner].get.remote(vertices[owners == owner]) for owner in np.unique(owners)]
         try:
@@ -127,7 +128,7 @@ class WorkerActor:
             raise Lost("A vertex table was lost.") from None
 
 
-def _for_travel(error: BaseException) -> BaseException:
+def _picklable(error: BaseException) -> BaseException:
     """Pickling drops the traceback, and some exceptions do not survive it at all."""
     text = "".join(traceback.format_exception(error)).rstrip()
     try:

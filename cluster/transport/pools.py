@@ -1,15 +1,97 @@
-"""Choosing the transport."""
+"""What a run needs of its workers, the pool inside the calling process, and the choice between it and Ray."""
 
 import contextlib
 from collections.abc import Callable, Iterator
-from typing import Any
+from typing import Any, Protocol
 
+import numpy as np
+from numpy.typing import NDArray
+
+from ..app import App
+from ..driver.coordinator import WorkerPool
+from ..process import usable_cores
 from ..settings import Settings
-from .local import LocalPool
+from ..tables.lists import AdjacencyLists, trimmed
+from ..tables.table import LocalTable
+from ..tasks import Report, Task
+from ..worker.threads import Worker
+
+
+class Pool(WorkerPool, Protocol):
+    """The workers of a whole run: beside running jobs, they hold the graph and load compiled code."""
+
+    def repair(self) -> int:
+        """Replace the dead. The number that is returned changes whenever a table was lost."""
+
+    def call(self, function: Callable[..., Any], *arguments: Any) -> Any:
+        """Have some worker call a pure function. Thread-safe."""
+
+    def publish(self, offsets: NDArray, neighbors: NDArray, directions: NDArray) -> None:
+        """Have the vertex tables serve these CSR arrays."""
+
+    def trim(self, app: App) -> None:
+        """Drop the entries of the tables' lists that the app does not want."""
+
+    def table_memory(self) -> dict[int, int]:
+        """The peak bytes of each table that has a process of its own."""
+
+    def prepare(self, app: App) -> None:
+        """Have every worker load the app's compiled code."""
+
+
+class LocalPool:
+    """One worker inside the calling process."""
+
+    can_fail = False
+
+    def __init__(self, settings: Settings) -> None:
+        self._settings = settings
+        self.threads = {0: settings.threads or usable_cores()}
+
+    def repair(self) -> int:
+        return 0
+
+    def call(self, function: Callable[..., Any], *arguments: Any) -> Any:
+        return function(*arguments)
+
+    def publish(self, offsets: NDArray, neighbors: NDArray, directions: NDArray) -> None:
+        self._lists = offsets, neighbors, directions
+        self._table = LocalTable(*self._lists)
+
+    def trim(self, app: App) -> None:
+        offsets, vertices = self._lists[0], np.arange(self._table.num_vertices, dtype=np.int32)
+        lists = trimmed(AdjacencyLists(vertices, np.diff(offsets), *self._lists[1:]), app.trim)
+        self.publish(np.concatenate([[0], np.cumsum(lists.lengths, dtype=np.int64)]), *lists[2:])
+
+    def table_memory(self) -> dict[int, int]:
+        return {}
+
+    def prepare(self, app: App) -> None:
+        app.prepare()
+
+    def start(self, app: App, tasks: dict[int, list[Task]], careful_seconds: float) -> None:
+        self._worker = Worker(app, self._table, self._settings, self.threads[0])
+        self._worker.start(tasks[0])
+
+    def give(self, worker: int, tasks: list[Task]) -> None:
+        self._worker.adopt(tasks)
+
+    def reports(self, aggregate: Any, wait: float) -> list[tuple[int, Report]]:
+        return [(0, self._worker.report(aggregate, wait))]
+
+    def order(self, victim: int, thief: int, count: int) -> None:
+        raise AssertionError("a lone worker has nobody to steal from")
+
+    def fetch(self, victim: int, thief: int) -> None:
+        self.order(victim, thief, 0)
+
+    def stop(self, gather: bool) -> list[tuple[int, Report]]:
+        self._worker.stop()
+        return [(0, self._worker.report(None, 0, last=True))] if gather else []
 
 
 @contextlib.contextmanager
-def open_pool(settings: Settings, wait_for: Callable[[Callable[[], None]], None]) -> Iterator[Any]:
+def open_pool(settings: Settings, wait_for: Callable[[Callable[[], None]], None]) -> Iterator[Pool]:
     """A LocalPool or a RayPool. `wait_for` calls a slow function. Ray is imported only if it is used."""
     if not settings.on_ray:
         yield LocalPool(settings)
@@ -17,8 +99,8 @@ def open_pool(settings: Settings, wait_for: Callable[[Callable[[], None]], None]
     from .connection import connected
 
     with connected(settings) as private:
-        from .remote import RayPool
+        from .ray_pool import RayPool
 
         with contextlib.closing(RayPool(settings, private)) as pool:
-            wait_for(pool.hire)
+            wait_for(pool.start_actors)
             yield pool

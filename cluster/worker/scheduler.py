@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 
 from ..app import NO_LISTS, App, Frontier
 from ..settings import Settings
-from ..tasks import Commit, Load, Parcel, Report, Task, combined
+from ..tasks import Commit, Load, Report, Task, Transfer, combined
 from .queues import Queues
 from .splitting import Signals
 
@@ -28,7 +28,7 @@ class Scheduler:
         self._running: set[int] = set()
         self._orders: dict[int, int] = {}  # how many tasks each idle worker wants
         self._overdue: set[int] = set()  # orders that have waited through a report take what there is
-        self._parcels: dict[int, list[Task]] = {}
+        self._transfers: dict[int, list[Task]] = {}
         self._reported_load = Load(0, 0, threads)
 
     @property
@@ -50,7 +50,7 @@ class Scheduler:
         self._changed()
 
     def hand_over(self, thief: int) -> list[Task]:
-        return self._parcels.pop(thief)
+        return self._transfers.pop(thief)
 
     def take_report(self) -> Report:
         self._fill_orders(refuse_overdue=not self.due)
@@ -122,9 +122,9 @@ class Scheduler:
             settles = thief in self._overdue and (spare or refuse_overdue)
             if spare >= count or settles or not (active or queued):
                 if tasks := self._queues.give(min(spare, max(count, spare // 2), _MOST_GIVEN)):
-                    self._parcels[thief] = tasks
+                    self._transfers[thief] = tasks
                 self._share -= sum(task.share for task in tasks)
-                self.report.parcels.append(Parcel(thief, len(tasks)))
+                self.report.transfers.append(Transfer(thief, len(tasks)))
                 del self._orders[thief]
                 self._overdue.discard(thief)
                 self.due = True

@@ -20,7 +20,7 @@ class Signals:
         self.splitting: set[int] = set()  # the tasks that have answered, and not committed yet
 
     def claim_split(self, task: Task) -> bool:
-        """If all tasks split for one idle thread, their crumbs would jam the GIL."""
+        """If all tasks split for one idle thread, the many tiny tasks would contend for the GIL."""
         if len(self.splitting) < self.splits_wanted:
             self.splitting.add(task.id)
         return task.id in self.splitting

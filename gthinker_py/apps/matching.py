@@ -1,4 +1,4 @@
-"""Subgraph matching."""
+"""Subgraph matching: the app, the order in which it maps a pattern's vertices, and how it breaks their symmetry."""
 
 import hashlib
 import os
@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from ..arrays import to_arrow, to_lists
 from ..cluster.app import NO_LISTS, Context, Frontier
 from ..errors import InputError
+from ..graph import Graph
 from ..graph.lookup import vertices_of
 from ..kernels.patterns import matching
 from ..kernels.patterns.matching import ANY_LABEL, DEPTH, HIGH, LOW, MAPPED, Pattern
@@ -19,13 +20,12 @@ from ..kernels.search.subgraph import Adjacency
 from ..readers.load import read_graph
 from ..results.set_files import read_vertex_labels
 from .interface import App, Vertices
-from .patterns import link_bits, search_order, symmetry_conditions
 
 Labels = Mapping[Any, Any] | str | os.PathLike[str] | None
 
 _LARGEST_PATTERN = 32
 _STEPS_PER_SECOND = 50_000_000
-_PUT_OFF_RECORDS, _FOUND_VERTICES = 1 << 13, 1 << 18
+_DEFERRED_RECORDS, _FOUND_VERTICES = 1 << 13, 1 << 18
 
 
 class Match(App):
@@ -88,14 +88,14 @@ class Match(App):
         self._pattern, self._labelled = self._pattern._replace(vertex_labels=kinds, num_vertices=count), {}
 
     def make_scratch(self, num_vertices: int) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
-        put_off = np.empty((_PUT_OFF_RECORDS, MAPPED + len(self._columns)), np.int32)
-        return put_off, np.empty(0 if self.count_only else _FOUND_VERTICES, np.int32)
+        deferred = np.empty((_DEFERRED_RECORDS, MAPPED + len(self._columns)), np.int32)
+        return deferred, np.empty(0 if self.count_only else _FOUND_VERTICES, np.int32)
 
     def prepare(self) -> None:
-        put_off, found = self.make_scratch(0)
+        deferred, found = self.make_scratch(0)
         state = np.zeros(matching.STATE_LENGTH, np.int64)
         matching.extend(
-            Adjacency(*NO_LISTS), self._pattern, state, put_off.ravel(), put_off.ravel(), found, 0
+            Adjacency(*NO_LISTS), self._pattern, state, deferred.ravel(), deferred.ravel(), found, 0
         )
 
     def spawn(self, roots: NDArray[np.int32], context: Context) -> None:
@@ -104,13 +104,13 @@ class Match(App):
         context.add_task(records, pull=roots)
 
     def compute(self, state: NDArray[np.int32], frontier: Frontier, context: Context) -> None:
-        (put_off, found), size = context.scratch, len(self._columns)
+        (deferred, found), size = context.scratch, len(self._columns)
         stack = np.concatenate([state, np.empty((size, MAPPED + size), np.int32)])
         stacked, budget = len(state), max(1, int(context.slice_seconds * _STEPS_PER_SECOND))
         while stacked:
             counts = np.array([stacked, 0, 0, 0])
             matching.extend(
-                Adjacency(*frontier), self._pattern, counts, stack.ravel(), put_off.ravel(), found, budget
+                Adjacency(*frontier), self._pattern, counts, stack.ravel(), deferred.ravel(), found, budget
             )
             stacked, waiting, embeddings, nodes = counts.tolist()
             context.aggregate(embeddings)
@@ -119,7 +119,7 @@ class Match(App):
                 images = found[: embeddings * size].reshape(-1, size)[:, self._columns].ravel()
                 lists = to_lists(size * np.arange(embeddings + 1), to_arrow(images))
                 context.emit(pa.RecordBatch.from_arrays([lists], ["vertices"]))
-            self._add(put_off[:waiting], context)
+            self._add(deferred[:waiting], context)
             if stacked and context.should_split():
                 for half in _halves(stack[:stacked]):
                     self._add(half, context)
@@ -144,6 +144,49 @@ def _halves(records: NDArray[np.int32]) -> tuple[NDArray[np.int32], NDArray[np.i
     return np.concatenate([narrow[::2], first]), np.concatenate([narrow[1::2], second])
 
 
-def _pairs(labels: Labels, known: Any = None) -> dict[Any, str]:
+def _pairs(labels: Labels, known: Graph | None = None) -> dict[Any, str]:
     pairs = read_vertex_labels(labels, known) if isinstance(labels, str | os.PathLike) else labels or {}
     return {node: str(label) for node, label in pairs.items()}
+
+
+def link_bits(pattern: Graph) -> np.ndarray:
+    """[i, j] holds the direction bits of i in the list of j."""
+    links = np.zeros((pattern.num_vertices,) * 2, np.int64)
+    owners = np.repeat(np.arange(pattern.num_vertices), np.diff(pattern.offsets))
+    links[pattern.neighbors, owners] = pattern.directions if pattern.directed else 3
+    return links
+
+
+def search_order(links: np.ndarray, labels: np.ndarray) -> list[int]:
+    """Next comes the vertex that is tied most to those before it, so that wrong choices fail early."""
+    order: list[int] = []
+
+    def ties(vertex: int) -> tuple[Any, ...]:
+        return np.count_nonzero(links[vertex, order]), labels[vertex] >= 0, np.count_nonzero(links[vertex])
+
+    while rest := [vertex for vertex in range(len(links)) if vertex not in order]:
+        order.append(max(rest, key=ties))
+    return order
+
+
+def symmetry_conditions(links: np.ndarray, labels: np.ndarray) -> np.ndarray:
+    """[j, i] is 1 if the image of j must be above that of i (Grochow and Kellis).
+
+    With the vertices before i held fixed, i must have the least image of its orbit. Of the embeddings that differ
+    by an automorphism, exactly one does so for every i.
+    """
+    from networkx import DiGraph, is_isomorphic
+
+    def marked(fixed: int, moved: int) -> Any:
+        graph = DiGraph(links & 1)
+        for vertex in graph:
+            graph.nodes[vertex]["mark"] = labels[vertex], min(vertex, fixed), vertex == moved
+        return graph
+
+    above = np.zeros_like(links)
+    for first in range(len(links)):
+        for other in range(first + 1, len(links)):
+            alike = sorted(links[first]) == sorted(links[other]) and labels[first] == labels[other]
+            if alike and np.array_equal(links[first, :first], links[other, :first]):
+                above[other, first] = is_isomorphic(marked(first, first), marked(first, other), dict.__eq__)
+    return above

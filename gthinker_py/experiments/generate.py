@@ -1,8 +1,15 @@
-"""Writing a synthetic graph."""
+"""Seeded random graphs with planted quasi-cliques, a million edges at a time.
+
+Both ends of an edge are drawn by weight (Chung and Lu): equal weights give an Erdős–Rényi graph, and
+falling ones a power law. A chunk holds the edges whose first end lies in one range, so repeats meet there.
+"""
 
 import itertools
+import math
 import os
-from typing import Any
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import IO, Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -11,14 +18,16 @@ from pyarrow import csv
 
 from ..arrays import to_arrow
 from ..errors import InputError
+from ..notices import verbatim
 from ..results.destination import Destination, Location
 from ..runs.options import one_of
 from ..thresholds import Threshold, exact_threshold, whole_number
-from .generators import Weights, planted_edges, random_edges
 
 MODELS = ("erdos-renyi", "power-law")
 _SEPARATORS = {".txt": " ", ".tsv": "\t", ".csv": ","}
 _SCHEMA = pa.schema([("source", pa.int32()), ("target", pa.int32())])
+_CHUNK_EDGES = 1 << 20
+_MOST_DRAWS = 50
 
 
 def generate(
@@ -53,7 +62,7 @@ def generate(
     destination = Destination(output)
     if destination.suffix not in (".parquet", *_SEPARATORS):
         raise InputError(
-            f"{destination.name}: the extension picks the format. Use .txt, .tsv, .csv or .parquet."
+            f"{verbatim(destination.name)}: the extension picks the format. Use .txt, .tsv, .csv or .parquet."
         )
     destination.check()
     if truth is not None:
@@ -76,8 +85,63 @@ def _check_truth(truth: Destination, output: Destination) -> None:
     truth.check()
 
 
-def _writer(file: Any, suffix: str) -> Any:
+def _writer(file: IO[bytes], suffix: str) -> pq.ParquetWriter | csv.CSVWriter:
     if suffix == ".parquet":
         return pq.ParquetWriter(file, _SCHEMA, use_dictionary=False)
     options = csv.WriteOptions(include_header=suffix != ".txt", delimiter=_SEPARATORS[suffix])
     return csv.CSVWriter(file, _SCHEMA, write_options=options)
+
+
+class Weights(NamedTuple):
+    """Vertex v weighs about (v + shift) ** (power - 1). A `power` of 1 makes all alike."""
+
+    vertices: int
+    power: float = 1.0
+    shift: float = 0.0
+
+    @classmethod
+    def power_law(cls, vertices: int, edges: int, exponent: float) -> "Weights":
+        """Degrees stop near √(2 × edges), past which hubs would form one large clique."""
+        weights = cls(vertices, 1 - 1 / (exponent - 1), 1.0)
+        while weights.share_below(1) > (2 * edges) ** -0.5 and weights.shift < vertices:
+            weights = weights._replace(shift=1.2 * weights.shift)
+        return weights
+
+    def share_below(self, vertex: Any) -> Any:
+        low, high = self.shift**self.power, (self.vertices + self.shift) ** self.power
+        return ((vertex + self.shift) ** self.power - low) / (high - low)
+
+    def vertex_at(self, share: np.ndarray) -> np.ndarray:
+        low, high = self.shift**self.power, (self.vertices + self.shift) ** self.power
+        vertices = ((low + share * (high - low)) ** (1 / self.power) - self.shift).astype(np.int64)
+        return vertices.clip(0, self.vertices - 1)
+
+
+def random_edges(weights: "Weights", edges: int, rng: np.random.Generator) -> Iterator[np.ndarray]:
+    """Distinct edges as arrays of two rows. Only a nearly complete graph gets fewer than were asked for."""
+    names = rng.permutation(weights.vertices).astype(np.int32)
+    steps = np.linspace(0, 1, edges // _CHUNK_EDGES + 1, endpoint=False)
+    cuts = np.unique([0, *weights.vertex_at(1 - np.sqrt(1 - steps)), weights.vertices])
+    # The lesser of two uniform shares is below t with probability 1 − (1 − t)².
+    quantiles = (1 - (1 - weights.share_below(cuts)) ** 2).clip(0, 1)
+    for low, high, count in zip(quantiles, quantiles[1:], np.diff(np.round(edges * quantiles)), strict=False):
+        keys = np.empty(0, np.int64)
+        for _ in range(_MOST_DRAWS):
+            first = 1 - np.sqrt(1 - rng.uniform(low, high, int(count) - len(keys)))
+            sources, targets = weights.vertex_at(first), weights.vertex_at(rng.uniform(first, 1))
+            drawn = np.sort((sources << 32 | targets)[sources != targets])
+            keys = np.sort(np.concatenate([keys, drawn]), kind="stable")
+            keys = keys[np.diff(keys, prepend=-1) > 0]
+            if len(keys) == count:
+                break
+        yield names[np.stack([keys >> 32, keys & 2**31 - 1])]
+
+
+def planted_edges(members: np.ndarray, gamma: Fraction) -> np.ndarray:
+    """A γ-quasi-clique with little to spare: on a ring, each member misses those farthest from it."""
+    size = len(members)
+    needed = math.ceil(gamma * (size - 1))
+    first, second = np.triu_indices(size, 1)
+    distance = np.minimum(second - first, size - second + first)
+    linked = distance <= (needed + 1) // 2
+    return np.stack([members[first[linked]], members[second[linked]]])

@@ -7,18 +7,18 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from .points import Point, Sweep
+from .points import Point
 
 _TITLES = {"threads": "More threads", "workers": "More workers", "simulated": "SIMULATED"}
 _COLORS = {"threads": "#2b6f8a", "workers": "#d98a1f", "simulated": "#7a4fa3"}
 _FLAG = "#d1432f"
 
 
-def plots(sweep: Sweep) -> Iterator[tuple[str, bytes]]:
+def plots(by_experiment: dict[str, list[Point]]) -> Iterator[tuple[str, bytes]]:
     """File names and PNG images. Simulated points never share a picture with measured ones."""
     series = {
         name: timed
-        for name, points in sweep.by_experiment().items()
+        for name, points in by_experiment.items()
         if (timed := [point for point in points if point.search_seconds])
     }
     for prefix, names in (("", ("threads", "workers")), ("simulated-", ("simulated",))):

@@ -1,18 +1,10 @@
-"""The outcome of a sweep, as a table."""
+"""One measurement of a sweep, which is a row of its table."""
 
-import csv
 import dataclasses
-import io
-import os
-from collections import defaultdict
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
 import numpy as np
-
-from ..errors import InputError
-from ..results.destination import Destination, Location
 
 _BINS = 200
 
@@ -53,7 +45,7 @@ class Point:
         return f"{self.workers} × {threads}" if self.workers else f"{threads} in one process"
 
     def as_dict(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in _COLUMNS}
+        return {name: getattr(self, name) for name in COLUMNS}
 
     def trace(self, busy: list[tuple[int, float, float]]) -> None:
         """From the worker, start and end of each task: the share of each worker's threads at work over time."""
@@ -70,7 +62,7 @@ class Point:
         self.activity, self.traced_seconds = np.array(rows).clip(0, 1), edges[-1]
 
 
-_COLUMNS = [each.name for each in dataclasses.fields(Point) if each.repr]
+COLUMNS = [each.name for each in dataclasses.fields(Point) if each.repr]
 
 
 def _time_since(moments: np.ndarray, edges: np.ndarray) -> np.ndarray:
@@ -78,51 +70,3 @@ def _time_since(moments: np.ndarray, edges: np.ndarray) -> np.ndarray:
     moments = np.sort(moments)
     passed = moments.searchsorted(edges)
     return passed * edges - np.append(0, np.cumsum(moments))[passed]
-
-
-@dataclass
-class Sweep:
-    points: list[Point] = field(default_factory=list)
-    count: int | None = None  # the sets that every complete run found
-    cores: int = 0
-    costs: dict[str, float] = field(default_factory=dict)  # in seconds, as measured for the simulation
-
-    def add(self, point: Point) -> None:
-        self.points.append(point)
-        first = self.by_experiment()[point.experiment][0]
-        if first.complete and point.complete and first.search_seconds and point.search_seconds:
-            point.speedup = first.search_seconds / point.search_seconds
-            point.efficiency = point.speedup * first.cores / point.cores
-
-    def by_experiment(self) -> dict[str, list[Point]]:
-        series = defaultdict(list)
-        for point in self.points:
-            series[point.experiment].append(point)
-        return dict(series)
-
-    def write(self, folder: Location) -> list[Path]:
-        """Save the table and the plots in a folder, and give their paths."""
-        from .plots import plots
-
-        table = io.StringIO()
-        writer = csv.DictWriter(table, _COLUMNS)
-        writer.writeheader()
-        writer.writerows(point.as_dict() for point in self.points)
-        folder, paths = writable_folder(folder), []
-        for name, content in {"sweep.csv": table.getvalue().encode(), **dict(plots(self))}.items():
-            paths.append(folder / name)
-            with Destination(paths[-1]).writing() as file:
-                file.write(content)
-        return paths
-
-
-def writable_folder(location: Location) -> Path:
-    if "://" in os.fsdecode(location):
-        raise InputError("The output of a sweep is a local folder, not a URI.")
-    folder = Path(location).expanduser()
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"{folder}: cannot be made a folder ({error.strerror}).") from None
-    Destination(folder / "sweep.csv").check()
-    return folder

@@ -1,11 +1,16 @@
 """One search, run again and again in other settings."""
 
 import contextlib
+import csv
 import functools
+import io
 import logging
 import os
 import time
+from collections import defaultdict
 from collections.abc import Iterable
+from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 from ..cluster.errors import ClusterError, SetupError
@@ -15,18 +20,72 @@ from ..cluster.transport.connection import connected
 from ..cluster.transport.placement import place
 from ..errors import InputError, Interrupted
 from ..models.quasi_cliques.layers import degrees_of
+from ..notices import verbatim
 from ..questions.mine import mine
 from ..readers.load import read_graph
-from ..results.destination import Location
+from ..results.destination import Destination, Location
 from ..results.result import Result
 from ..runs.interrupts import interruptible
 from ..runs.options import one_of, reading_choices, several
 from ..thresholds import Threshold, whole_number
 from .designs import EXPERIMENTS, Design, Hardware
-from .points import Point, Sweep, writable_folder
+from .points import COLUMNS, Point
 from .recording import Recording, record
 
 _log = logging.getLogger("gthinker_py")
+
+
+@dataclass
+class Sweep:
+    """What `sweep` measured."""
+
+    points: list[Point] = field(default_factory=list)
+    count: int | None = None  # the sets that every complete run found
+    cores: int = 0
+    costs: dict[str, float] = field(default_factory=dict)  # in seconds, as measured for the simulation
+
+    def add(self, point: Point) -> None:
+        self.points.append(point)
+        first = self.by_experiment()[point.experiment][0]
+        if first.complete and point.complete and first.search_seconds and point.search_seconds:
+            point.speedup = first.search_seconds / point.search_seconds
+            point.efficiency = point.speedup * first.cores / point.cores
+
+    def by_experiment(self) -> dict[str, list[Point]]:
+        series = defaultdict(list)
+        for point in self.points:
+            series[point.experiment].append(point)
+        return dict(series)
+
+    def write(self, folder: Location) -> list[Path]:
+        """Save the table and the plots in a folder, and give their paths."""
+        from .plots import plots  # Matplotlib is slow to import
+
+        table = io.StringIO()
+        writer = csv.DictWriter(table, COLUMNS)
+        writer.writeheader()
+        writer.writerows(point.as_dict() for point in self.points)
+        folder, paths = writable_folder(folder), []
+        for name, content in {
+            "sweep.csv": table.getvalue().encode(),
+            **dict(plots(self.by_experiment())),
+        }.items():
+            paths.append(folder / name)
+            with Destination(paths[-1]).writing() as file:
+                file.write(content)
+        return paths
+
+
+def writable_folder(location: Location) -> Path:
+    if "://" in os.fsdecode(location):
+        raise InputError("The output of a sweep is a local folder, not a URI.")
+    folder = Path(location).expanduser()
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{verbatim(folder)}: cannot be made a folder ({error.strerror}).") from None
+    Destination(folder / "sweep.csv").check()
+    return folder
 
 
 def sweep(
@@ -75,7 +134,7 @@ def sweep(
     return runner.sweep
 
 
-def _survey(address: str | None) -> Hardware:
+def _detect_hardware(address: str | None) -> Hardware:
     if not address:
         return Hardware([usable_cores()], usable_cores(), None)
     try:
@@ -103,9 +162,8 @@ class _Runner:
         gammas = problem["gamma"], problem.get("gamma_out"), problem.get("gamma_in")
         directed = degrees_of(*gammas, bool(problem.get("directed"))).directed
         started = time.perf_counter()
-        if not (
-            address and isinstance(graph, str | os.PathLike) and graph != "-"
-        ):  # a cluster may read it itself
+        cluster_reads_it = address and isinstance(graph, str | os.PathLike) and graph != "-"
+        if not cluster_reads_it:
             reading = reading_choices(
                 {name: value for name, value in problem.items() if value is not None}
             ).given()
@@ -113,7 +171,7 @@ class _Runner:
             problem = {name: value for name, value in problem.items() if name not in reading}
         self._reading_seconds = time.perf_counter() - started
         self._mine, self._repeats = functools.partial(mine, graph, **problem, trace=True), repeats
-        self.hardware = _survey(address)
+        self.hardware = _detect_hardware(address)
         self.sweep = Sweep(cores=self.hardware.cores)
 
     def measure(self, experiment: str, settings: Settings) -> Point:

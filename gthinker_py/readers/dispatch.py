@@ -12,7 +12,7 @@ import pyarrow as pa
 from ..arrays import to_numpy
 from ..errors import InputError
 from .detection import NotAnEdgeList, binary_format, text_format
-from .files import Part, Stream, blaming, open_part
+from .files import InputFile, Stream, blaming, open_part
 from .formats import adjacency
 from .formats.dimacs import read_dimacs
 from .formats.document import Document
@@ -22,7 +22,7 @@ from .formats.pajek import read_pajek
 from .formats.xml_graphs import read_xml
 from .options import Choices
 from .tables.blocks import Block, cut_blocks, wide_encoding
-from .tables.edges import Rows
+from .tables.edges import EdgeCollector
 from .tables.layout import DENSE_MATRIX, Layout
 from .tables.matrix_market import check_entry_count
 from .tables.parquet import open_parquet, parquet_edges, parquet_layout
@@ -48,7 +48,7 @@ _READERS: dict[str, Callable[[bytes, Choices], Document]] = {
 }
 
 
-def read_part(part: Part, rows: Rows, choices: Choices, alone: bool) -> Document | None:
+def read_part(part: InputFile, rows: EdgeCollector, choices: Choices, alone: bool) -> Document | None:
     """Add a table's rows to `rows`, or return the document that the file is."""
     with blaming(part.name), open_part(part) as stream:
         if not stream.head and alone:
@@ -87,7 +87,7 @@ def _whole(chunks: Iterable[bytes]) -> bytes:
     return data.getvalue()
 
 
-def _read_parquet(stream: Stream, rows: Rows, choices: Choices) -> None:
+def _read_parquet(stream: Stream, rows: EdgeCollector, choices: Choices) -> None:
     file = open_parquet(stream)
     if layout := parquet_layout(file, choices):
         rows.tally.agree(layout)
@@ -97,7 +97,7 @@ def _read_parquet(stream: Stream, rows: Rows, choices: Choices) -> None:
         rows.flush()
 
 
-def _read_text(stream: Stream, rows: Rows, choices: Choices) -> Document | None:
+def _read_text(stream: Stream, rows: EdgeCollector, choices: Choices) -> Document | None:
     wide = wide_encoding(stream.head)
     start = stream.head.decode(wide, "ignore").encode() if wide else stream.head
     if (choices.format or (b"<" in start and text_format(start + b"<graphml", ""))) in ("graphml", "gexf"):
@@ -136,7 +136,7 @@ def _first_that_fits(doubt: NotAnEdgeList, blocks: Iterator[Block], choices: Cho
     raise doubt
 
 
-def _read_table(layout: Layout, blocks: Iterator[Block], rows: Rows, wide: str | None) -> None:
+def _read_table(layout: Layout, blocks: Iterator[Block], rows: EdgeCollector, wide: str | None) -> None:
     rows.tally.agree(layout)
     rows.tally.dropped += layout.titles
     for block in blocks:

@@ -1,4 +1,4 @@
-"""From a path, a URI or `-` to streams of decompressed bytes."""
+"""From a path, a URI or `-` to streams of decompressed bytes, with a limit on how far an archive may expand."""
 
 import bz2
 import contextlib
@@ -12,14 +12,16 @@ import sys
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import pyarrow as pa
 
 from ..errors import InputError
 from ..locations import display_name, resolve
 from ..notices import verbatim
-from .archives import Counted, data_member, is_workbook, open_zip
+
+if TYPE_CHECKING:
+    from pyarrow.fs import FileSystem
 
 HEAD_BYTES = 4096
 _MOST_LAYERS = 2  # such as gzip inside zip
@@ -30,14 +32,17 @@ _COMPRESSIONS: dict[str, tuple[bytes, Callable[[Any], Any]]] = {
     "xz": (rb"\xfd7zXZ\x00", lzma.open),
     "zstd": (rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18", lambda raw: pa.CompressedInputStream(raw, "zstd")),
 }
+MAX_EXPANSION = 500  # edge lists shrink about tenfold, and the sparsest matrices some hundredfold
+_FREE_BYTES = 128 << 20
+_NOT_DATA = re.compile(r"(?i)(^|/)([._]|readme|licen[cs]e|citation|meta\.)|\.(html?|md|pdf|png|bib)$|/$")
 
 
-class Part(NamedTuple):
+class InputFile(NamedTuple):
     """One file of a source. It pickles, so another process can open it."""
 
     name: str  # for messages
     path: str
-    filesystem: Any = None  # one of Arrow's, or None for this machine's files and standard input
+    filesystem: "FileSystem | None" = None  # None for this machine's files and standard input
 
 
 class Stream(NamedTuple):
@@ -70,17 +75,17 @@ def blaming(name: str) -> Iterator[None]:
         raise InputError(f"{name}: cannot be read ({cause.rstrip('.')}).") from None
 
 
-def list_parts(source: str) -> list[Part]:
+def list_parts(source: str) -> list[InputFile]:
     """The file itself, or the files under a folder, without those whose names start with `.` or `_`."""
     name = display_name(source)
     with blaming(name):
         filesystem, path = resolve(source)
         files = _local_files(path) if filesystem is None else _remote_files(filesystem, path)
         if files is None:
-            return [Part(name, path, filesystem)]
+            return [InputFile(name, path, filesystem)]
         inner = {file: file[len(path) :].replace(os.sep, "/").lstrip("/") for file in sorted(files)}
         parts = [
-            Part(f"{name.rstrip('/')}/{relative}", file, filesystem)
+            InputFile(f"{name.rstrip('/')}/{relative}", file, filesystem)
             for file, relative in inner.items()
             if not any(step.startswith((".", "_")) for step in relative.split("/"))
         ]
@@ -100,7 +105,7 @@ def _local_files(path: str) -> list[str] | None:
     return [os.path.join(folder, file) for folder, _, files in walk for file in files]
 
 
-def _remote_files(filesystem: Any, path: str) -> list[str] | None:
+def _remote_files(filesystem: "FileSystem", path: str) -> list[str] | None:
     from pyarrow import fs
 
     if filesystem.get_file_info(path).type != fs.FileType.Directory:
@@ -111,7 +116,7 @@ def _remote_files(filesystem: Any, path: str) -> list[str] | None:
 
 
 @contextlib.contextmanager
-def open_part(part: Part) -> Iterator[Stream]:
+def open_part(part: InputFile) -> Iterator[Stream]:
     """Open a part, and decompress it if its first bytes call for that."""
     with contextlib.ExitStack() as stack:
         if part.filesystem is not None:
@@ -161,3 +166,51 @@ class _Rewound(io.RawIOBase):
 
     def readinto(self, buffer: Any) -> int:
         return self._head.readinto(buffer) or self._rest.readinto(buffer)
+
+
+def check_expansion(unpacked: int, packed: int) -> None:
+    if unpacked > _FREE_BYTES + MAX_EXPANSION * packed:
+        raise InputError(
+            f"the archive expands more than {MAX_EXPANSION}-fold. If that is right, unpack it first."
+        )
+
+
+class Counted(io.RawIOBase):
+    """A stream that counts its bytes. Given the `packed` stream that it comes from, it limits the expansion."""
+
+    def __init__(self, file: Any, packed: "Counted | None" = None) -> None:
+        self._file, self._packed, self.count = file, packed, 0
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        size: int = self._file.readinto(buffer)
+        self.count += size
+        if self._packed is not None:
+            check_expansion(self.count, self._packed.count)
+        return size
+
+
+def open_zip(file: Any) -> zipfile.ZipFile:
+    archive = zipfile.ZipFile(file)
+    members = archive.infolist()
+    check_expansion(sum(member.file_size for member in members), file.seek(0, io.SEEK_END))
+    if any(member.flag_bits & 1 for member in members):
+        raise InputError("the zip file is encrypted.")
+    return archive
+
+
+def is_workbook(archive: zipfile.ZipFile) -> bool:
+    return "[Content_Types].xml" in archive.namelist()
+
+
+def data_member(archive: zipfile.ZipFile) -> str:
+    """The one file that is not a note beside the data."""
+    names = [name for name in archive.namelist() if not _NOT_DATA.search(name)]
+    if len(names) > 1:
+        names = [name for name in names if re.search(r"(?i)edge|(^|/)out\.", name)] or names
+    if len(names) != 1:
+        held = ", ".join(map(repr, names[:5])) or "no data file"
+        raise InputError(f"the zip file holds {held}. Unpack it and give the one with the edges.")
+    return names[0]

@@ -3,7 +3,7 @@
 import itertools
 import os
 import unicodedata
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 import pyarrow as pa
@@ -17,17 +17,30 @@ from ..graph.reading import Reading
 from ..locations import display_name
 from ..notices import inform, verbatim, warn
 from .dispatch import read_part
-from .examples import example
 from .files import blaming, list_parts
-from .formats.assembly import graph_of
+from .formats.document import graph_of
 from .labels import Numbered, is_plain_integer
-from .objects import document_of
+from .objects import document_of, example
 from .options import Choices, Column
-from .tables.edges import Rows, Tally
+from .tables.edges import EdgeCollector, Tally
 from .tables.layout import EDGE_LIST, SEPARATOR_NAMES, Layout
 from .tables.parquet import PARQUET
 
 MAX_LABEL_BYTES = 1 << 16
+
+
+class LoadedGraph(Protocol):
+    """What the driver knows of a graph, whether it holds the edges or the vertex tables do."""
+
+    labels: pa.Array
+    directed: bool
+    reading: Reading
+
+    @property
+    def num_vertices(self) -> int: ...
+
+    @property
+    def num_edges(self) -> int: ...
 
 
 def read_graph(
@@ -84,7 +97,7 @@ def _from_object(source: Any, choices: Choices, directed: bool) -> Graph:
 
 
 def _from_files(location: str, choices: Choices, directed: bool) -> Graph:
-    parts, rows = list_parts(location), Rows()
+    parts, rows = list_parts(location), EdgeCollector()
     documents = [read_part(part, rows, choices, alone=len(parts) == 1) for part in parts]
     with blaming(display_name(location)):
         if documents[0]:
@@ -95,7 +108,7 @@ def _from_files(location: str, choices: Choices, directed: bool) -> Graph:
         assert layout
         numbered = rows.numbered(layout, marks)
     pa.default_memory_pool().release_unused()  # before the adjacency lists take their memory
-    for notice in _miscount(layout, numbered) + notices(layout, numbered.labels):
+    for notice in _miscount(layout, numbered) + warnings_about(layout, numbered.labels):
         warn(notice)
     graph = from_edges(
         *numbered, directed and not layout.symmetric, reading=reading_of(rows.tally, len(parts))
@@ -103,8 +116,8 @@ def _from_files(location: str, choices: Choices, directed: bool) -> Graph:
     return with_both_arcs(graph) if directed and layout.symmetric else graph
 
 
-def announce(graph: Any, location: str) -> None:
-    """Hold the labels to their limit, and say what was done."""
+def announce(graph: LoadedGraph, location: str) -> None:
+    """Refuse labels that are too long, and log what was read."""
     name, reading = verbatim(display_name(location)), graph.reading
     if not pa.types.is_integer(graph.labels.type):
         lengths = to_numpy(pc.binary_length(graph.labels))
@@ -165,7 +178,7 @@ def _miscount(layout: Layout, numbered: Numbered) -> list[str]:
     ]
 
 
-def notices(layout: Layout, labels: pa.Array) -> list[str]:
+def warnings_about(layout: Layout, labels: pa.Array) -> list[str]:
     """The guesses that were made, and signs that the file means something else than was read."""
     notices = list(layout.notices)
     if layout.format != EDGE_LIST or layout.bipartite:

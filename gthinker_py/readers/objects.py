@@ -1,4 +1,4 @@
-"""Graphs that are already in memory. The libraries that they come from are never imported here."""
+"""Graphs that are already in memory, and the examples. No library is imported to recognise its objects."""
 
 import numbers
 import sys
@@ -10,13 +10,14 @@ import pyarrow as pa
 
 from ..arrays import one_chunk, text_array, to_arrow
 from ..errors import InputError
-from .formats.document import Document, numbered
+from .formats.document import Document, serial_labels
 from .formats.matrices import from_cells, with_names
 from .options import Choices
 from .tables import columns
 from .tables.parquet import numeric_weights, sample_rows
 
 Objects = dict[str, Any] | None  # the caller's node behind each label, where the two differ
+EXAMPLES = {"karate": "karate_club_graph", "les-miserables": "les_miserables_graph"}
 
 
 def _is(value: Any, module: str, *names: str) -> bool:
@@ -106,7 +107,7 @@ def _from_rows(
 def _from_igraph(graph: Any, choices: Choices) -> tuple[Document, Objects]:
     keys = [key for key in ("name", "_nx_name") if key in graph.vs.attributes()]
     named = keys and len(set(graph.vs[keys[0]]) - {None}) == graph.vcount()
-    labels, objects = _labels(graph.vs[keys[0]]) if named else (numbered(graph.vcount(), 0), None)
+    labels, objects = _labels(graph.vs[keys[0]]) if named else (serial_labels(graph.vcount(), 0), None)
     sources, targets = np.array(graph.get_edgelist(), np.int64).reshape(-1, 2).T
     key = choices.weight or "weight"
     weights = _weights(graph.es[key], choices) if key in graph.es.attributes() else None
@@ -122,7 +123,7 @@ def _from_sparse(matrix: Any, choices: Choices) -> Document:
     linked = present if choices.min_weight is None else present & choices.passes(cells.data)
     document = Document(
         "sparse matrix",
-        numbered(cells.shape[0], 0),
+        serial_labels(cells.shape[0], 0),
         cells.row[linked],
         cells.col[linked],
         cells.data[linked],
@@ -223,3 +224,13 @@ def _plain(values: Any) -> Any:
     except pa.ArrowInvalid:
         pass
     return values.to_pylist()
+
+
+def example(name: str) -> Any:
+    """The graph behind `example:NAME`, from NetworkX's own data."""
+    if name not in EXAMPLES:
+        known = " and ".join(f"example:{known}" for known in EXAMPLES)
+        raise InputError(f"There is no example called {name!r}. There are {known}.")
+    import networkx
+
+    return getattr(networkx, EXAMPLES[name])()

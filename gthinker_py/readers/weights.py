@@ -20,14 +20,13 @@ from ..graph import Graph
 from ..notices import inform, muted_warnings, warn
 from .detection import binary_format
 from .dispatch import read_part
-from .examples import example
-from .files import Part, blaming, list_parts, open_part
+from .files import InputFile, blaming, list_parts, open_part
 from .formats.document import Document
 from .labels import Edges
-from .objects import document_of
+from .objects import document_of, example
 from .options import Choices
 from .tables.blocks import Block
-from .tables.edges import Rows
+from .tables.edges import EdgeCollector
 from .tables.layout import DENSE_MATRIX, Layout
 from .tables.parquet import numeric_weights, open_parquet, parquet_edges, parquet_layout
 from .tables.parser import parse_block
@@ -86,7 +85,7 @@ def edge_weights(
     return found.at(ends, by_magnitude=thresholded and choices.absolute)
 
 
-class _Weights(Rows):
+class _Weights(EdgeCollector):
     """Takes the place of a table's rows, and keeps only the weights of the edges among `labels`."""
 
     def __init__(self, labels: pa.Array, directed: bool) -> None:
@@ -157,7 +156,7 @@ def _read(source: object, choices: Choices, found: _Weights) -> None:
             found.add_document(document)
 
 
-def _read_parquet(part: Part, choices: Choices, found: _Weights) -> bool:
+def _read_parquet(part: InputFile, choices: Choices, found: _Weights) -> bool:
     """False if the part is in another format."""
     with blaming(part.name), open_part(part) as stream:
         if binary_format(stream.head) != "parquet":

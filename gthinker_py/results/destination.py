@@ -5,7 +5,7 @@ import os
 import shutil
 import tempfile
 from collections.abc import Iterator
-from typing import IO, Any
+from typing import IO, TYPE_CHECKING, Any
 
 import pyarrow as pa
 
@@ -13,6 +13,9 @@ from ..errors import InputError, is_full_disk
 from ..locations import display_name, resolve
 from ..notices import verbatim
 from .drafts import draft_beside, open_unnamed, remove_abandoned, replacing
+
+if TYPE_CHECKING:
+    from pyarrow.fs import FileSystem
 
 Location = str | os.PathLike[str]
 
@@ -72,23 +75,23 @@ class Destination:
         """A file whose bytes replace the destination if the block ends without an error."""
         with self._blaming():
             self._tidy_folder()
-            with self._upload() if self.filesystem else replacing(self._target) as file:
+            with self._upload(self.filesystem) if self.filesystem else replacing(self._target) as file:
                 yield file
 
     @contextlib.contextmanager
-    def _upload(self) -> Iterator[IO[bytes]]:
+    def _upload(self, store: "FileSystem") -> Iterator[IO[bytes]]:
         # Arrow completes an upload even after an error, so it goes under another name first.
         draft = draft_beside(self.path)
         with tempfile.TemporaryFile(prefix="gthinker-output-") as file:
             yield file
             file.seek(0)
             try:
-                with self.filesystem.open_output_stream(draft, compression=None) as stream:
+                with store.open_output_stream(draft, compression=None) as stream:
                     shutil.copyfileobj(file, stream, 8 << 20)
-                self.filesystem.move(draft, self.path)
+                store.move(draft, self.path)
             except BaseException:
                 with contextlib.suppress(OSError):
-                    self.filesystem.delete_file(draft)
+                    store.delete_file(draft)
                 raise
 
     @property

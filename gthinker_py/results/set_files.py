@@ -13,7 +13,7 @@ from ..graph import Graph
 from ..locations import display_name
 from ..notices import verbatim
 from ..readers.detection import binary_format
-from ..readers.files import Part, blaming, list_parts, open_part
+from ..readers.files import InputFile, blaming, list_parts, open_part
 from ..readers.tables.blocks import cut_blocks, to_utf8
 from .destination import Location
 from .result import open_result, read_result
@@ -61,7 +61,7 @@ def _read_files(path: Location) -> list[tuple[str, list[list[Any]]]]:
     return files
 
 
-def _text_of(part: Part) -> str | None:
+def _text_of(part: InputFile) -> str | None:
     """None for Parquet."""
     with blaming(part.name), open_part(part) as stream:
         if binary_format(stream.head) == "parquet":

@@ -6,7 +6,7 @@ from ...arrays import to_arrow
 from ...errors import InputError
 from ..labels import as_integers
 from ..options import Choices
-from .document import Document, Words, check_declared, numbered
+from .document import Document, Words, check_declared, serial_labels
 
 
 def _check_count(found: int, declared: int, what: str) -> None:
@@ -32,7 +32,9 @@ def read_metis(data: bytes, choices: Choices) -> Document:
     targets = body.integers(is_neighbor, 1, vertices) - 1
     _check_count(len(targets), 2 * edges, "neighbours")
     weights = body.weights((places >= 0) & ~is_neighbor) if step > 1 else None
-    return Document("METIS", numbered(vertices), body.rows[is_neighbor], targets, weights, at_both_ends=True)
+    return Document(
+        "METIS", serial_labels(vertices), body.rows[is_neighbor], targets, weights, at_both_ends=True
+    )
 
 
 def read_fastqc(data: bytes, choices: Choices) -> Document:
@@ -48,7 +50,7 @@ def read_fastqc(data: bytes, choices: Choices) -> Document:
         _check_count(int(is_neighbor.sum()), 2 * edges, "neighbours")
     return Document(
         "FastQC adjacency lists",
-        numbered(vertices, 0),
+        serial_labels(vertices, 0),
         body.rows[is_neighbor],
         values[is_neighbor],
         at_both_ends=True,
@@ -63,7 +65,7 @@ def read_rows(data: bytes, choices: Choices) -> Document:
         row = int(words.rows[targets.argmax()])
         check_declared(vertices, len(data), int(words.numbers[row]), words.lines[row].as_py())
     return Document(
-        "adjacency rows", numbered(vertices, 0), words.rows, targets, arcs=None, at_both_ends=True
+        "adjacency rows", serial_labels(vertices, 0), words.rows, targets, arcs=None, at_both_ends=True
     )
 
 
@@ -106,4 +108,6 @@ def read_iterqc(data: bytes, choices: Choices) -> Document:
     degrees, targets = values[3 : 3 + vertices], values[3 + vertices :]
     if len(values) != 3 + vertices + ends or degrees.sum() != ends or targets.max(initial=0) >= vertices:
         raise InputError("this is a binary file, and no whole graph in IterQC's format.")
-    return Document("IterQC binary", numbered(vertices, 0), np.repeat(np.arange(vertices), degrees), targets)
+    return Document(
+        "IterQC binary", serial_labels(vertices, 0), np.repeat(np.arange(vertices), degrees), targets
+    )

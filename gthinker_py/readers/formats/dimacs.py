@@ -9,7 +9,7 @@ from ...arrays import to_numpy
 from ...errors import InputError
 from ..options import Choices
 from ..tables.blocks import bad_line
-from .document import Document, Words, check_declared, numbered
+from .document import Document, Words, check_declared, serial_labels
 
 
 def read_dimacs(data: bytes, choices: Choices) -> Document:
@@ -32,5 +32,10 @@ def read_dimacs(data: bytes, choices: Choices) -> Document:
         body.weights(body.places == 3) if choices.min_weight is not None and (body.counts > 3).all() else None
     )
     return Document(
-        "DIMACS", numbered(vertices), sources, targets, weights, to_numpy(pc.starts_with(body.lines, "a"))
+        "DIMACS",
+        serial_labels(vertices),
+        sources,
+        targets,
+        weights,
+        to_numpy(pc.starts_with(body.lines, "a")),
     )

@@ -14,7 +14,7 @@ from ..tables.blocks import Block, bad_line, lines_of, to_utf8
 from ..tables.columns import matrix_key
 from ..tables.layout import DENSE_MATRIX, Layout
 from ..tables.parser import split_rows, unquoted
-from .document import Document, Words, numbered
+from .document import Document, Words, serial_labels
 
 
 def from_cells(rows: Iterable[np.ndarray], choices: Choices) -> Document:
@@ -41,7 +41,7 @@ def from_cells(rows: Iterable[np.ndarray], choices: Choices) -> Document:
     sources, targets = np.hstack(ends)
     return Document(
         DENSE_MATRIX,
-        numbered(first, 0),
+        serial_labels(first, 0),
         sources,
         targets,
         np.concatenate(weights),
@@ -127,5 +127,5 @@ def read_market_array(data: bytes, choices: Choices) -> Document:
         cells[np.triu_indices(height, int(skew))] = values
         cells = np.where(cells, cells, cells.T)
     document = from_cells([cells], choices)
-    document.labels, document.format = numbered(height), "Matrix Market array"
+    document.labels, document.format = serial_labels(height), "Matrix Market array"
     return with_names(document, None, None, cells.shape[1])

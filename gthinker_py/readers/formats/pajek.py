@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 from ...arrays import to_numpy
 from ...errors import InputError
 from ..options import Choices
-from .document import Document, Words, check_declared, names_or_ids, numbered
+from .document import Document, Words, check_declared, names_or_ids, serial_labels
 
 _VERTEX = re.compile(r'([0-9]{1,18})(?:\s+(?:"(.*?)"(?=\s|$)|(\S+)))?')
 
@@ -43,7 +43,7 @@ def read_pajek(data: bytes, choices: Choices) -> Document:
 
 def _labels(body: Words, count: int) -> pa.Array:
     if not len(body.counts):
-        return numbered(count)
+        return serial_labels(count)
     names: list[str | None] = [None] * count
     for place, line in zip(body.integers(body.places == 0, 1, count), body.lines.to_pylist(), strict=True):
         vertex = _VERTEX.match(line)

@@ -11,12 +11,12 @@ from ...kernels.graph.cores import Order
 from ...locations import display_name
 from ...notices import warn
 from ..files import blaming, list_parts
-from ..load import announce, notices, reading_of
+from ..load import announce, reading_of, warnings_about
 from ..options import Choices
 from . import peeling
-from .building import build_lists
+from .distribution import is_table_of_edges, size_of, spread_rows
 from .numbering import number_across
-from .parsing import is_table_of_edges, size_of, spread_rows
+from .shuffle import build_lists
 
 _WORTH_PARTITIONING = 32 << 20  # bytes; one process reads less than this in a second or two
 
@@ -52,7 +52,7 @@ class PartitionedGraph:
         repeats = tally.edges - built.loops - built.edges // (1 + (directed and layout.symmetric))
         reading = reading_of(tally, len(parts))
         self.reading = dataclasses.replace(reading, loops_dropped=built.loops, repeats_dropped=repeats)
-        for notice in notices(layout, self.labels):
+        for notice in warnings_about(layout, self.labels):
             warn(notice)
         announce(self, source)
 

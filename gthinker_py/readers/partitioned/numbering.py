@@ -1,8 +1,10 @@
 """Numbering labels across tables. Each table owns a range of labels, so numbers follow label order."""
 
+from __future__ import annotations
+
 import bisect
 import dataclasses
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pyarrow as pa
@@ -14,11 +16,15 @@ from ...graph.build import MAX_VERTICES
 from ..labels import number_labels
 from ..tables.layout import Layout
 
+if TYPE_CHECKING:  # Ray may be imported only once its environment is set
+    from ...cluster.transport.actors import TableActor
+    from ...cluster.transport.ray_pool import RayPool
+
 _SAMPLES = 256
 
 
 @dataclasses.dataclass
-class Share:
+class EdgeShard:
     """One table's edges. Vertex v of them is `labels[v]`, and is `numbers[v]` in the whole graph."""
 
     sources: np.ndarray
@@ -29,8 +35,8 @@ class Share:
     replies: list[np.ndarray] = dataclasses.field(default_factory=list)
 
 
-def number_across(pool: Any, layout: Layout, marks: list[str]) -> pa.Array:
-    """Leave a numbered Share on each table, and return all labels."""
+def number_across(pool: RayPool, layout: Layout, marks: list[str]) -> pa.Array:
+    """Leave a numbered EdgeShard on each table, and return all labels."""
     as_text = any(pool.on_tables(_number_own, layout, marks))
     samples = sorted(label for sample in pool.on_tables(_sample, as_text) for label in sample)
     splitters = [samples[len(samples) * number // len(pool.tables)] for number in range(1, len(pool.tables))]
@@ -42,23 +48,23 @@ def number_across(pool: Any, layout: Layout, marks: list[str]) -> pa.Array:
     return pa.concat_arrays([labels for labels in ranges if len(labels)])
 
 
-def _number_own(table: Any, layout: Layout, marks: list[str]) -> bool:
-    table.state = Share(*table.state.numbered(layout, marks))
+def _number_own(table: TableActor, layout: Layout, marks: list[str]) -> bool:
+    table.state = EdgeShard(*table.state.numbered(layout, marks))
     pa.default_memory_pool().release_unused()
     return not pa.types.is_integer(table.state.labels.type)
 
 
-def _sample(table: Any, as_text: bool) -> list[Any]:
-    share: Share = table.state
-    if as_text and pa.types.is_integer(share.labels.type):
-        texts = share.labels.cast(pa.large_string())
-        share.order = to_numpy(pc.sort_indices(texts))
-        share.labels = one_chunk(texts.take(to_arrow(share.order)))
-    step = len(share.labels) // _SAMPLES + 1
-    return [share.labels[place].as_py() for place in range(0, len(share.labels), step)]
+def _sample(table: TableActor, as_text: bool) -> list[Any]:
+    shard: EdgeShard = table.state
+    if as_text and pa.types.is_integer(shard.labels.type):
+        texts = shard.labels.cast(pa.large_string())
+        shard.order = to_numpy(pc.sort_indices(texts))
+        shard.labels = one_chunk(texts.take(to_arrow(shard.order)))
+    step = len(shard.labels) // _SAMPLES + 1
+    return [shard.labels[place].as_py() for place in range(0, len(shard.labels), step)]
 
 
-def _send_labels(table: Any, splitters: list[Any]) -> list[pa.Array]:
+def _send_labels(table: TableActor, splitters: list[Any]) -> list[pa.Array]:
     labels = table.state.labels
     cuts = [bisect.bisect_left(labels, splitter, key=lambda label: label.as_py()) for splitter in splitters]
     # A slice would be pickled with all of its buffer.
@@ -68,19 +74,19 @@ def _send_labels(table: Any, splitters: list[Any]) -> list[pa.Array]:
     ]
 
 
-def _merge_labels(table: Any, *pieces: pa.Array) -> pa.Array:
+def _merge_labels(table: TableActor, *pieces: pa.Array) -> pa.Array:
     numbers, labels = number_labels(pieces)
     table.state.replies = np.split(numbers, np.cumsum([len(piece) for piece in pieces])[:-1])
     return labels
 
 
-def _send_numbers(table: Any, starts: list[int]) -> list[np.ndarray]:
+def _send_numbers(table: TableActor, starts: list[int]) -> list[np.ndarray]:
     return [numbers + starts[table.number] for numbers in table.state.replies]
 
 
-def _take_numbers(table: Any, *pieces: np.ndarray) -> None:
-    share: Share = table.state
-    share.numbers, share.replies, share.labels = np.concatenate(pieces), [], None
-    if share.order is not None:
-        share.numbers[share.order] = share.numbers.copy()
+def _take_numbers(table: TableActor, *pieces: np.ndarray) -> None:
+    shard: EdgeShard = table.state
+    shard.numbers, shard.replies, shard.labels = np.concatenate(pieces), [], None
+    if shard.order is not None:
+        shard.numbers[shard.order] = shard.numbers.copy()
     pa.default_memory_pool().release_unused()

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from ...cluster.tables.lists import Lists, gather, joined
-from .building import Adjacency, by_owner
+from ...cluster.tables.lists import AdjacencyLists, gather, joined
+from .shuffle import PartitionLists, by_owner
 
 _SHARE_PER_ROUND = 0.15
 _MOST_STRIPPING_ROUNDS = 200  # a long path loses two vertices a round, and what is left only costs time
@@ -66,7 +66,7 @@ def _begin(table: Any) -> tuple[np.ndarray, ...]:
 
 
 def _remove(table: Any, limit: int) -> list[np.ndarray]:
-    lists: Adjacency = table.state
+    lists: PartitionLists = table.state
     degrees = lists.work.degrees
     rows = np.flatnonzero(degrees <= limit)
     lists.work.removed = (rows * table.partitions + table.number).astype(np.int32), degrees[rows]
@@ -87,7 +87,7 @@ def _decrement(table: Any, *pieces: np.ndarray) -> tuple[np.ndarray, ...]:
 class _Move:
     numbers: np.ndarray
     chunks: list[np.ndarray]
-    received: list[Lists] = dataclasses.field(default_factory=list)
+    received: list[AdjacencyLists] = dataclasses.field(default_factory=list)
 
 
 def _begin_move(table: Any, numbers: np.ndarray) -> int:
@@ -96,7 +96,7 @@ def _begin_move(table: Any, numbers: np.ndarray) -> int:
     return len(table.state.work.chunks)
 
 
-def _send_lists(table: Any) -> list[Lists]:
+def _send_lists(table: Any) -> list[AdjacencyLists]:
     move: _Move = table.state.work
     old = table.state.lists(move.chunks.pop() if move.chunks else np.empty(0, np.int64))
     vertices, neighbors = move.numbers[old.vertices], move.numbers[old.neighbors]
@@ -112,7 +112,7 @@ def _send_lists(table: Any) -> list[Lists]:
     return [gather(vertices[own], starts[own], lengths[own], *entries) for own in owned]
 
 
-def _take_lists(table: Any, *pieces: Lists) -> None:
+def _take_lists(table: Any, *pieces: AdjacencyLists) -> None:
     table.state.work.received.append(joined(list(pieces)))
 
 

@@ -9,7 +9,7 @@ from ...errors import InputError
 from ..detection import NotAnEdgeList
 from ..options import Choices, column_index
 
-Rows = Sequence[Sequence[str]]
+Sample = Sequence[Sequence[str]]  # the fields of a table's first rows
 
 # Source, target, weight and time. A wider table has to show which of its columns are the endpoints.
 _USUAL_WIDTH = 4
@@ -57,11 +57,11 @@ def is_number(field: str) -> bool:
     return re.fullmatch(r"[-+]?([0-9]+[.,]?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?", field) is not None
 
 
-def column(rows: Rows, index: int) -> list[str]:
+def column(rows: Sample, index: int) -> list[str]:
     return [row[index] for row in rows if index < len(row) and row[index]]
 
 
-def share_labels(rows: Rows, first: int, second: int) -> bool:
+def share_labels(rows: Sample, first: int, second: int) -> bool:
     return not set(column(rows, first)).isdisjoint(column(rows, second))
 
 
@@ -98,7 +98,7 @@ def names_roles(row: Sequence[str]) -> bool:
     return _by_role(row, _ROLES) is not None
 
 
-def names_endpoints(row: Sequence[str], body: Rows) -> bool:
+def names_endpoints(row: Sequence[str], body: Sample) -> bool:
     """Whether the row holds the usual names for endpoints, rather than labels that look like them."""
     if names_roles(row):
         return True
@@ -114,7 +114,7 @@ def names_endpoints(row: Sequence[str], body: Rows) -> bool:
     )
 
 
-def is_header(row: Sequence[str], body: Rows) -> bool:
+def is_header(row: Sequence[str], body: Sample) -> bool:
     if names_endpoints(row, body):
         return True
     if not body:
@@ -139,7 +139,7 @@ def is_cell(field: str) -> bool:
     return is_number(field) or field.lower() in _MISSING
 
 
-def matrix_shape(rows: Rows, whole: bool, forced: bool) -> tuple[Sequence[str], bool] | None:
+def matrix_shape(rows: Sample, whole: bool, forced: bool) -> tuple[Sequence[str], bool] | None:
     """If the rows are a dense matrix: its column names, if any, and whether its rows have names.
 
     `whole` says that these are all the file's rows, and `forced` that the user calls it a matrix.
@@ -155,7 +155,7 @@ def matrix_shape(rows: Rows, whole: bool, forced: bool) -> tuple[Sequence[str], 
     ) + top  # R names no corner
     numeric_top = all(map(is_cell, top[1:]))
 
-    def diagonal(cells: Rows, skipped: int) -> bool:
+    def diagonal(cells: Sample, skipped: int) -> bool:
         square = len(cells) == width - skipped if whole else len(cells) <= width - skipped
         values = {"".join(row[index + skipped : index + skipped + 1]) for index, row in enumerate(cells)}
         return (
@@ -188,7 +188,7 @@ def matrix_shape(rows: Rows, whole: bool, forced: bool) -> tuple[Sequence[str], 
     return ((), False) if forced or (regular and (binary or diagonal(rows, 0))) else None
 
 
-def choose_weight(names: Sequence[str], rows: Rows, ends: tuple[int, int], choices: Choices) -> int | None:
+def choose_weight(names: Sequence[str], rows: Sample, ends: tuple[int, int], choices: Choices) -> int | None:
     """The column that `min_weight` applies to."""
     if choices.min_weight is None:
         return None
@@ -213,7 +213,7 @@ def choose_weight(names: Sequence[str], rows: Rows, ends: tuple[int, int], choic
     return (named or numeric)[0]
 
 
-def choose_endpoints(names: Sequence[str], rows: Rows, choices: Choices) -> tuple[int, int]:
+def choose_endpoints(names: Sequence[str], rows: Sample, choices: Choices) -> tuple[int, int]:
     """The source and target columns. `names` is the header, or empty."""
     width = max(len(names), *map(len, rows), 0)
     if choices.source is not None and choices.target is not None:
@@ -247,12 +247,12 @@ def choose_endpoints(names: Sequence[str], rows: Rows, choices: Choices) -> tupl
     return first, second
 
 
-def _all_differ(rows: Rows, index: int) -> bool:
+def _all_differ(rows: Sample, index: int) -> bool:
     values = column(rows, index)
     return len(set(values)) == len(values)
 
 
-def _first_two_are_evident(rows: Rows, used: list[int], named: bool) -> bool:
+def _first_two_are_evident(rows: Sample, used: list[int], named: bool) -> bool:
     first, second, third = used[:3]
     linked = share_labels(rows, first, second)
     if len(used) > _USUAL_WIDTH and not any(field.startswith("{") for field in column(rows, third)):

@@ -58,7 +58,10 @@ class Tally:
         self.target_marks |= other.target_marks
 
     def settle(self) -> list[str]:
-        """The marks that open labels: those that also open a target, or most rows. It checks the whole."""
+        """Check the whole source, and return the comment marks that turned out to start labels.
+
+        A mark starts labels if it also starts some target, or most rows.
+        """
         total, marks = self.edges + self.marked.total(), []
         for mark, count in self.marked.items():
             if (count > 2 and 2 * count > total) or mark in self.target_marks:
@@ -81,7 +84,9 @@ class Tally:
         return marks
 
 
-class Rows:
+class EdgeCollector:
+    """The edges that one process has parsed, by their labels, until all can be numbered."""
+
     def __init__(self) -> None:
         self.tally = Tally()
         self._batches: list[Edges] = []
@@ -118,7 +123,7 @@ class Rows:
         """Wait until the rows that were added are in the tally."""
 
     def numbered(self, layout: Layout, marks: list[str]) -> Numbered:
-        """Give up the rows, with those that open with `marks`, as numbered edges."""
+        """The numbered edges, including the rows that start with one of `marks`. It empties the collector."""
         batches = self._batches + [
             Edges(*map(compact, edges)) for mark, edges in self._marked if mark in marks
         ]

@@ -1,26 +1,32 @@
-"""From each table's share of the edges to the adjacency lists of its hash partition.
+"""From each table's shard of the edges to the adjacency lists of its hash partition.
 
 An edge travels to both its ends as one integer each: the row, the neighbour and the direction. Sorting
 those gives ascending lists with every repeat beside its twin.
 """
 
+from __future__ import annotations
+
 import dataclasses
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from ...arrays import read_only
-from ...cluster.tables.lists import Lists, lists_of
+from ...cluster.tables.lists import AdjacencyLists, lists_of
 from ...kernels.graph.csr import IN, OUT
 from ...kernels.graph.labels import sum_hashes
 from ...kernels.graph.renumbering import offsets_of
-from .numbering import Share
+from .numbering import EdgeShard
+
+if TYPE_CHECKING:  # Ray may be imported only once its environment is set
+    from ...cluster.transport.actors import TableActor
+    from ...cluster.transport.ray_pool import RayPool
 
 CHUNK = 1 << 19  # entries that a table sends or works on at a time
 
 
 @dataclasses.dataclass
-class Adjacency:
+class PartitionLists:
     """Row r holds the list of vertex `r * partitions + number`."""
 
     number: int
@@ -30,7 +36,7 @@ class Adjacency:
     directions: np.ndarray
     work: Any = None  # of the step under way
 
-    def lists(self, rows: np.ndarray) -> Lists:
+    def lists(self, rows: np.ndarray) -> AdjacencyLists:
         return lists_of(
             rows * self.partitions + self.number, rows, self.offsets, self.neighbors, self.directions
         )
@@ -41,7 +47,7 @@ class Adjacency:
         return np.split(rows, np.flatnonzero(np.diff(ends // CHUNK)) + 1)
 
 
-class Built(NamedTuple):
+class GraphTotals(NamedTuple):
     edges: int
     loops: int
     fingerprint: str
@@ -54,12 +60,12 @@ class _Shuffle:
     loops: int = 0
 
 
-def build_lists(pool: Any, hashes: np.ndarray, directed: bool, symmetric: bool) -> Built:
+def build_lists(pool: RayPool, hashes: np.ndarray, directed: bool, symmetric: bool) -> GraphTotals:
     for _ in range(max(pool.on_tables(_begin))):
         pool.exchange(_send_edges, _take_edges, symmetric)
     ends, loops = map(sum, zip(*pool.on_tables(_sort, len(hashes), directed), strict=True))
     fingerprint = sum(pool.on_tables(_fingerprint, hashes)) % 2**64
-    return Built(ends if directed else ends // 2, loops, f"{fingerprint:016x}")
+    return GraphTotals(ends if directed else ends // 2, loops, f"{fingerprint:016x}")
 
 
 def by_owner(vertices: np.ndarray, values: np.ndarray, partitions: int) -> list[np.ndarray]:
@@ -69,14 +75,14 @@ def by_owner(vertices: np.ndarray, values: np.ndarray, partitions: int) -> list[
     )
 
 
-def _begin(table: Any) -> int:
-    share: Share = table.state
-    chunks = (slice(start, start + CHUNK) for start in range(0, len(share.sources), CHUNK))
-    table.state = _Shuffle([share.numbers[np.stack([share.sources[at], share.targets[at]])] for at in chunks])
+def _begin(table: TableActor) -> int:
+    shard: EdgeShard = table.state
+    chunks = (slice(start, start + CHUNK) for start in range(0, len(shard.sources), CHUNK))
+    table.state = _Shuffle([shard.numbers[np.stack([shard.sources[at], shard.targets[at]])] for at in chunks])
     return len(table.state.unsent)
 
 
-def _send_edges(table: Any, symmetric: bool) -> list[np.ndarray]:
+def _send_edges(table: TableActor, symmetric: bool) -> list[np.ndarray]:
     sources, targets = table.state.unsent.pop() if table.state.unsent else np.empty((2, 0), np.int32)
     proper = sources != targets
     table.state.loops += len(proper) - int(proper.sum())
@@ -89,11 +95,11 @@ def _send_edges(table: Any, symmetric: bool) -> list[np.ndarray]:
     return by_owner(owners, keys, table.partitions)
 
 
-def _take_edges(table: Any, *pieces: np.ndarray) -> None:
+def _take_edges(table: TableActor, *pieces: np.ndarray) -> None:
     table.state.received.append(np.concatenate(pieces))
 
 
-def _sort(table: Any, num_vertices: int, directed: bool) -> tuple[int, int]:
+def _sort(table: TableActor, num_vertices: int, directed: bool) -> tuple[int, int]:
     """Returns the entries that count as edges, and the self-loops that were dropped."""
     received, loops, table.state = table.state.received, table.state.loops, None
     for keys in received:
@@ -115,7 +121,7 @@ def _sort(table: Any, num_vertices: int, directed: bool) -> tuple[int, int]:
         counts = np.bincount((keys >> 33).astype(np.int64) - first)
         lengths[first : first + len(counts)] = counts
     arrays = read_only(offsets_of(lengths)), read_only(neighbors[free:]), read_only(directions[free:])
-    table.state = Adjacency(table.number, table.partitions, *arrays)
+    table.state = PartitionLists(table.number, table.partitions, *arrays)
     return int(np.count_nonzero(directions[free:] & OUT)) if directed else total - free, loops
 
 
@@ -127,6 +133,6 @@ def _cut_off(keys: np.ndarray, least: np.uint64) -> np.ndarray:
     return tail
 
 
-def _fingerprint(table: Any, hashes: np.ndarray) -> int:
+def _fingerprint(table: TableActor, hashes: np.ndarray) -> int:
     own, lists = read_only(hashes[table.number :: table.partitions]), table.state
     return int(sum_hashes(own, read_only(hashes), lists.offsets, lists.neighbors, lists.directions))

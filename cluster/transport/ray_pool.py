@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import ray
 from numpy.typing import NDArray
+from ray.actor import ActorHandle
 
 from ..app import App
 from ..errors import ClusterError, Lost
@@ -15,38 +16,38 @@ from ..pickling import dumps_with_code
 from ..settings import Settings
 from ..tables.lists import lists_of
 from ..tasks import Report, Task
-from .actor_manager import Staff, answers
+from .actor_manager import ActorManager, answers
 
-_MOST_SETBACKS = 12  # losses with no task finished between them
+_MOST_LOSSES = 12  # losses with no task finished between them
 
 
 class RayPool:
     can_fail = True
 
     def __init__(self, settings: Settings, private: bool) -> None:
-        self._staff = Staff(settings, private)
-        self.hire, self.close = self._staff.hire, self._staff.close
-        self._job = self._setbacks = 0
+        self._actors = ActorManager(settings, private)
+        self.start_actors, self.close = self._actors.start_actors, self._actors.close
+        self._job = self._losses = 0
         self._graph = (0, 0, False)
-        self._damaged = True  # nobody has seen the first tables answer yet
+        self._needs_repair = True  # nobody has seen the first tables answer yet
         self._turns = itertools.count()
 
     @property
     def threads(self) -> dict[int, int]:
-        return self._staff.threads
+        return self._actors.threads
 
     @property
-    def tables(self) -> list[Any]:
-        return self._staff.tables
+    def tables(self) -> list[ActorHandle]:
+        return self._actors.tables
 
     def repair(self) -> int:
         """Replace the dead. The number that is returned changes whenever a table was lost."""
-        if self._setbacks > _MOST_SETBACKS:
+        if self._losses > _MOST_LOSSES:
             raise ClusterError("Processes of the cluster keep dying. The nodes may be short of memory.")
-        if self._damaged or not self.threads:
-            self._staff.repair()
-            self._damaged = False
-        return self._staff.tables_replaced
+        if self._needs_repair or not self.threads:
+            self._actors.repair()
+            self._needs_repair = False
+        return self._actors.tables_replaced
 
     @contextlib.contextmanager
     def _translated(self) -> Iterator[None]:
@@ -57,7 +58,7 @@ class RayPool:
             cause = error.cause if isinstance(error, ray.exceptions.RayTaskError) else error
             if not isinstance(cause, ray.exceptions.RayError):
                 raise cause from error
-            self._damaged, self._setbacks = True, self._setbacks + 1
+            self._needs_repair, self._losses = True, self._losses + 1
             raise Lost("A process of the cluster was lost.") from error
 
     def on_tables(self, function: Callable[..., Any], *arguments: Any) -> list[Any]:
@@ -86,11 +87,11 @@ class RayPool:
 
     def call(self, function: Callable[..., Any], *arguments: Any) -> Any:
         """Have some worker call a pure function, or call it here if that one is lost. Thread-safe."""
-        if workers := list(self._staff.workers.values()):
+        if workers := list(self._actors.workers.values()):
             try:
                 return ray.get(workers[next(self._turns) % len(workers)].call.remote(function, *arguments))
             except ray.exceptions.RayError:
-                self._damaged = True
+                self._needs_repair = True
         return function(*arguments)
 
     def publish(self, offsets: NDArray, neighbors: NDArray, directions: NDArray) -> None:
@@ -117,31 +118,31 @@ class RayPool:
     def prepare(self, app: App) -> None:
         with self._translated():
             pickled = dumps_with_code(app)
-            ray.get([worker.prepare.remote(pickled) for worker in self._staff.workers.values()])
+            ray.get([worker.prepare.remote(pickled) for worker in self._actors.workers.values()])
 
     def start(self, app: App, tasks: dict[int, list[Task]], careful_seconds: float) -> None:
         self._job += 1
         self._app, self._careful_seconds = dumps_with_code(app), careful_seconds
-        self._at_work = self._staff.workers
-        self._polls: dict[int, Any] = {}
-        self._joining: dict[int, Any] = {}
-        self._calls: list[Any] = []  # nobody waits for them, but a failed one leaves tasks in limbo
-        starts = [self._start(worker, tasks[number]) for number, worker in self._at_work.items()]
+        self._job_workers = self._actors.workers
+        self._polls: dict[int, ray.ObjectRef] = {}
+        self._joining: dict[int, ray.ObjectRef] = {}
+        self._calls: list[ray.ObjectRef] = []  # nobody waits for them, but a failed one would lose tasks
+        starts = [self._start(worker, tasks[number]) for number, worker in self._job_workers.items()]
         ray.wait(starts, num_returns=len(starts))  # or a stop could overtake one
         with self._translated():
             ray.get(starts)
 
     def give(self, worker: int, tasks: list[Task]) -> None:
         with self._translated():
-            ray.get(self._at_work[worker].adopt.remote(self._job, tasks, False))
+            ray.get(self._job_workers[worker].adopt.remote(self._job, tasks, False))
 
     def reports(self, aggregate: Any, wait: float) -> Iterator[tuple[int, Report]]:
         with self._translated():
-            self._enlist()
+            self._add_new_workers()
             if self._calls:
                 done, self._calls = ray.wait(self._calls, num_returns=len(self._calls), timeout=0)
                 ray.get(done)
-        for number, worker in self._at_work.items():
+        for number, worker in self._job_workers.items():
             if number not in self._polls:
                 self._polls[number] = worker.report.remote(self._job, aggregate, wait)
         polls = list(self._polls.values())
@@ -152,19 +153,19 @@ class RayPool:
             with self._translated():
                 report = ray.get(self._polls[number])
             del self._polls[number]
-            self._setbacks = 0 if report.commit.finished else self._setbacks + bool(report.error)
-            self._damaged |= isinstance(report.error, Lost)
+            self._losses = 0 if report.commit.finished else self._losses + bool(report.error)
+            self._needs_repair |= isinstance(report.error, Lost)
             yield number, report
 
     def order(self, victim: int, thief: int, count: int) -> None:
-        self._calls.append(self._at_work[victim].order.remote(self._job, thief, count))
+        self._calls.append(self._job_workers[victim].order.remote(self._job, thief, count))
 
     def fetch(self, victim: int, thief: int) -> None:
-        parcel = self._at_work[victim].hand_over.remote(self._job, thief)
-        self._calls.append(self._at_work[thief].adopt.remote(self._job, parcel, True))
+        transfer = self._job_workers[victim].hand_over.remote(self._job, thief)
+        self._calls.append(self._job_workers[thief].adopt.remote(self._job, transfer, True))
 
     def stop(self, gather: bool) -> list[tuple[int, Report]]:
-        stopped = {number: worker.stop.remote(self._job) for number, worker in self._at_work.items()}
+        stopped = {number: worker.stop.remote(self._job) for number, worker in self._job_workers.items()}
         if not gather:
             return []
         alive = answers(stopped).keys()
@@ -172,24 +173,24 @@ class RayPool:
         # A report builds on the one before, so a worker whose report went missing is not asked again.
         heard = [number for number in alive if number in earlier or number not in self._polls]
         last = answers(
-            {number: self._at_work[number].report.remote(self._job, None, 0, True) for number in heard}
+            {number: self._job_workers[number].report.remote(self._job, None, 0, True) for number in heard}
         )
-        for number in self._at_work.keys() - last.keys() & self._staff.workers.keys():
-            self._staff.dismiss(number)
+        for number in self._job_workers.keys() - last.keys() & self._actors.workers.keys():
+            self._actors.replace_worker(number)
         return [*earlier.items(), *last.items()]
 
-    def _start(self, worker: Any, tasks: list[Task]) -> Any:
+    def _start(self, worker: ActorHandle, tasks: list[Task]) -> ray.ObjectRef:
         return worker.start.remote(
             self._job, self._app, tasks, self._graph, self.tables, self._careful_seconds
         )
 
-    def _enlist(self) -> None:
+    def _add_new_workers(self) -> None:
         """Bring new workers into the running job once they have their compiled code. They start by stealing."""
-        self._staff.welcome()
-        workers = self._staff.workers
-        for number in workers.keys() - self._at_work.keys():
+        self._actors.poll()
+        workers = self._actors.workers
+        for number in workers.keys() - self._job_workers.keys():
             if number not in self._joining:
                 self._joining[number] = workers[number].prepare.remote(self._app)
             elif ray.wait([self._joining[number]], timeout=0)[0]:
-                self._at_work[number] = workers[number]
+                self._job_workers[number] = workers[number]
                 ray.get(self._start(workers[number], []))

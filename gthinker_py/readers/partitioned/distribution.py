@@ -1,32 +1,38 @@
 """Spreading a source's rows over the tables. Functions whose first argument is `table` run on one."""
 
+from __future__ import annotations
+
 import hashlib
 import itertools
 import os
 from collections import deque
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ...errors import InputError
 from ..dispatch import read_part
-from ..files import Part, blaming, open_part
+from ..files import InputFile, blaming, open_part
 from ..labels import Edges
 from ..options import Choices
 from ..tables.blocks import Block
-from ..tables.edges import Rows, Tally
+from ..tables.edges import EdgeCollector, Tally
 from ..tables.layout import EDGE_LIST, Layout
 from ..tables.parquet import PARQUET
+
+if TYPE_CHECKING:  # Ray may be imported only once its environment is set
+    from ...cluster.transport.actors import TableActor
+    from ...cluster.transport.ray_pool import RayPool
 
 _CALLS_PER_TABLE = 2
 
 
-def is_table_of_edges(part: Part, choices: Choices) -> bool:
+def is_table_of_edges(part: InputFile, choices: Choices) -> bool:
     """Whether the part is an edge list or Parquet, going by its head."""
 
     class Sniffed(Exception):
         pass
 
-    class Head(Rows):
+    class Head(EdgeCollector):
         def add(self, *_: Any) -> None:
             raise Sniffed
 
@@ -43,7 +49,7 @@ def is_table_of_edges(part: Part, choices: Choices) -> bool:
     return False
 
 
-def size_of(part: Part) -> int:
+def size_of(part: InputFile) -> int:
     with blaming(part.name):
         return (
             (part.filesystem.get_file_info(part.path).size or 0)
@@ -52,10 +58,10 @@ def size_of(part: Part) -> int:
         )
 
 
-def spread_rows(pool: Any, parts: list[Part], choices: Choices) -> Tally:
-    """Tables read whole parts if there are enough and they see the same files. Otherwise the driver deals."""
+def spread_rows(pool: RayPool, parts: list[InputFile], choices: Choices) -> Tally:
+    """Tables read whole parts if there are enough and they see the same files. Otherwise the driver sends blocks."""
     pool.on_tables(_begin)
-    dealer = _Dealer(pool)
+    distributor = _Distributor(pool)
     parts = [part if part.filesystem else part._replace(path=os.path.abspath(part.path)) for part in parts]
     if len(parts) >= len(pool.tables) > 1 and _all_see(pool, parts):
         numbers = itertools.cycle(range(len(pool.tables)))
@@ -64,45 +70,45 @@ def spread_rows(pool: Any, parts: list[Part], choices: Choices) -> Tally:
         ]:
             if layout := pending():
                 with blaming(part.name):
-                    dealer.tally.agree(layout)
+                    distributor.tally.agree(layout)
     else:
         for part in parts:
-            read_part(part, dealer, choices, alone=len(parts) == 1)
+            read_part(part, distributor, choices, alone=len(parts) == 1)
     for tally in pool.on_tables(_tally):
-        dealer.tally.add(tally)
-    return dealer.tally
+        distributor.tally.add(tally)
+    return distributor.tally
 
 
-class _Dealer(Rows):
+class _Distributor(EdgeCollector):
     """Hands blocks to the tables in turn, and holds only those under way."""
 
-    def __init__(self, pool: Any) -> None:
+    def __init__(self, pool: RayPool) -> None:
         super().__init__()
         self._pool, self._turns = pool, itertools.cycle(range(len(pool.tables)))
         self._pending: deque[Callable[[], Any]] = deque()
 
     def add(self, edges: Edges) -> None:
-        self._deal(Rows.add, edges)
+        self._send(EdgeCollector.add, edges)
 
     def add_block(self, layout: Layout, block: Block, wide_encoding: str | None) -> None:
-        self._deal(Rows.add_block, layout, block, wide_encoding)
+        self._send(EdgeCollector.add_block, layout, block, wide_encoding)
 
     def flush(self) -> None:
         while self._pending:
             self._pending.popleft()()
 
-    def _deal(self, *call: Any) -> None:
+    def _send(self, *call: Any) -> None:
         if len(self._pending) >= _CALLS_PER_TABLE * len(self._pool.tables):
             self._pending.popleft()()
         self._pending.append(self._pool.on_table(next(self._turns), _on_rows, *call))
 
 
-def _all_see(pool: Any, parts: list[Part]) -> bool:
+def _all_see(pool: RayPool, parts: list[InputFile]) -> bool:
     ours = _signature(None, parts)
     return ours is not None and all(theirs == ours for theirs in pool.on_tables(_signature, parts))
 
 
-def _signature(table: Any, parts: list[Part]) -> bytes | None:
+def _signature(table: TableActor | None, parts: list[InputFile]) -> bytes | None:
     """Another machine may have another file under the same name."""
     digest = hashlib.sha256()
     try:
@@ -115,19 +121,19 @@ def _signature(table: Any, parts: list[Part]) -> bytes | None:
     return digest.digest()
 
 
-def _begin(table: Any) -> None:
-    table.state = Rows()
+def _begin(table: TableActor) -> None:
+    table.state = EdgeCollector()
 
 
-def _on_rows(table: Any, method: Callable[..., None], *arguments: Any) -> None:
+def _on_rows(table: TableActor, method: Callable[..., None], *arguments: Any) -> None:
     method(table.state, *arguments)
 
 
-def _read_whole(table: Any, part: Part, choices: Choices) -> Layout | None:
+def _read_whole(table: TableActor, part: InputFile, choices: Choices) -> Layout | None:
     table.state.tally.layout = None
     read_part(part, table.state, choices, alone=False)
     return table.state.tally.layout
 
 
-def _tally(table: Any) -> Tally:
+def _tally(table: TableActor) -> Tally:
     return table.state.tally
