@@ -6,7 +6,8 @@ from ...arrays import to_arrow
 from ...errors import InputError
 from ..labels import as_integers
 from ..options import Choices
-from .document import Document, Words, check_declared, serial_labels
+from ..tables.blocks import check_declared
+from .document import Document, Words, serial_labels
 
 
 def _check_count(found: int, declared: int, what: str) -> None:

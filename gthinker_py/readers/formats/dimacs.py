@@ -8,8 +8,8 @@ import pyarrow.compute as pc
 from ...arrays import to_numpy
 from ...errors import InputError
 from ..options import Choices
-from ..tables.blocks import bad_line
-from .document import Document, Words, check_declared, serial_labels
+from ..tables.blocks import bad_line, check_declared
+from .document import Document, Words, serial_labels
 
 
 def read_dimacs(data: bytes, choices: Choices) -> Document:

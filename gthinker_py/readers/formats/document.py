@@ -20,9 +20,6 @@ from ..labels import as_integers, is_plain_integer, number_labels
 from ..options import Choices, as_weights
 from ..tables.blocks import Block, bad_line, lines_of, to_utf8
 
-# Every declared vertex takes memory, so beyond this many there must be entries to match.
-_FREE_VERTICES = 10_000_000
-_VERTICES_PER_ENTRY = 100
 WEIGHT_NAMES = ("weight", "value", "score")
 
 
@@ -38,11 +35,6 @@ class Document:
     arcs: np.ndarray | bool | None = False  # which edges have a direction; None if the format does not say
     at_both_ends: bool = False  # an edge that is listed twice is then no repeat
     too_light: int | None = None  # set if the reader has applied the threshold itself
-
-
-def check_declared(vertices: int, entries: int, number: int, text: str) -> None:
-    if vertices > min(MAX_VERTICES, max(_FREE_VERTICES, _VERTICES_PER_ENTRY * entries)):
-        raise bad_line(number, text, "declares too many vertices for its entries")
 
 
 def serial_labels(count: int, first: int = 1) -> pa.Array:

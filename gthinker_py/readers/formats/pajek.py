@@ -9,7 +9,8 @@ import pyarrow.compute as pc
 from ...arrays import to_numpy
 from ...errors import InputError
 from ..options import Choices
-from .document import Document, Words, check_declared, names_or_ids, serial_labels
+from ..tables.blocks import check_declared
+from .document import Document, Words, names_or_ids, serial_labels
 
 _VERTEX = re.compile(r'([0-9]{1,18})(?:\s+(?:"(.*?)"(?=\s|$)|(\S+)))?')
 

@@ -1,4 +1,4 @@
-"""Cutting a stream of text into blocks of whole lines, which can be parsed apart."""
+"""Cutting a stream of text into blocks of whole lines, which can be parsed apart, and refusing a bad line."""
 
 import codecs
 import re
@@ -10,6 +10,7 @@ import pyarrow as pa
 
 from ...arrays import text_from_buffers
 from ...errors import InputError
+from ...graph.build import MAX_VERTICES
 from ..files import Stream
 
 BLOCK_BYTES = 2 << 20
@@ -19,6 +20,9 @@ WINDOWS_1252 = "Windows-1252"
 QUOTED_BREAK = "\0"
 
 _MAX_QUOTED_BYTES = 1 << 16
+# Every declared vertex takes memory, so beyond this many there must be entries to match.
+_FREE_VERTICES = 10_000_000
+_VERTICES_PER_ENTRY = 100
 
 
 class Block(NamedTuple):
@@ -128,3 +132,8 @@ def bad_line(number: int, text: str, problem: str, advice: str = "") -> InputErr
     shown = text.strip().replace(QUOTED_BREAK, "\n")
     shown = shown if len(shown) <= 60 else shown[:60] + "…"
     return InputError(f"line {number} {problem}: {shown!r}. {advice}".rstrip())
+
+
+def check_declared(vertices: int, entries: int, number: int, text: str) -> None:
+    if vertices > min(MAX_VERTICES, max(_FREE_VERTICES, _VERTICES_PER_ENTRY * entries)):
+        raise bad_line(number, text, "declares too many vertices for its entries")

@@ -3,9 +3,8 @@
 import re
 
 from ...errors import InputError
-from ..formats.document import check_declared
 from ..options import Choices
-from .blocks import bad_line
+from .blocks import bad_line, check_declared
 from .layout import COMMENT_MARKS, MATRIX_MARKET, Layout, Shape
 
 
