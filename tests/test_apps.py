@@ -193,19 +193,22 @@ def faulty(tutorial, tmp_path):
     (tmp_path / "faulty.py").write_text(FAULTY)
 
 
-@pytest.mark.parametrize("remote", [False, True])
-def test_an_exception_keeps_its_traceback_and_task(gthinker, cluster, faulty, remote):
-    where = ("--address", cluster.address) if remote else ()
-    stderr = gthinker("app", "faulty:Raises", "example:karate", *where, env=cluster.env, code=1).stderr
+@pytest.mark.parametrize("remote", [False, pytest.param(True, marks=pytest.mark.cluster)])
+def test_an_exception_keeps_its_traceback_and_task(gthinker, request, faulty, remote):
+    cluster = request.getfixturevalue("cluster") if remote else None
+    where, env = (("--address", cluster.address), cluster.env) if remote else ((), None)
+    stderr = gthinker("app", "faulty:Raises", "example:karate", *where, env=env, code=1).stderr
     assert "in misbehave" in stderr and "Odd: odd" in stderr and "Raises in the task ('step', 7)." in stderr
 
 
+@pytest.mark.faults
 def test_a_task_that_kills_its_worker_ends_the_job(gthinker, cluster, faulty):
     arguments = ("app", "faulty.py:Kills", "example:karate", "--address", cluster.address)
     stderr = gthinker(*arguments, env=cluster.env, code=1).stderr
     assert "keeps killing its worker" in stderr and "Traceback" not in stderr
 
 
+@pytest.mark.faults
 def test_counts_stay_exact_on_a_cluster_that_loses_a_worker(gthinker, cluster, faulty, tmp_path):
     graph = nx.powerlaw_cluster_graph(3000, 12, 0.9, seed=1)
     write_edges(tmp_path / "graph.txt", graph.edges)

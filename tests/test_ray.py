@@ -226,3 +226,30 @@ def test_a_sweep_runs_on_a_cluster(cluster, gthinker, lopsided):
     assert facts["count"] == len(gt.mine(lopsided, 0.8, 13)) and facts["cores"] <= os.cpu_count()
     assert one["speedup"] == 1 and three["oversubscribed"] == (facts["cores"] < 3)
     assert too_many["oversubscribed"] and too_many["search_seconds"] is None
+
+
+def test_a_workers_error_names_flags_or_keywords_as_the_driver_does(cluster, gthinker, tmp_path):
+    (tmp_path / "--top").mkdir()
+    (tmp_path / "--top" / "a.csv").write_text("from,to\n1,2\n2,3\n")
+    (tmp_path / "--top" / "b.csv").write_text("u,v\n1,2\n")
+    cause = "--top/b.csv: there is no column 'from' for {}."
+    more = (
+        "--source",
+        "from",
+        "--target",
+        "to",
+        "--address",
+        cluster.address,
+        "--workers",
+        2,
+        "--partitioned",
+    )
+    stderr = gthinker("mine", *PROBLEM, *more, "--", "--top", env=cluster.env, code=2).stderr
+    assert cause.format("--source") in stderr
+    script = """
+import sys, pytest, gthinker_py as gt
+with pytest.raises(gt.InputError) as raised:
+    gt.mine("--top", 1, 2, source="from", target="to", address=sys.argv[1], workers=2, partitioned=True)
+assert str(raised.value).startswith(sys.argv[2]) and "RayTaskError" in repr(raised.value.__cause__)
+"""
+    in_python(script, cluster.env, tmp_path, cluster.address, cause.format("source"))

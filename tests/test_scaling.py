@@ -96,6 +96,7 @@ def dense(tmp_path):
     return write_edges(tmp_path / "dense.txt", nx.gnp_random_graph(100, 0.5, seed=1).edges)
 
 
+@pytest.mark.cluster
 def test_a_sweep_writes_its_table_and_plots(gthinker, tmp_path, dense):
     many = usable_cores() + 1
     more = ("--threads", f"1,{many}", "--workers", 2, "--split-size", "50,100", "--split-time", "0.01,1")
