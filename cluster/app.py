@@ -12,9 +12,15 @@ from numpy.typing import ArrayLike, NDArray
 class Frontier(NamedTuple):
     """The adjacency lists that a task pulled, and perhaps more, as read-only CSR arrays.
 
-    The list of vertex v is `neighbors[offsets[rows[v] - 1]:offsets[rows[v]]]`. If `rows[v]` is 0, the list
-    is not here, but `rows[~v]` may then give its neighbours above v. `directions` runs parallel to
-    `neighbors`, and is empty for an undirected graph.
+    Attributes
+    ----------
+    rows : numpy.ndarray
+        Where each vertex's list is, from 1. If `rows[v]` is 0 the list is not here, but `rows[~v]` may then give
+        the neighbours above v.
+    offsets, neighbors : numpy.ndarray
+        The list of v is `neighbors[offsets[rows[v] - 1]:offsets[rows[v]]]`.
+    directions : numpy.ndarray
+        Parallel to `neighbors`, and empty for an undirected graph.
     """
 
     rows: NDArray[np.int32]
@@ -59,10 +65,21 @@ class Context(Protocol):
         """The job's aggregate as far as this thread knows it."""
 
     def add_task(self, state: Any, *, pull: Iterable[int] | None = None, size: int | None = None) -> None:
-        """Have `compute` called with `state`, and with the lists of the vertices in `pull`.
+        """Have `compute` called later.
 
-        To pull only the neighbours above v, ask for `~v`. `state` is pickled.
-        `size` is the task's number of candidates; without one it counts as big.
+        Parameters
+        ----------
+        state : object
+            What `compute` gets. It is pickled.
+        pull : iterable of int, optional
+            The vertices whose lists `compute` needs. To pull only the neighbours above v, ask for `~v`.
+        size : int, optional
+            The task's number of candidates. Without one it counts as big.
+
+        Raises
+        ------
+        IndexError
+            If `pull` names no vertex of the graph.
         """
 
     def emit(self, rows: pa.RecordBatch | dict[str, Any] | Iterable[int]) -> None:

@@ -14,7 +14,15 @@ from ..kernels.graph.cores import Order
 
 
 class Vertices(NamedTuple):
-    """What an app learns of the graph before it starts. Tasks know vertices by their place in the order."""
+    """What an app learns of the graph before it starts. Tasks know vertices by their place in the order.
+
+    Attributes
+    ----------
+    order : Order
+        The vertices in peeling order, with `core_numbers`, `degeneracy` and `start_of(degree)`.
+    graph : Graph
+        If the graph is partitioned over a cluster, a stand-in that has its labels and counts but no edges.
+    """
 
     order: Order  # with `core_numbers`, `degeneracy` and `start_of(degree)`
     graph: Any
@@ -64,4 +72,24 @@ class App(BaseApp, engine.App):
 
     Override `spawn` and `compute`. One instance serves all threads of a worker, so keep what changes in task
     states, `make_scratch` or the aggregate. A task may run twice if its worker dies, and only one run counts.
+
+    Attributes
+    ----------
+    directed : bool
+        Whether the graph is read as directed.
+    min_degree : int
+        Only the core in which every vertex has this many neighbours is mined.
+    keeps_maximal : bool
+        If set, rows have `vertices`, `edges` and `min_degree`, and those that lie inside another are dropped.
+
+    Examples
+    --------
+    >>> import gthinker_py as gt
+    >>> class DegreeSum(gt.App):
+    ...     def spawn(self, roots, context):
+    ...         context.add_task(roots, pull=roots)
+    ...     def compute(self, state, frontier, context):
+    ...         context.aggregate(sum(len(frontier.neighbors_of(root)) for root in state))
+    >>> gt.run(DegreeSum, "example:karate").value
+    156
     """

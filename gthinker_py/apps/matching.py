@@ -29,12 +29,32 @@ _DEFERRED_RECORDS, _FOUND_VERTICES = 1 << 13, 1 << 18
 
 
 class Match(App):
-    """Every embedding of `pattern`, once up to the pattern's symmetry. The result's `value` is their number.
+    """Every embedding of a pattern, once up to the pattern's symmetry.
 
-    A row's `vertices` are the images of the pattern's vertices, in the order of their names. `labels` and
-    `pattern_labels` map vertices to labels, or are files with one pair per line; a pattern vertex without a label
-    matches any vertex. With `induced`, vertices that the pattern does not link must not be linked.
+    The result's `value` is their number. A row's `vertices` are the images of the pattern's vertices, in the order
+    of their names.
 
+    Parameters
+    ----------
+    pattern : str, path or object
+        A graph of 1 to 32 vertices, in any form that `read_graph` takes.
+    labels, pattern_labels : mapping, str or path, optional
+        The label of each vertex of the graph and of the pattern, or a file or folder with one pair per line. A
+        pattern vertex without a label matches any vertex.
+    induced : bool, default False
+        Vertices that the pattern does not link must not be linked.
+    directed : bool, default False
+        Read the pattern and the graph as directed.
+    count_only : bool, default False
+        Emit no rows.
+
+    Raises
+    ------
+    InputError
+        If the pattern is too large, or only one of `labels` and `pattern_labels` is given.
+
+    Examples
+    --------
     >>> import gthinker_py as gt
     >>> gt.run(gt.Match([(1, 2), (2, 3), (3, 1)]), "example:karate").value
     45

@@ -15,8 +15,10 @@ _ENTRIES_PER_SECOND = 10**9
 
 
 class Triangles(App):
-    """The result's `value` is the number of triangles.
+    """Count the triangles. The result's `value` is their number.
 
+    Examples
+    --------
     >>> import gthinker_py as gt
     >>> gt.run(gt.Triangles(), "example:karate").value
     45

@@ -16,8 +16,29 @@ _GROUP_TASKS, _GROUP_PULLS = 128, 1 << 14  # tasks share a pull, since a round t
 
 
 class VertexApp(BaseApp):
-    """Override `spawn`, and `compute` if it adds tasks. Lists of neighbours ascend; in a directed graph they
-    are the out-neighbours.
+    """An app in plain Python, which works on one vertex at a time.
+
+    Override `spawn`, and `compute` if it adds tasks. Lists of neighbours ascend. In a directed graph they are the
+    out-neighbours.
+
+    Attributes
+    ----------
+    directed : bool
+        Whether the graph is read as directed.
+    min_degree : int
+        Only the core in which every vertex has this many neighbours is mined.
+    keeps_maximal : bool
+        If set, rows have `vertices`, `edges` and `min_degree`, and those that lie inside another are dropped.
+
+    Examples
+    --------
+    >>> import gthinker_py as gt
+    >>> class Leaves(gt.VertexApp):
+    ...     def spawn(self, vertex, neighbors, context):
+    ...         if len(neighbors) == 1:
+    ...             context.emit([vertex])
+    >>> list(gt.run(Leaves, "example:karate"))
+    [{'vertices': [11]}]
     """
 
     def trim(self, vertex: int, neighbors: list[int]) -> Iterable[int]:

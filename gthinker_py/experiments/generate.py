@@ -43,9 +43,42 @@ def generate(
     gamma: Threshold = "0.9",
     truth: Location | None = None,
 ) -> list[list[int]]:
-    """Write `edges` random edges and `plant` disjoint γ-quasi-cliques, and return those.
+    """Write a random graph, with quasi-cliques planted in it.
 
-    `model` is "erdos-renyi" or "power-law". `truth` is a file for the planted sets, one per line.
+    Parameters
+    ----------
+    output : str or path
+        The edge list: a .txt, .tsv, .csv or .parquet file.
+    model : {"erdos-renyi", "power-law"}
+        How the degrees are distributed.
+    vertices, edges : int
+        How many there are, without the edges of the planted sets.
+    seed : int, default 0
+        The same seed gives the same graph.
+    exponent : float, default 2.5
+        Of the power law; above 2.
+    plant, plant_size : int, default 0 and 12
+        How many disjoint quasi-cliques to add, and their size.
+    gamma : float, str or Fraction, default "0.9"
+        Their γ.
+    truth : str or path, optional
+        A file for the planted sets, one per line.
+
+    Returns
+    -------
+    list of list of int
+        The planted sets.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of range or a file cannot be written. Both are checked before anything is written.
+
+    Examples
+    --------
+    >>> planted = generate("edges.txt", "power-law", 1000, 3000, plant=2, plant_size=8)
+    >>> [len(members) for members in planted]
+    [8, 8]
     """
     vertices = whole_number(vertices, "--vertices", least=2)
     edges = whole_number(edges, "--edges", most=vertices * (vertices - 1) // 2)

@@ -107,9 +107,45 @@ def sweep(
 ) -> Sweep:
     """Time `mine` over threads, over workers, and over a grid of the ways to split tasks.
 
-    The experiment "simulated" replays a recorded run on up to 16 machines of 32 threads, and with `check` also
-    beside real runs on one and two cores. `output` is a folder for the table and the plots. The other
-    options are those of `mine`, and `time_limit` holds for each run.
+    Parameters
+    ----------
+    graph, gamma, min_size
+        The problem, as for `mine`.
+    experiment : str or iterable of str, optional
+        Any of "threads", "workers", "grid" and "simulated"; by default the first three. "simulated" replays a
+        recorded run on up to 16 machines of 32 threads.
+    threads, workers : int or iterable of int, optional
+        The counts to try. By default they double up to what the hardware has.
+    strategy, split_size, split_time : value or iterable, optional
+        The grid's values. A single value holds in every experiment.
+    repeats : int, default 1
+        Take the median of this many runs.
+    check : bool, default True
+        Compare the simulation with real runs on one and two cores.
+    address : str, optional
+        Run on this Ray cluster.
+    output : str or path, optional
+        A folder for the table and the plots.
+    **options
+        Those of `mine`, except `top` and `run_dir`. `time_limit` holds for each run.
+
+    Returns
+    -------
+    Sweep
+        Its `points` are the measurements, and `count` is the number of sets that every complete run found.
+
+    Raises
+    ------
+    InputError
+        If an argument is wrong, or the cluster cannot be used.
+    Interrupted
+        On Ctrl-C. Its `result` holds the points so far.
+
+    Examples
+    --------
+    >>> done = sweep("example:karate", 0.9, 4, experiment="threads", threads=[1, 2])
+    >>> [point.threads for point in done.points], done.count
+    ([1, 2], 4)
     """
     design = Design.checked(threads, workers, strategy, split_size, split_time)
     chosen = {one_of(name, "--experiment", EXPERIMENTS) for name in several(experiment)} or EXPERIMENTS[:3]

@@ -24,7 +24,31 @@ def from_edges(
 ) -> Graph:
     """The graph whose edge i joins `labels[sources[i]]` and `labels[targets[i]]`.
 
-    `labels` are distinct and ascending. Self-loops and repeats are dropped, and counted in `reading`.
+    Parameters
+    ----------
+    sources, targets : numpy.ndarray
+        Indices into `labels`.
+    labels : pyarrow.Array or numpy.ndarray
+        Distinct and ascending.
+    directed : bool, default False
+        Whether each edge is an arc from its source to its target.
+    reading : Reading, optional
+        How the edges were read.
+
+    Returns
+    -------
+    Graph
+        Without self-loops and repeats, which its `reading` counts.
+
+    Raises
+    ------
+    InputError
+        If an index lies outside `labels`, or the arrays differ in length.
+
+    Examples
+    --------
+    >>> from_edges(np.array([0, 1, 2]), np.array([1, 0, 2]), np.array([10, 20, 30]))
+    <Graph: 3 vertices, 1 edges>
     """
     labels = to_arrow(labels) if isinstance(labels, np.ndarray) else one_chunk(labels)
     label_type = pa.int64() if pa.types.is_integer(labels.type) else pa.large_string()

@@ -15,9 +15,26 @@ from .reading import Reading
 class Graph:
     """A simple graph as read-only CSR arrays. `read_graph` makes one.
 
-    Vertex v is called `labels[v]`; labels ascend, so vertex order is label order. Its neighbours are
-    `neighbors[offsets[v]:offsets[v + 1]]`, ascending. The lists are symmetric even in a directed graph,
-    where `directions` runs parallel to them: for w in the list of v, 1 is v -> w, 2 is w -> v, 3 is both.
+    Parameters
+    ----------
+    offsets, neighbors : numpy.ndarray
+        The neighbours of vertex v are `neighbors[offsets[v]:offsets[v + 1]]`, ascending. The lists are symmetric
+        even in a directed graph.
+    labels : pyarrow.Array
+        Vertex v is called `labels[v]`. Labels ascend, so vertex order is label order.
+    directions : numpy.ndarray, optional
+        For a directed graph, parallel to `neighbors`: for w in the list of v, 1 is v -> w, 2 is w -> v, 3 is both.
+    reading : Reading, optional
+        How the input was read, and what was left out.
+    objects : dict, optional
+        The caller's node behind each label, if the nodes are not the labels themselves.
+
+    Examples
+    --------
+    >>> import gthinker_py as gt
+    >>> graph = gt.read_graph([("b", "a"), ("b", "c")])
+    >>> graph.labels.to_pylist(), graph.offsets.tolist(), graph.neighbors.tolist()
+    (['a', 'b', 'c'], [0, 1, 3, 4], [1, 0, 2, 1])
     """
 
     def __init__(

@@ -58,14 +58,53 @@ def read_graph(
 ) -> Graph:
     """Read a graph from a file, or take it from another library's object.
 
-    `graph` is a path, a URI that `pyarrow.fs` knows, `-` for standard input or `example:NAME`; or a NetworkX or
-    igraph graph, a SciPy or NumPy array, a pandas, Polars or Arrow table, or pairs. A file's format is told from
-    its content, and `Graph.reading` says what was found. Faulty or ambiguous input raises `InputError`.
+    A file's format is told from its content, and `Graph.reading` says what was found. Self-loops and repeated
+    edges are dropped.
 
-    Columns go by name, or by number from 1. With `min_weight`, only edges that weigh that much are kept.
+    Parameters
+    ----------
+    graph : str, path or object
+        A file or a folder, a URI that `pyarrow.fs` knows, "-" for standard input, or "example:NAME". Or a NetworkX
+        or igraph graph, a SciPy or NumPy array, a pandas, Polars or Arrow table, an adjacency mapping, or pairs.
+    directed : bool, default False
+        Keep the arcs. An undirected edge then counts in both directions.
+    format : str, optional
+        Override detection: "edges", "csv", "tsv", "mtx", "matrix", "xlsx", "parquet", "dimacs", "metis", "pajek",
+        "gml", "graphml", "gexf", "sif", "adjlist", "gthinker", "fastqc", "rows" or "iterqc".
+    source, target : str or int, optional
+        The columns of the endpoints, by name or by number from 1. Give both or neither.
+    weight : str or int, optional
+        The column or attribute that `min_weight` applies to.
+    min_weight : float, optional
+        Keep only the edges that weigh this much or more.
+    absolute : bool, default False
+        Compare weights by absolute value, as for correlations.
+    header : bool, optional
+        Whether the first row names the columns. By default the rows decide.
+    sheet : str, optional
+        The sheet of a workbook.
 
+    Returns
+    -------
+    Graph
+        Every function that takes a graph takes this one, without reading it again.
+
+    Raises
+    ------
+    InputError
+        If the input is faulty or ambiguous. The message names the file, the line and the option that settles it.
+
+    Warns
+    -----
+    InputWarning
+        If a guess changes the graph, as when a directed one is read as undirected.
+
+    Examples
+    --------
     >>> read_graph("example:karate")
     <Graph: 34 vertices, 78 edges>
+    >>> read_graph([("a", "b", 0.9), ("b", "c", 0.2)], min_weight=0.5)
+    <Graph: 3 vertices, 1 edges>
     """
     choices = Choices(format, source, target, weight, min_weight, absolute, header, sheet).checked()
     if isinstance(graph, Graph):
