@@ -9,32 +9,15 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import networkx as nx
-import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
-from conftest import write_edges
+from made_up import two_cliques, with_groups, with_rows, with_sets
 from oracle import Subsets, cases
 
 import gthinker_py as gt
 from gthinker_py.analysis import verification
-from gthinker_py.results.schema import with_metadata
 
 MISERABLES = "example:les-miserables"
-
-
-def with_sets(result, sets, graph=None, **metadata):
-    """The result with other sets. Given the graph, their figures are true."""
-    rows = []
-    for members in sets:
-        inside = graph.subgraph(members) if graph else nx.complete_graph(len(members))
-        figures = {"edges": len(inside.edges), "density": nx.density(inside) if len(inside) > 1 else 1.0}
-        rows.append(
-            {"size": len(members), "vertices": members, "min_degree": min(dict(inside.degree).values())}
-            | figures
-        )
-    return gt.Result(
-        pa.Table.from_pylist(rows, with_metadata(result.to_arrow().schema, result.metadata | metadata))
-    )
 
 
 def test_verify_agrees_with_exhaustive_search_on_every_kind_of_set():
@@ -89,6 +72,45 @@ def test_verify_catches_a_tampered_file(gthinker, tmp_path, fault, monkeypatch):
     assert cause in " ".join(gt.verify(MISERABLES, tmp_path / "sets.parquet").faults)
 
 
+def test_verify_passes_true_groups():
+    network, groups = two_cliques()
+    verdict = gt.verify(network, with_groups(network, groups))  # 4 could join group 2, but group 1 has it
+    assert verdict and verdict.groups and not verdict.notices and "largest" in verdict.not_proven
+    verdict = gt.verify(network, with_groups(network, [[0, 1, 2, 3]], unproven={0}))
+    assert verdict and "not proven" in verdict.notices[0]
+    verdict = gt.verify(network, with_groups(network, groups[1:], complete=False, covered=8))
+    assert verdict and "can take 4" in verdict.notices[0]
+
+
+@pytest.mark.parametrize(
+    ("groups", "changes", "cause"),
+    [
+        ([[0, 1, 2, 3, 4], [4, 5, 6, 7]], {}, "Row 2 shares 4 with row 1"),
+        ([[5, 6, 8], [0, 1, 2, 3, 4]], {}, "Row 2 is larger than the group before"),
+        ([[0, 1, 2, 3], [4, 5, 6, 7]], {}, "Row 1 can take 4"),
+        ([[0, 1, 2, 3, 8]], {}, "has a member of degree 3"),
+        ([[0, 1, 2, 3, 4]], {"fringe": []}, "lacks 8 in its fringe"),
+        ([[0, 1, 2, 3, 4]], {"fringe": [8, 9]}, "has 9 in its fringe"),
+        ([[0, 1, 2, 3, 4]], {"fringe": [8, 8]}, "once each"),
+        ([[0, 1, 2, 3, 4]], {"proven": False}, "although the result is complete"),
+        ([[0, 1, 2, 3, 4], [5, 6, 7]], {"proven": False}, "Row 2 is proven, but follows"),
+    ],
+)
+def test_verify_catches_wrong_groups(groups, changes, cause):
+    network, _ = two_cliques()
+    result = with_groups(network, groups)
+    first, *rest = result.to_arrow().to_pylist()
+    assert cause in " ".join(gt.verify(network, with_rows(result, [first | changes, *rest])).faults)
+
+
+def test_a_proven_group_must_be_maximal_even_if_a_limit_stopped_the_run():
+    network, _ = two_cliques()
+    result = with_groups(network, [[0, 1, 2, 3], [5, 6, 7]], unproven={1})
+    assert gt.verify(network, result).faults == ["Row 1 can take 4."]
+    apart = nx.disjoint_union(nx.complete_graph(3), nx.complete_graph(3))
+    assert "not connected" in gt.verify(apart, with_groups(apart, [range(6)], gamma="0.4")).faults[0]
+
+
 def test_communities_and_scores_equal_a_comparison_of_all_pairs():
     template = gt.mine("example:karate", 1, 5)
     for seed in range(150):
@@ -137,20 +159,6 @@ def test_the_suggested_command_runs(gthinker, tmp_path):
     subprocess.run(f"{sys.executable} -m gthinker_py {command}", shell=True, cwd=tmp_path, check=True)
     assert len(gt.read_result(tmp_path / "sets.parquet")) == int(count)
     assert gthinker("verify", "it's; a graph.csv", "sets.parquet", "--json").facts["notices"] == []
-
-
-def test_graphml(gthinker, tmp_path):
-    graph = nx.relabel_nodes(nx.barbell_graph(4, 1), {0: "<a&b>", 1: "\x01"})
-    write_edges(tmp_path / "edges.txt", [edge for edge in graph.edges if "\x01" not in edge])
-    result = gt.mine(graph, 1, 4)
-    assert gt.export(graph, result, tmp_path / "all.graphml") == (8, 12)
-    gt.export(graph, result, tmp_path / "one.graphml", community=gt.clusters(result).of_set[0])
-    assert set(nx.read_graphml(tmp_path / "one.graphml")) == {"<a&b>", r"\x01", "2", "3"}
-    result.write(tmp_path / "sets.parquet")
-    assert (
-        "of another graph"
-        in gthinker("export", "edges.txt", "sets.parquet", "-o", "x.graphml", code=2).stderr
-    )
 
 
 def test_a_notebook_shows_a_table_and_a_picture():

@@ -1,30 +1,37 @@
 """Overlapping sets merged into a few communities."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Unpack
 
 import numpy as np
 import pyarrow as pa
 
-from ..arrays import to_arrow, to_lists
+from ..arrays import from_lists, to_arrow, to_lists, to_numpy
 from ..errors import InputError
+from ..graph import Graph
 from ..kernels.graph.renumbering import offsets_of
 from ..kernels.sets.overlap import components_by_sharing, components_by_similarity
 from ..kernels.sets.trie import Sets
+from ..locations import is_uri
+from ..notices import muted_warnings, on_command_line, spell
+from ..results.destination import Location
+from ..results.flat_tables import check_table, write_table
 from ..results.result import Result, Rows
 from ..results.schema import with_metadata
 from ..results.set_files import read_groups
+from ..results.source_graph import ReadingOptions, graph_of, places_in, recorded_location
+from ..results.vertex_table import count_links, entries_of, lists_in, vertex_table, with_nulls
 from ..thresholds import Threshold, exact_threshold, show_threshold
 from .scores import Truth
-from .sources import Family, result_of
+from .sources import Family, is_groups, result_of
 
 _FINEST = 10**9  # so that the kernel's products fit 64 bits
 
 
-class Grouping(NamedTuple):
-    """Communities by falling size. Each lists its vertices by how many of its sets hold them."""
+class Cover(NamedTuple):
+    """Communities as arrays, by falling size. Each lists its vertices by how many of its sets hold them."""
 
     of_set: np.ndarray
     members: Sets
@@ -32,7 +39,7 @@ class Grouping(NamedTuple):
     num_sets: np.ndarray
 
     @classmethod
-    def of(cls, family: Family, overlap: Fraction | None) -> "Grouping":
+    def of(cls, family: Family, overlap: Fraction | None) -> "Cover":
         count = len(family.labels)
         if overlap and count:
             components = components_by_similarity(
@@ -52,25 +59,131 @@ class Grouping(NamedTuple):
         members = Sets(offsets_of(sizes[order]), vertices[listed].astype(np.int32))
         return cls(ranks[of_set], members, holders[listed], num_sets[order])
 
+    @property
+    def sizes(self) -> np.ndarray:
+        return np.diff(self.members.offsets)
+
+    @property
+    def owners(self) -> np.ndarray:
+        """The community of each entry of `members`."""
+        return np.repeat(np.arange(len(self.num_sets)), self.sizes)
+
     def span(self, community: int) -> slice:
         return slice(*self.members.offsets[community : community + 2])
 
+    def is_blob(self, family: Family) -> bool:
+        """Whether one community has most of the vertices, and twice as many as any of its sets."""
+        if not len(self.num_sets):
+            return False
+        size = int(self.sizes[0])
+        return 2 * size > len(family.labels) and size >= 2 * int(family.sizes[self.of_set == 0].max())
+
+
+def main_entries(vertices: np.ndarray, holders: np.ndarray) -> np.ndarray:
+    """For each distinct vertex, ascending, the first of its entries that has most holders."""
+    order = np.argsort(-holders, kind="stable")
+    return order[np.unique(vertices[order], return_index=True)[1]]
+
+
+def community_table(graph: Graph, offsets: np.ndarray, members: np.ndarray, holders: np.ndarray) -> pa.Table:
+    """The vertex table of communities, whose `members` are in the graph's numbers."""
+    links = count_links(offsets, members, lists_in(graph))
+    return vertex_table(links, graph.labels, main_entries(members, holders))
+
 
 class Communities(Rows):
-    """A row per community: its `community` number from 1, `size`, `sets`, `vertices`, and their `shares`.
+    """The communities of a result, largest first. A row is a dict; `sets` gives the vertices alone.
 
-    A vertex's share is the part of the community's sets that hold it. `of_set[i]` is the community of the
-    result's set i. With known groups, `scores` has the `sets` and the `communities`.
+    The columns are the `community` number from 1, its `size`, its number of `sets`, its `vertices` with their
+    `shares`, and its `edges` and `density`, which are null if the graph was not at hand. A vertex's share is the
+    part of the community's sets that hold it.
+
+    Attributes
+    ----------
+    of_set : numpy.ndarray
+        `of_set[i]` is the community of the result's set i.
+    notes : list of str
+        Advice on this case, such as what to do about a blob.
     """
 
     of_set: np.ndarray
 
     @property
     def scores(self) -> dict[str, dict[str, float]] | None:
+        """Against the known groups: of the `sets`, of the `communities`, and for groups also `with_fringe`."""
         return self.metadata.get("scores")
 
+    @property
+    def blob(self) -> bool:
+        """True if one community has most of the vertices, and twice as many as any of its sets."""
+        return bool(self.metadata.get("blob"))
+
+    def sets(self) -> list[list[Hashable]]:
+        """Each community as a list of the caller's own nodes, the most frequent first.
+
+        Examples
+        --------
+        >>> import gthinker_py as gt, networkx as nx
+        >>> G = nx.karate_club_graph()
+        >>> len(G.subgraph(gt.clusters(gt.mine(G, 1, 4)).sets()[0]).edges)
+        14
+        """
+        return [row["vertices"] for row in self]
+
+    def membership(self) -> dict[Hashable, int]:
+        """Each node's community number, for `networkx.set_node_attributes`.
+
+        A node of several communities goes to the one in which most sets hold it, and among equals to the
+        earlier. A node of none is left out.
+
+        Examples
+        --------
+        >>> import gthinker_py as gt
+        >>> gt.clusters(gt.mine("example:karate", 1, 4)).membership()[33]
+        2
+        """
+        homes: dict[Hashable, tuple[int, int]] = {}
+        for row in self:
+            for node, share in zip(row["vertices"], row["shares"], strict=True):
+                if (holders := round(share * row["sets"])) > homes.get(node, (0, 0))[0]:
+                    homes[node] = holders, row["community"]
+        return {node: number for node, (_, number) in homes.items()}
+
+    def vertex_table(self, graph: object = None, **reading: Unpack[ReadingOptions]) -> pa.Table:
+        """A row for every vertex of the graph, with the columns of the vertex table of groups.
+
+        Parameters
+        ----------
+        graph : path, Graph or another library's graph, optional
+            Needed only if `clusters` had no graph at hand.
+        **reading
+            The options of `read_graph`, in place of those that the result records.
+
+        Returns
+        -------
+        pyarrow.Table
+            `vertex`; `group`, the number of its community as in `membership`; `role`, "member" or "fringe"; its
+            `links` into that community; and the community's `size`.
+        """
+        if graph is None and self.graph is None:
+            raise InputError("Give the graph that was mined: communities.vertex_table(graph).")
+        whole = self.graph if graph is None else graph_of(graph, self, reading)
+        rows = self.to_arrow()
+        offsets, labels = from_lists(rows["vertices"])
+        holders = to_numpy(from_lists(rows["shares"])[1]) * np.repeat(
+            to_numpy(rows["sets"]), np.diff(offsets)
+        )
+        table = community_table(whole, offsets, places_in(whole.labels, labels), holders.round())
+        return renumbered(table, to_numpy(rows["community"]))
+
     def __repr__(self) -> str:
-        return f"<Communities: {len(self):,}>"
+        blob = f", {'one of them ' * (len(self) > 1)}a blob" if self.blob else ""
+        return f"<Communities: {len(self):,}{blob}>"
+
+
+def renumbered(table: pa.Table, numbers: np.ndarray) -> pa.Table:
+    """The vertex table of some of a result's rows, with the numbers that those have in the whole."""
+    return table.set_column(1, "group", to_arrow(np.append(0, numbers)).take(table["group"]))
 
 
 def overlap_of(overlap: Threshold | None) -> Fraction | None:
@@ -78,50 +191,162 @@ def overlap_of(overlap: Threshold | None) -> Fraction | None:
 
 
 def clusters(
-    result: Result | str | os.PathLike[str],
+    result: Result | Location,
     overlap: Threshold | None = None,
-    truth: str | os.PathLike[str] | Iterable[Iterable[Any]] | None = None,
+    truth: Location | Iterable[Iterable[Hashable]] | None = None,
+    *,
+    graph: object = None,
+    vertices: Location | None = None,
+    **reading: Unpack[ReadingOptions],
 ) -> Communities:
-    """Merge the sets that share a vertex, or whose intersection is at least `overlap` of their union.
+    """Merge the overlapping sets of a result into communities.
 
-    `truth` is known groups, or a file with one per line, to score against.
+    Parameters
+    ----------
+    result : Result or path
+        The sets, or a Parquet file of them.
+    overlap : float, str or Fraction, optional
+        Join two sets only if their intersection is at least this part of their union. By default, one shared
+        vertex joins them.
+    truth : path or iterable of iterables, optional
+        Known groups to score against, or a file with one per line.
+    graph : path, Graph or another library's graph, optional
+        The graph that was mined, for the densities and the vertex table. By default it is the one that the result
+        holds, or the local file that it records.
+    vertices : path, optional
+        Save the vertex table to this .csv, .tsv, .xlsx, .parquet or .jsonl file.
+    **reading
+        `format`, `source`, `target`, `weight`, `min_weight`, `absolute`, `header` and `sheet`, as for `read_graph`.
+        By default the graph is read as it was for mining.
 
+    Returns
+    -------
+    Communities
+
+    Raises
+    ------
+    InputError
+        If `graph` is not the one that was mined, or `vertices` is given and no graph is at hand.
+
+    Examples
+    --------
     >>> import gthinker_py as gt
-    >>> [row["size"] for row in gt.clusters(gt.mine("example:karate", 1, 4))]
-    [6, 6]
+    >>> [(row["size"], round(row["density"], 2)) for row in gt.clusters(gt.mine("example:karate", 1, 4))]
+    [(6, 0.93), (6, 0.73)]
     """
+    if unknown := sorted(reading.keys() - ReadingOptions.__annotations__.keys()):
+        raise TypeError(f"clusters() got an unexpected keyword argument {unknown[0]!r}")
     threshold, source = overlap_of(overlap), result_of(result)
-    groups = read_groups(truth) if isinstance(truth, str | os.PathLike) else truth
+    table_file = (
+        None if vertices is None else check_table(vertices, result, truth, graph, recorded_location(source))
+    )
+    known = read_groups(truth) if isinstance(truth, str | os.PathLike) else truth
+    whole, lack = (graph_of(graph, source, reading), "") if graph is not None else _own_graph(source, reading)
+    if table_file and not whole:
+        raise InputError(f"--vertices needs the graph, {lack}. Give it with --graph.")
     family = Family.of(source)
-    grouping = Grouping.of(family, threshold)
-    offsets = grouping.members.offsets
+    cover = Cover.of(family, threshold)
     metadata: dict[str, Any] = {
         name: source.metadata[name] for name in ("graph", "complete", "heuristic") if name in source.metadata
     }
-    parameters = source.parameters | ({"overlap": show_threshold(threshold)} if threshold else {})
     metadata |= {
         "problem": "communities",
-        "parameters": parameters,
+        "parameters": source.parameters | ({"overlap": show_threshold(threshold)} if threshold else {}),
         "sets": len(source),
-        "count": len(offsets) - 1,
+        "count": len(cover.num_sets),
+        "blob": cover.is_blob(family),
     }
-    if groups is not None:
-        label_of = {node: label for label, node in (source.objects or {}).items()}
-        known = Truth(([label_of.get(node, node) for node in group] for group in groups), family.labels)
-        if not known.count:
-            raise InputError("There are no known groups to score against.")
-        scores = {"sets": known.score(family.sets), "communities": known.score(grouping.members)}
-        metadata |= {"known_groups": known.count, "scores": scores}
+    if known is not None:
+        metadata |= _scores(known, source, family, cover)
+    rows = _rows(family, cover, whole)
+    communities = Communities(pa.Table.from_batches([rows], with_metadata(rows.schema, metadata)))
+    communities.of_set, communities.objects, communities.graph = cover.of_set + 1, source.objects, whole
+    if advice := advice_on(source, family, cover, threshold):
+        communities.notes.append(spell(advice))
+    if lack and len(source):
+        communities.notes.append(spell(f"Densities need the graph, {lack}. Give it with --graph."))
+    if table_file:
+        write_table(communities.vertex_table(), table_file)
+    return communities
+
+
+def _own_graph(result: Result, reading: ReadingOptions) -> tuple[Graph | None, str]:
+    """The graph that the result holds or names, or else why there is none."""
+    if isinstance(result.graph, Graph):
+        return result.graph, ""
+    if not (named := str(result.metadata["graph"].get("location") or "")):
+        return None, "and the result does not say where it is"
+    if not (location := recorded_location(result)):
+        cause = (
+            "is remote or too large to read unasked" if is_uri(named) or os.path.exists(named) else "is gone"
+        )
+        return None, f"and {named!r} {cause}"
+    try:
+        with muted_warnings():
+            return graph_of(location, result, reading), ""
+    except InputError:
+        return None, f"and {location!r} is no longer the one that was mined"
+
+
+def _rows(family: Family, cover: Cover, graph: Graph | None) -> pa.RecordBatch:
+    offsets, sizes = cover.members.offsets, cover.sizes
+    arcs, measured = np.zeros(len(sizes), np.int64), np.full(len(sizes), graph is not None)
+    if graph:
+        arcs = _arcs_inside(graph, offsets, places_in(graph.labels, family.labels)[cover.members.vertices])
     columns = {
         "community": to_arrow(np.arange(1, len(offsets))),
-        "size": to_arrow(np.diff(offsets)),
-        "sets": to_arrow(grouping.num_sets),
-        "vertices": to_lists(offsets, family.labels.take(to_arrow(grouping.members.vertices))),
-        "shares": to_lists(
-            offsets, to_arrow(grouping.holders / np.repeat(grouping.num_sets, np.diff(offsets)))
-        ),
+        "size": to_arrow(sizes),
+        "sets": to_arrow(cover.num_sets),
+        "vertices": to_lists(offsets, family.labels.take(to_arrow(cover.members.vertices))),
+        "shares": to_lists(offsets, to_arrow(cover.holders / np.repeat(cover.num_sets, sizes))),
+        "edges": with_nulls(arcs if graph and graph.directed else arcs // 2, measured),
+        "density": with_nulls(np.where(sizes > 1, arcs / np.maximum(sizes * (sizes - 1), 1), 1.0), measured),
     }
-    rows = pa.RecordBatch.from_arrays(list(columns.values()), list(columns))
-    communities = Communities(pa.Table.from_batches([rows], with_metadata(rows.schema, metadata)))
-    communities.of_set, communities.objects = grouping.of_set + 1, source.objects
-    return communities
+    return pa.RecordBatch.from_arrays(list(columns.values()), list(columns))
+
+
+def _arcs_inside(graph: Graph, offsets: np.ndarray, members: np.ndarray) -> np.ndarray:
+    """An undirected edge counts as two."""
+
+    def successors(vertices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        lengths, entries = entries_of(graph.offsets, vertices)
+        outward = np.flatnonzero(graph.directions[entries] & 1)
+        return np.diff(outward.searchsorted(offsets_of(lengths))), graph.neighbors[entries[outward]]
+
+    links = count_links(offsets, members, successors if graph.directed else lists_in(graph))
+    return np.diff(offsets_of(links.member_links)[offsets])
+
+
+def _scores(
+    known: Iterable[Iterable[Hashable]], result: Result, family: Family, cover: Cover
+) -> dict[str, Any]:
+    label_of = {node: label for label, node in (result.objects or {}).items()}
+    labelled = [[label_of.get(node, node) for node in each] for each in known]
+    if not labelled:
+        raise InputError("There are no known groups to score against.")
+    truth = Truth(labelled, family.labels)
+    scores = {"sets": truth.score(family.sets), "communities": truth.score(cover.members)}
+    if is_groups(result):
+        widened = Family.of(result, with_fringe=True)
+        truth = Truth(labelled, widened.labels)
+        scores["with_fringe"] = truth.score(widened.sets)
+    truth.warn_if_foreign()
+    return {"known_groups": truth.count, "scores": scores}
+
+
+def advice_on(result: Result, family: Family, cover: Cover, overlap: Fraction | None) -> str | None:
+    """What to try if the communities tell little."""
+    groups = "`gthinker groups`" if on_command_line() else "gt.groups"
+    if is_groups(result):
+        return "Groups share no vertex, so each is a community of its own." if len(result) else None
+    if cover.is_blob(family):
+        higher = next((each for each in ("0.5", "0.7", "0.9") if Fraction(each) > (overlap or 0)), None)
+        return (
+            f"Community 1 is a blob: its sets chain together {cover.sizes[0]:,} vertices, where the "
+            f"largest set has {family.sizes.max():,}. "
+            + (f"--overlap {higher} joins only sets that are more alike, and " if higher else "")
+            + f"{groups} finds distinct dense groups."
+        )
+    if len(cover.num_sets) == 1 < len(result):
+        return f"All the sets are variants of one dense region. {groups} finds distinct dense groups."
+    return None

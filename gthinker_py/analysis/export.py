@@ -1,69 +1,250 @@
-"""A result, one of its sets or one of its communities as GraphML, for Cytoscape and Gephi."""
+"""A result, or one of its sets or communities, as GraphML or as node and edge tables, for Cytoscape and Gephi."""
 
-import os
-import re
-from typing import Any
+import dataclasses
+from fractions import Fraction
+from typing import Any, Unpack
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
-from ..arrays import to_arrow
+from ..arrays import text_array, to_arrow, to_lists
 from ..errors import InputError
-from ..kernels.graph.renumbering import induced
+from ..graph import Graph
+from ..kernels.graph.renumbering import induced, offsets_of
+from ..notices import inform, verbatim
+from ..readers.options import Choices
+from ..readers.weights import edge_weights, readable_twice
 from ..results.destination import Destination, Location
+from ..results.flat_tables import write_table, xml_text
 from ..results.result import Result
-from ..results.source_graph import graph_of, places_in
+from ..results.source_graph import ReadingOptions, places_in, read_as_mined
+from ..results.vertex_table import count_links, lists_in, vertex_table, with_nulls
 from ..thresholds import Threshold, whole_number
-from .communities import Grouping, overlap_of
-from .sources import Family, result_of
+from .communities import Cover, main_entries, overlap_of, renumbered
+from .sources import Family, is_groups, result_of
 
-_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+_GRAPHML, _TABLES = (".graphml", ".xml"), (".csv", ".tsv")
 
 
 def export(
-    graph: Any,
-    result: Result | str | os.PathLike[str],
+    graph: object,
+    result: Result | Location,
     output: Location,
     *,
     row: int | None = None,
     community: int | None = None,
     overlap: Threshold | None = None,
-    **reading: Any,
+    fringe: bool = True,
+    **reading: Unpack[ReadingOptions],
 ) -> tuple[int, int]:
-    """Write the subgraph on the vertices of all sets, of one `row` or of one `community`, both counted from 1.
+    """Write the subgraph on the vertices of a result, with its edge weights.
 
-    A node has its `label`, the number of exported `sets` that hold it, their `share`, and the `community` in which
-    it is most frequent. Returns the numbers of nodes and edges.
+    A node has its `label`, the number of exported `sets` that hold it, their `share`, the `community` in which it
+    is most frequent, and all its `communities`, as in "1|4". For groups it also has its `group`, its `role` and
+    its `links` into that group.
+
+    Parameters
+    ----------
+    graph : path, Graph or another library's graph
+        The graph that was mined. A `Graph` holds no weights, so give its source to keep them.
+    result : Result or path
+        The sets or groups, or a Parquet file of them.
+    output : path
+        A .graphml file. `NAME.csv` gives the two tables `NAME.nodes.csv` and `NAME.edges.csv`, and .tsv likewise.
+    row : int, optional
+        Only this set or group, counted from 1.
+    community : int, optional
+        Only this community, as `clusters` numbers them.
+    overlap : float, str or Fraction, optional
+        As for `clusters`.
+    fringe : bool, default True
+        Whether groups come with their fringes.
+    **reading
+        `format`, `source`, `target`, `weight`, `min_weight`, `absolute`, `header` and `sheet`, as for `read_graph`.
+        By default the graph is read as it was for mining. `weight` alone names the weights to write.
+
+    Returns
+    -------
+    tuple of int
+        The numbers of nodes and of edges.
+
+    Raises
+    ------
+    InputError
+        If `graph` is not the one that was mined, or the output cannot be written.
+
+    Examples
+    --------
+    >>> import gthinker_py as gt, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     gt.export("example:karate", gt.mine("example:karate", 1, 5), f"{folder}/cliques.csv")
+    (6, 14)
     """
-    import networkx as nx
-
-    destination, threshold = Destination(output), overlap_of(overlap)
-    if destination.suffix not in (".graphml", ".xml"):
-        raise InputError(f"{destination.name}: the export is GraphML. Name it .graphml.")
+    destinations, threshold = files_of(output), overlap_of(overlap)
     if row is not None and community is not None:
         raise InputError("Give --row or --community, not both.")
-    destination.check(graph, result)
-    source = result_of(result)
-    graph, family = graph_of(graph, source, reading), Family.of(source)
-    grouping = Grouping.of(family, threshold)
-    chosen = np.ones(len(source), bool)
+    for destination in destinations:
+        destination.check(graph, result)
+    mined = result_of(result)
+    column = reading.pop("weight", None) if reading.get("min_weight") is None else None
+    with readable_twice(graph) as source:
+        whole, used = read_as_mined(source, mined, reading)
+        vertices, nodes = _nodes(whole, mined, threshold, row, community, fringe)
+        ends = _edges(whole, vertices)
+        weights = _weights(source, used, column, whole, nodes["label"], ends)
+    if len(destinations) == 1:
+        _write_graphml(destinations[0], nodes, ends, weights, whole.directed)
+    else:
+        _write_tables(destinations, nodes, ends, weights, whole.directed)
+    return len(vertices), len(ends)
+
+
+def files_of(output: Location) -> list[Destination]:
+    """The GraphML file, or the node table and the edge table."""
+    destination = Destination(output)
+    if destination.suffix in _GRAPHML:
+        return [destination]
+    if destination.suffix not in _TABLES:
+        raise InputError(
+            f"{verbatim(destination.name)}: the extension picks the format. Use .graphml, or .csv or .tsv for a "
+            "table of nodes and one of edges."
+        )
+    edges = Destination(output)
+    destination.mark_name("nodes")
+    edges.mark_name("edges")
+    return [destination, edges]
+
+
+def _nodes(
+    graph: Graph,
+    result: Result,
+    overlap: Fraction | None,
+    row: int | None,
+    community: int | None,
+    fringe: bool,
+) -> tuple[np.ndarray, dict[str, pa.Array]]:
+    """The vertices to write, ascending, and their attributes."""
+    family = Family.of(result)
+    cover, in_graph = Cover.of(family, overlap), places_in(graph.labels, family.labels)
+    chosen = np.ones(len(result), bool)
+    if (row is not None or community is not None) and not len(result):
+        raise InputError("The result is empty, so it has no row or community to choose.")
     if row is not None:
-        chosen = np.arange(len(source)) == whole_number(row, "--row", most=len(source)) - 1
+        chosen = np.arange(len(result)) == whole_number(row, "--row", most=len(result)) - 1
     elif community is not None:
-        chosen = grouping.of_set == whole_number(community, "--community", most=len(grouping.num_sets)) - 1
-    places, holders = np.unique(family.sets.vertices[np.repeat(chosen, family.sizes)], return_counts=True)
-    owners = np.repeat(np.arange(len(grouping.num_sets)), np.diff(grouping.members.offsets))
-    by_rank = np.lexsort((owners, -grouping.holders, ~np.isin(owners, grouping.of_set[chosen])))
-    homes = owners[by_rank][np.unique(grouping.members.vertices[by_rank], return_index=True)[1]] + 1
-    labels = family.labels.take(to_arrow(places))
-    names = [_NOT_IN_XML.sub(lambda found: ascii(found[0])[1:-1], str(label)) for label in labels.to_pylist()]
-    network, total = nx.DiGraph() if graph.directed else nx.Graph(), int(chosen.sum())
-    for name, count, home in zip(names, holders.tolist(), homes[places].tolist(), strict=True):
-        network.add_node(name, label=name, sets=count, share=count / total, community=home)
-    lists = induced(graph.offsets, graph.neighbors, graph.directions, places_in(graph.labels, labels))
-    ends = np.stack([np.repeat(np.arange(len(names)), np.diff(lists[0])), lists[1]], axis=1)
+        chosen = cover.of_set == whole_number(community, "--community", most=len(cover.num_sets)) - 1
+    members = in_graph[family.sets.vertices[np.repeat(chosen, family.sizes)]]
+    vertices, roles = np.unique(members), {}
+    if is_groups(result):
+        links = count_links(offsets_of(family.sizes[chosen]), members, lists_in(graph))
+        vertices = np.union1d(members, links.fringe) if fringe else vertices
+        table = renumbered(
+            vertex_table(links, graph.labels).take(to_arrow(vertices)), np.flatnonzero(chosen) + 1
+        )
+        roles = {name: table[name].combine_chunks() for name in ("group", "role", "links")}
+    holders = np.bincount(vertices.searchsorted(members), minlength=len(vertices))
+    return vertices, {
+        "label": graph.labels.take(to_arrow(vertices)),
+        "sets": to_arrow(holders),
+        "share": to_arrow(holders / max(1, chosen.sum())),
+        **_communities(cover, cover.of_set[chosen], in_graph[cover.members.vertices], vertices),
+        **roles,
+    }
+
+
+def _communities(
+    cover: Cover, exported: np.ndarray, members: np.ndarray, vertices: np.ndarray
+) -> dict[str, pa.Array]:
+    """Each vertex's main community, which is an `exported` one if it can be, and all of them."""
+    wanted = np.isin(members, vertices)
+    places, owners, holders = (
+        vertices.searchsorted(members[wanted]),
+        cover.owners[wanted],
+        cover.holders[wanted],
+    )
+    main = main_entries(places, holders + np.isin(owners, exported) * len(cover.of_set))
+    homes = np.zeros(len(vertices), np.int64)
+    homes[places[main]] = owners[main] + 1
+    numbers = to_arrow(owners[np.argsort(places, kind="stable")] + 1).cast(pa.string())
+    lists = to_lists(offsets_of(np.bincount(places, minlength=len(vertices))), numbers)
+    joined = pc.binary_join(lists, text_array(["|"]).cast(pa.string())[0])
+    return {
+        "community": with_nulls(homes, homes > 0),
+        "communities": joined.take(with_nulls(np.arange(len(vertices)), homes > 0)),
+    }
+
+
+def _edges(graph: Graph, vertices: np.ndarray) -> np.ndarray:
+    """A row of two places in `vertices` for each edge or arc among them."""
+    offsets, neighbors, directions = induced(graph.offsets, graph.neighbors, graph.directions, vertices)
+    ends = np.stack([np.repeat(np.arange(len(vertices)), np.diff(offsets)), neighbors], axis=1)
+    return ends[directions & 1 > 0 if graph.directed else ends[:, 0] < ends[:, 1]]
+
+
+def _weights(
+    source: object,
+    used: dict[str, Any],
+    column: str | int | None,
+    graph: Graph,
+    labels: pa.Array,
+    ends: np.ndarray,
+) -> np.ndarray | None:
+    if isinstance(source, Graph):
+        if column is not None:
+            raise InputError(
+                "A Graph holds no weights. For --weight, give the file or object that it was read from."
+            )
+        inform("A Graph holds no weights. To keep any, give the file or object that it was read from.")
+        return None
+    choices = Choices(**used).checked()
+    if column not in (None, choices.weight):  # any threshold of the run was on another column
+        choices = dataclasses.replace(choices, weight=column, min_weight=None, absolute=False)
+    return edge_weights(source, choices, graph, labels, ends)
+
+
+def _write_graphml(
+    destination: Destination,
+    nodes: dict[str, pa.Array],
+    ends: np.ndarray,
+    weights: np.ndarray | None,
+    directed: bool,
+) -> None:
+    import networkx as nx
+
+    network, columns = (
+        nx.DiGraph() if directed else nx.Graph(),
+        {name: nodes[name].to_pylist() for name in nodes},
+    )
+    names = columns["label"] = list(map(xml_text, columns["label"]))
+    for name, *values in zip(names, *columns.values(), strict=True):
+        network.add_node(
+            name, **{key: each for key, each in zip(columns, values, strict=True) if each is not None}
+        )
+    weights = np.full(len(ends), np.nan) if weights is None else weights
     network.add_edges_from(
-        (names[u], names[v]) for u, v in ends[lists[2] & 1 > 0 if graph.directed else ends[:, 0] < ends[:, 1]]
+        (names[u], names[v], {"weight": weight} if weight == weight else {})
+        for (u, v), weight in zip(ends.tolist(), weights.tolist(), strict=True)
     )
     with destination.writing() as file:
         nx.write_graphml_xml(network, file, named_key_ids=True)
-    return len(network), network.number_of_edges()
+
+
+def _write_tables(
+    destinations: list[Destination],
+    nodes: dict[str, pa.Array],
+    ends: np.ndarray,
+    weights: np.ndarray | None,
+    directed: bool,
+) -> None:
+    """With the column names that Gephi looks for."""
+    edges = {
+        "source": nodes["label"].take(to_arrow(ends[:, 0])),
+        "target": nodes["label"].take(to_arrow(ends[:, 1])),
+        "type": pa.repeat(text_array(["Directed" if directed else "Undirected"])[0], len(ends)),
+    }
+    if weights is not None:
+        edges["weight"] = with_nulls(weights, weights == weights)
+    for destination, columns in zip(destinations, ({"id": nodes["label"]} | nodes, edges), strict=True):
+        rows = pa.RecordBatch.from_arrays(list(columns.values()), list(columns))
+        write_table(pa.Table.from_batches([rows]), destination)

@@ -1,9 +1,7 @@
 """How well predicted sets match known groups, by the measures of the FPCE paper (Brohée and van Helden's)."""
 
-import logging
 import math
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Hashable, Iterable
 
 import numpy as np
 import pyarrow as pa
@@ -11,16 +9,15 @@ import pyarrow as pa
 from ..cluster.tables.lists import lists_of
 from ..kernels.graph.renumbering import offsets_of
 from ..kernels.sets.trie import Sets
+from ..notices import warn
 
 _SETS_AT_ONCE = 1 << 16
-
-_log = logging.getLogger("gthinker_py")
 
 
 class Truth:
     """Known groups, indexed by the vertices in `labels`. Their other members count, and are never found."""
 
-    def __init__(self, groups: Iterable[Iterable[Any]], labels: pa.Array) -> None:
+    def __init__(self, groups: Iterable[Iterable[Hashable]], labels: pa.Array) -> None:
         distinct = [set(map(str, group)) for group in groups]
         place_of = {str(label): place for place, label in enumerate(labels.to_pylist())}
         found = [
@@ -32,8 +29,10 @@ class Truth:
         pairs = np.array(sorted(found), np.int64).reshape(-1, 2)
         self._offsets, self._groups = offsets_of(np.bincount(pairs[:, 0], minlength=len(labels))), pairs[:, 1]
         self.count, self._members = len(distinct), sum(map(len, distinct))
-        if len(labels) and not found:
-            _log.warning("No vertex of the known groups is in any set. Are they named alike?")
+
+    def warn_if_foreign(self) -> None:
+        if len(self._offsets) > 1 and not len(self._groups):
+            warn("No vertex of the known groups is in any set. Are they named alike?")
 
     def score(self, sets: Sets) -> dict[str, float]:
         best_of_group, best_of_sets, shared = np.zeros(self.count, np.int64), 0, 0

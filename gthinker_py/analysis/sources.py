@@ -7,22 +7,31 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..arrays import from_lists, one_chunk, to_numpy
+from ..arrays import from_lists, one_chunk, to_arrow, to_numpy
 from ..errors import InputError
 from ..kernels.graph.renumbering import offsets_of
 from ..kernels.sets.trie import Sets
+from ..notices import on_command_line, verbatim
+from ..results.destination import Location
 from ..results.result import Result, read_result
 from ..results.source_graph import places_in
 
 _BATCH_ROWS = 1 << 18
 
 
-def result_of(source: Result | str | os.PathLike[str]) -> Result:
+def is_groups(result: Result) -> bool:
+    if result.metadata.get("problem") != "groups":
+        return False
+    if not {"fringe", "proven"} <= set(result.head(0).to_arrow().column_names):
+        raise InputError("The groups lack their column `fringe` or `proven`.")
+    return True
+
+
+def result_of(source: Result | Location) -> Result:
     result = read_result(source) if isinstance(source, str | os.PathLike) else source
     if not isinstance(result, Result):
-        raise InputError(
-            f"{getattr(result, 'output', None) or 'This'} is not a result of maximal vertex sets."
-        )
+        name = verbatim(getattr(result, "output", None) or "This")
+        raise InputError(f"{name} is not a result of groups or of maximal vertex sets.")
     return result
 
 
@@ -33,15 +42,20 @@ class Family(NamedTuple):
     labels: pa.Array
 
     @classmethod
-    def of(cls, result: Result) -> "Family":
+    def of(cls, result: Result, with_fringe: bool = False) -> "Family":
+        """`with_fringe` lists each group's fringe after its members."""
         sizes, codes, dictionaries = [np.empty(0, np.int64)], [], []
         for rows in result.batches(_BATCH_ROWS):
             offsets, values = from_lists(rows["vertices"])
             sizes.append(np.diff(offsets))
             if values.null_count or not sizes[-1].all():
-                raise InputError(
-                    f"{result.output}: a set is empty or has a null vertex. Try gthinker verify."
+                name, check = (
+                    verbatim(result.output or "The result"),
+                    "gthinker " if on_command_line() else "gt.",
                 )
+                raise InputError(f"{name}: a set is empty or has a null vertex. Try {check}verify.")
+            if with_fringe:
+                values, sizes[-1] = _with_fringe(values, sizes[-1], rows["fringe"])
             encoded = pc.dictionary_encode(values)
             codes.append(to_numpy(encoded.indices))
             dictionaries.append(encoded.dictionary)
@@ -58,3 +72,12 @@ class Family(NamedTuple):
 
     def members(self, index: int) -> np.ndarray:
         return self.sets.vertices[self.sets.offsets[index] : self.sets.offsets[index + 1]]
+
+
+def _with_fringe(members: pa.Array, sizes: np.ndarray, fringes: pa.Array) -> tuple[pa.Array, np.ndarray]:
+    offsets, fringe = from_lists(fringes)
+    if fringe.null_count:
+        raise InputError("A fringe has a null vertex.")
+    owners = np.concatenate([np.repeat(np.arange(len(sizes)), each) for each in (sizes, np.diff(offsets))])
+    order = to_arrow(np.argsort(owners, kind="stable"))
+    return pa.concat_arrays([members, fringe.cast(members.type)]).take(order), sizes + np.diff(offsets)

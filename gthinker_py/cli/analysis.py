@@ -1,15 +1,20 @@
 """The commands that work on a result file."""
 
 import dataclasses
+import os
 import shutil
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
+from ..errors import InputError
 from .console import counted, say, say_json, say_table, tell
 from .options import GRAPH, JSON, READING, option
 from .program import command
 from .summary import listed
+
+if TYPE_CHECKING:
+    from ..analysis.communities import Communities
 
 _SHOWN = 10
 _RESULT = click.argument("result")
@@ -39,8 +44,12 @@ def verify(graph: str, result: str, as_json: bool, **reading: Any) -> int:
     else:
         for finding in verdict.faults[:_SHOWN] + [f"Notice: {notice}" for notice in verdict.notices[:_SHOWN]]:
             say(finding)
-        say(f"{counted(verdict.checked, 'set')} checked: {counted(verdict.num_faults, 'fault')}.")
-        if verdict:
+        noun = "group" if verdict.groups else "set"
+        say(f"{counted(verdict.checked, noun)} checked: {counted(verdict.num_faults, 'fault')}.")
+        if verdict and verdict.groups:
+            grows = "" if verdict.notices else " None can take a vertex that earlier groups left."
+            say(f"Each meets the definition, is connected, shares no vertex and has the right fringe.{grows}")
+        elif verdict:
             grows = "" if verdict.notices else ", and cannot take one more vertex"
             say(f"Each meets the definition, is connected, lies in no other{grows}.")
         say(verdict.not_proven)
@@ -52,7 +61,10 @@ def verify(graph: str, result: str, as_json: bool, **reading: Any) -> int:
     _OVERLAP,
     option("--truth", "FILE", "Known groups, one per line, to score the sets and the communities against."),
     option("-o --output", "FILE", "Save the communities to a .parquet, .csv, .jsonl or .txt file."),
+    option("--vertices", "FILE", "Save a row per vertex to a .csv, .tsv, .xlsx, .parquet or .jsonl file."),
+    option("--graph", "GRAPH", "The graph, for densities and --vertices. Default: the file that was mined."),
     JSON,
+    *_AS_MINED,
 )
 def clusters(result: str, output: str | None, as_json: bool, **arguments: Any) -> None:
     """Merge overlapping sets into a few communities.
@@ -62,47 +74,67 @@ def clusters(result: str, output: str | None, as_json: bool, **arguments: Any) -
       gthinker clusters sets.parquet --overlap 0.5 -o communities.csv
     """
     from ..analysis.communities import clusters
+    from ..analysis.sources import result_of
     from ..results.destination import Destination
+    from ..results.source_graph import recorded_location
+    from ..results.writers import writer_for
     from ..runs.interrupts import interruptible
 
+    table = arguments["vertices"]
     if output:
-        Destination(output).check(result, arguments["truth"])
+        destination = Destination(output)
+        writer_for(destination)
+        if table and os.path.realpath(table) == os.path.realpath(output):
+            raise InputError("-o and --vertices name the same file.")
+        destination.check(
+            result, arguments["truth"], arguments["graph"], recorded_location(result_of(result))
+        )
     found = interruptible(clusters, result, **arguments)
     if output:
         found.write(output)
     if not found.complete:
         tell("The result is incomplete, so the communities may be too.")
     if as_json:
-        facts = {
-            name: found.metadata.get(name) for name in ("count", "sets", "complete", "known_groups", "scores")
-        }
+        names = ("count", "sets", "complete", "blob", "known_groups", "scores")
+        facts = {name: found.metadata.get(name) for name in names} | {"notes": found.notes}
         say_json(facts | {"largest": found[0]["size"] if len(found) else 0, "communities": list(found)})
         return
+    _say_communities(found)
+    if found.scores:
+        _say_scores(found.scores, found.metadata["known_groups"])
+    if found.notes:
+        say("\n" + "\n".join(found.notes))
+    if saved := [name for name in (output, table) if name]:
+        say(f"\nSaved to {' and '.join(saved)}.")
+    elif len(found):
+        say("\nAdd -o FILE.csv to save every community, or --vertices FILE.csv for a row per vertex.")
+
+
+def _say_communities(found: "Communities") -> None:
     noun = "community" if len(found) == 1 else "communities"
-    say(f"{len(found):,} {noun} from {counted(found.metadata['sets'], 'set')}.\n")
-    rows, width = (
-        [["community", "size", "sets", "vertices, and the share of the sets that hold each"]],
-        _width(),
-    )
+    say(f"{len(found):,} {noun} from {counted(found.metadata['sets'], 'set')}.")
+    if not len(found):
+        return
+    measured, width = found.graph is not None, max(40, shutil.get_terminal_size((120, 0)).columns - 40)
+    figures = {"community": ",", "size": ",", "sets": ","} | ({"density": ".2f"} if measured else {})
+    rows = [[*figures, "vertices, and the share of the sets that hold each"]]
     for row in found.head(_SHOWN):
         shares = [
             f"{vertex} {share:.0%}" for vertex, share in zip(row["vertices"], row["shares"], strict=True)
         ]
-        rows.append([*(f"{row[name]:,}" for name in ("community", "size", "sets")), listed(shares, width)])
-    say_table(rows, left=[3])
+        rows.append([*(format(row[name], form) for name, form in figures.items()), listed(shares, width)])
+    say("")
+    say_table(rows, left=[len(figures)])
     if len(found) > _SHOWN:
         say(f"… and {len(found) - _SHOWN:,} more")
-    if found.scores:
-        say(f"\nAgainst {counted(found.metadata['known_groups'], 'known group')}:")
-        figures = [
-            [name, *(f"{value:.3f}" for value in scores.values())] for name, scores in found.scores.items()
-        ]
-        say_table([["", "sensitivity", "PPV", "accuracy"], *figures], left=[0])
-    say(f"\nSaved to {output}." if output else "\nAdd -o FILE.csv to save every community.")
 
 
-def _width() -> int:
-    return max(40, shutil.get_terminal_size((120, 0)).columns - 30)
+def _say_scores(scores: dict[str, dict[str, float]], known: int) -> None:
+    if "with_fringe" in scores:
+        scores = {"groups": scores["sets"], "with fringes": scores["with_fringe"]}
+    say(f"\nAgainst {counted(known, 'known group')}:")
+    figures = [[name, *(f"{value:.3f}" for value in each.values())] for name, each in scores.items()]
+    say_table([["", "sensitivity", "PPV", "accuracy"], *figures], left=[0])
 
 
 @command(
@@ -110,7 +142,7 @@ def _width() -> int:
     _RESULT,
     option("-o --output", "FILE", "The page to write. Default: report.html.", default="report.html"),
     _OVERLAP,
-    option("--top", "K", "List at most the K largest sets. Default: 2,000.", int),
+    option("--top", "K", "List at most the K largest sets. Default: 2,000, or 100,000 groups.", int),
     *_AS_MINED,
 )
 def report(graph: str, result: str, output: str, **arguments: Any) -> None:
@@ -121,31 +153,44 @@ def report(graph: str, result: str, output: str, **arguments: Any) -> None:
       gthinker report example:les-miserables sets.parquet -o report.html
     """
     from ..analysis.report.page import report
+    from ..analysis.sources import is_groups, result_of
     from ..runs.interrupts import interruptible
 
+    count = interruptible(report, graph, result, output, **arguments)
     say(
-        f"Saved to {output}, with {counted(interruptible(report, graph, result, output, **arguments), 'set')} listed."
+        f"Saved to {output}, with {counted(count, 'group' if is_groups(result_of(result)) else 'set')} listed."
     )
 
 
 @command(
     GRAPH,
     _RESULT,
-    option("-o --output", "FILE", "The .graphml file to write.", required=True),
-    option("--row", "N", "Only this set, counted from 1.", int),
+    option(
+        "-o --output",
+        "FILE",
+        "A .graphml file. NAME.csv gives NAME.nodes.csv and NAME.edges.csv, and .tsv likewise.",
+        required=True,
+    ),
+    option("--row", "N", "Only this set or group, counted from 1.", int),
     option("--community", "N", "Only this community, as clusters and report number them.", int),
     _OVERLAP,
+    click.option(
+        "--fringe/--no-fringe", default=True, help="Whether groups come with their fringes. Default: yes."
+    ),
     *_AS_MINED,
 )
 def export(graph: str, result: str, output: str, **arguments: Any) -> None:
-    """Write a result or a community as GraphML, for Cytoscape and Gephi.
+    """Write a result or a community as GraphML or as tables, for Cytoscape and Gephi.
+
+    Edges keep their weights. If GRAPH has several columns of numbers, --weight names the one to keep.
 
     \b
     Example:
       gthinker export example:les-miserables sets.parquet --community 1 -o community.graphml
     """
-    from ..analysis.export import export
+    from ..analysis.export import export, files_of
     from ..runs.interrupts import interruptible
 
     nodes, edges = interruptible(export, graph, result, output, **arguments)
-    say(f"Saved {counted(nodes, 'node')} and {counted(edges, 'edge')} to {output}.")
+    files = " and ".join(file.name for file in files_of(output))
+    say(f"Saved {counted(nodes, 'node')} and {counted(edges, 'edge')} to {files}.")

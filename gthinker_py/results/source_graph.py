@@ -1,7 +1,9 @@
 """The graph that a result was mined from, and the result's vertices in it."""
 
 import contextlib
-from typing import TYPE_CHECKING, Any
+import os
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, TypedDict
 
 import numpy as np
 import pyarrow as pa
@@ -15,42 +17,92 @@ from ..readers.load import read_graph
 if TYPE_CHECKING:
     from .result import Rows
 
+_MOST_EDGES_UNASKED = 50_000_000
+
+
+class ReadingOptions(TypedDict, total=False):
+    """The options of `read_graph`, but for `directed`, which a result records."""
+
+    format: str | None
+    source: str | int | None
+    target: str | int | None
+    weight: str | int | None
+    min_weight: float | None
+    absolute: bool
+    header: bool | None
+    sheet: str | None
+
 
 def is_source_of(graph: Graph, result: "Rows") -> bool:
     return bool(graph.fingerprint == result.metadata["graph"]["fingerprint"])
 
 
-def graph_of(source: Any, result: "Rows", reading: dict[str, Any], strict: bool = True) -> Graph:
-    """Unless told otherwise, read the graph as the run did."""
+def read_as_mined(
+    source: object, result: "Rows", reading: Mapping[str, object], strict: bool = True
+) -> tuple[Graph, dict[str, Any]]:
+    """The graph, and the options that it was read with. Unless `reading` has some, they are the run's."""
     about = result.metadata["graph"]
-    given = {
-        name: value for name, value in reading.items() if value is not None and (value or name != "absolute")
+    options: dict[str, Any] = {
+        name: value
+        for name, value in reading.items()
+        if value is not None and (value or name != "absolute") and name != "directed"
     }
-    given["directed"], graph = about["directed"], None
-    if len(given) == 1 and about.get("read_with") and not isinstance(source, Graph):
+    graph = None
+    if not options and about.get("read_with") and not isinstance(source, Graph):
         with contextlib.suppress(InputError):  # it may be the same graph in another format
-            graph = read_graph(source, **given, **about["read_with"])
-    graph = graph or read_graph(source, **given)
+            graph = read_graph(source, directed=about["directed"], **about["read_with"])
+            options = dict(about["read_with"])
+    graph = graph or read_graph(source, directed=about["directed"], **options)
     if strict and not is_source_of(graph, result):
         raise InputError(
             f"The result is of another graph, with {about['vertices']:,} vertices and {about['edges']:,} edges; "
             f"this one has {graph.num_vertices:,} and {graph.num_edges:,}, or other labels."
         )
-    return graph
+    return graph, options
+
+
+def graph_of(source: object, result: "Rows", reading: Mapping[str, object], strict: bool = True) -> Graph:
+    return read_as_mined(source, result, reading, strict)[0]
+
+
+def recorded_location(result: "Rows") -> str | None:
+    """Where the result says that its graph is, if that may be read without being asked to.
+
+    A result file must not make us reach out to a server, nor load a graph that one process may not hold.
+    """
+    about = result.metadata["graph"]
+    location = about.get("location")
+    if not isinstance(location, str) or about["edges"] > _MOST_EDGES_UNASKED:
+        return None
+    is_here = os.path.isabs(location) and (os.path.isfile(location) or os.path.isdir(location))
+    return location if is_here or location.startswith("example:") else None
 
 
 def places_in(known: pa.Array, labels: pa.Array) -> np.ndarray:
-    return to_numpy(pc.index_in(labels.cast(known.type), value_set=known))
+    places = pc.index_in(labels.cast(known.type), value_set=known)
+    if places.null_count:
+        unknown = labels.filter(places.is_null())[0].as_py()
+        raise InputError(f"The result has the vertex {unknown!r}, which its graph lacks.")
+    return to_numpy(places)
+
+
+def directions_between(graph: Graph, sources: np.ndarray, targets: np.ndarray) -> np.ndarray:
+    """For each pair, 0 if it is not linked, 1 for an arc to the target, 2 for one from it, and 3 for both."""
+    if not len(graph.neighbors):
+        return np.zeros(len(sources), np.uint8)
+    entries, ends = graph.offsets[sources], graph.offsets[sources + 1]
+    # A binary search in all the lists at once.
+    for bit in reversed(range(int((ends - entries).max(initial=0)).bit_length())):
+        ahead = entries + (1 << bit)
+        entries = np.where(
+            (ahead < ends) & (graph.neighbors.take(ahead, mode="clip") <= targets), ahead, entries
+        )
+    linked = (entries < ends) & (graph.neighbors.take(entries, mode="clip") == targets)
+    return linked * (graph.directions.take(entries, mode="clip") if graph.directed else np.uint8(3))
 
 
 def adjacency_matrix(graph: Graph, vertices: np.ndarray) -> np.ndarray:
     """[i, j] tells whether there is an edge, or an arc, from `vertices[i]` to `vertices[j]`."""
-    matrix = np.zeros((len(vertices), len(vertices)), bool)
-    for row, vertex in zip(matrix, vertices, strict=True):
-        start, end = graph.offsets[vertex : vertex + 2]
-        if start < end:
-            entries = start + graph.neighbors[start : end - 1].searchsorted(vertices)
-            row[:] = graph.neighbors[entries] == vertices
-            if graph.directed:
-                row &= graph.directions[entries] & 1 > 0
-    return matrix
+    count = len(vertices)
+    directions = directions_between(graph, np.repeat(vertices, count), np.tile(vertices, count))
+    return (directions & 1 > 0).reshape(count, count)

@@ -101,10 +101,11 @@ def _tally(new: np.ndarray, pairs: np.ndarray, counts: np.ndarray) -> tuple[np.n
     return merged, totals
 
 
-def vertex_table(links: GroupLinks, labels: pa.Array) -> pa.Table:
+def vertex_table(links: GroupLinks, labels: pa.Array, homes: np.ndarray | None = None) -> pa.Table:
     """A row for each of the graph's `labels`: `vertex`, `group` from 1, `role`, `links` and the group's `size`.
 
     A vertex in no group goes to the fringe in which it has most links, and among equals to the earlier group.
+    Where the sets overlap, as communities do, `homes` picks one entry of `links.members` for each member.
     """
     sizes, numbers = np.diff(links.offsets), np.arange(1, len(links.offsets))
     group, counts = np.zeros(len(labels), np.int64), np.zeros(len(labels), np.int64)
@@ -112,7 +113,9 @@ def vertex_table(links: GroupLinks, labels: pa.Array) -> pa.Table:
     vertices, firsts = np.unique(links.fringe[by_links], return_index=True)
     group[vertices] = np.repeat(numbers, np.diff(links.fringe_offsets))[by_links[firsts]]
     counts[vertices] = links.fringe_links[by_links[firsts]]
-    group[links.members], counts[links.members] = np.repeat(numbers, sizes), links.member_links
+    own = slice(None) if homes is None else homes
+    group[links.members[own]] = np.repeat(numbers, sizes)[own]
+    counts[links.members[own]] = links.member_links[own]
     is_member, placed = np.zeros(len(labels), np.int8), group > 0
     is_member[links.members] = 1
     columns = {

@@ -1,26 +1,26 @@
-"""What the report shows. Figures cover the whole result; the table holds as many large sets as stay quick."""
+"""The report: what both kinds of page share, and the choice between them."""
 
-import base64
 import os
-from typing import Any
-
-import numpy as np
+import shlex
+from typing import Unpack
 
 from ... import __version__
-from ...arrays import to_arrow
 from ...errors import InputError
 from ...graph import Graph
 from ...locations import display_name
+from ...notices import verbatim
 from ...results.destination import Destination, Location
 from ...results.result import Result
-from ...results.source_graph import adjacency_matrix, graph_of, places_in
-from ...thresholds import Threshold, show_threshold, whole_number
-from ..communities import Grouping, overlap_of
-from ..sources import Family, result_of
+from ...results.source_graph import ReadingOptions, graph_of
+from ...thresholds import Threshold, whole_number
+from ..communities import overlap_of
+from ..sources import is_groups, result_of
+from .groups import about_groups
+from .sets import about_sets
 
-_USUAL_SETS, _MOST_CELLS = 2000, 10_000  # the cells of the adjacency matrices, per set on average
-_COMMUNITIES, _CHIPS, _FREQUENT, _BARS = 12, 18, 12, 24
+_USUAL_SETS, _USUAL_GROUPS = 2000, 100_000
 _NOUNS = {
+    "groups": "dense group",
     "quasi-cliques": "maximal quasi-clique",
     "pseudo-cliques": "maximal pseudo-clique",
     "maximum quasi-clique": "largest quasi-clique",
@@ -28,112 +28,98 @@ _NOUNS = {
 
 
 def report(
-    graph: Any,
-    result: Result | str | os.PathLike[str],
+    graph: object,
+    result: Result | Location,
     output: Location,
     *,
     overlap: Threshold | None = None,
     top: int | None = None,
-    **reading: Any,
+    **reading: Unpack[ReadingOptions],
 ) -> int:
-    """Write a self-contained HTML page about a result, and return how many of its sets the page lists.
+    """Write one web page about a result, which works offline.
 
-    `top` is the most sets to list, and `overlap` is that of `clusters`.
+    For groups it maps them all, and draws each with its fringe. For other sets it shows the largest, and their
+    communities. Both pages have a search by vertex, and the vertex table to download.
+
+    Parameters
+    ----------
+    graph : path, Graph or another library's graph
+        The graph that was mined.
+    result : Result or path
+        The groups or sets, or a Parquet file of them.
+    output : path
+        The .html file to write.
+    overlap : float, str or Fraction, optional
+        As for `clusters`. Groups do not overlap, so it changes nothing for them.
+    top : int, optional
+        The most rows to list: by default 2,000 sets, or 100,000 groups.
+    **reading
+        `format`, `source`, `target`, `weight`, `min_weight`, `absolute`, `header` and `sheet`, as for `read_graph`.
+        By default the graph is read as it was for mining.
+
+    Returns
+    -------
+    int
+        How many of the largest sets or groups the page lists.
+
+    Raises
+    ------
+    InputError
+        If `graph` is not the one that was mined, or the output cannot be written.
+
+    Examples
+    --------
+    >>> import gthinker_py as gt, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     gt.report("example:karate", gt.mine("example:karate", 1, 4), f"{folder}/report.html")
+    4
     """
     import jinja2
 
     destination, threshold = Destination(output), overlap_of(overlap)
-    top = whole_number(_USUAL_SETS if top is None else top, "--top")
+    top = None if top is None else whole_number(top, "--top")
     if destination.suffix not in (".html", ".htm"):
-        raise InputError(f"{destination.name}: the report is a web page. Name it .html.")
+        raise InputError(f"{verbatim(destination.name)}: the report is a web page. Name it .html.")
     destination.check(graph, result)
-    name = (
-        os.path.basename(display_name(os.fsdecode(graph)).rstrip("/"))
-        if isinstance(graph, str | os.PathLike)
-        else ""
-    )
-    source = result_of(result)
-    graph, family = graph_of(graph, source, reading), Family.of(source)
-    grouping = Grouping.of(family, threshold)
-    fitting = np.cumsum(family.sizes[:top] ** 2).searchsorted(top * _MOST_CELLS, "right")
-    listed = min(max(1, int(fitting)), len(source))
+    mined = result_of(result)
+    whole = graph_of(graph, mined, reading)
+    if is_groups(mined):
+        template, facts = "groups.html", about_groups(whole, mined, top or _USUAL_GROUPS)
+    else:
+        template, facts = "sets.html", about_sets(whole, mined, top or _USUAL_SETS, threshold)
     environment = jinja2.Environment(
-        loader=jinja2.PackageLoader(__package__, "."), autoescape=True, trim_blocks=True
+        loader=jinja2.PackageLoader(__package__, "."), autoescape=True, trim_blocks=True, lstrip_blocks=True
     )
     environment.filters["grouped"] = "{:,}".format
-    page = environment.get_template("page.html").render(
-        name=name.removeprefix("example:") or "the graph",
-        noun=_NOUNS.get(source.metadata["problem"], "set") + "s" * (len(source) != 1),
-        result=source,
-        count=len(source),
-        graph=graph,
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    page = environment.get_template(template).render(
+        name=_name_of(graph),
+        noun=_NOUNS.get(mined.metadata["problem"], "set") + "s" * (len(mined) != 1),
+        result=mined,
+        count=len(mined),
+        graph=whole,
+        options=_reading_options(mined, whole),
         version=__version__,
-        overlap=threshold and show_threshold(threshold),
-        covered=len(family.labels),
-        histogram=_histogram(family.sizes),
-        frequent=_frequent(family),
-        communities=[
-            _community(family, grouping, each) for each in range(min(len(grouping.num_sets), _COMMUNITIES))
-        ],
-        num_communities=len(grouping.num_sets),
-        listed=listed,
-        data=_table(graph, family, grouping, listed),
+        **facts,
     )
     with destination.writing() as file:
         file.write(page.encode(errors="replace"))
-    return listed
+    return int(facts["listed"])
 
 
-def _names(family: Family, places: np.ndarray) -> list[str]:
-    """As text, since JavaScript rounds large integers."""
-    return list(map(str, family.labels.take(to_arrow(places)).to_pylist()))
+def _name_of(graph: object) -> str:
+    """Without its folder, since the page is meant to be passed on."""
+    location = display_name(os.fsdecode(graph)) if isinstance(graph, str | os.PathLike) else ""
+    return os.path.basename(location.rstrip("/")).removeprefix("example:") or "the graph"
 
 
-def _histogram(sizes: np.ndarray) -> list[tuple[str, int]]:
-    if not len(sizes):
-        return []
-    low, width = int(sizes.min()), int(np.ptp(sizes)) // _BARS + 1
-    counts = np.bincount((sizes - low) // width).tolist()
-    starts = range(low, low + width * len(counts), width)
-    return [
-        (f"{start}–{start + width - 1}" if width > 1 else str(start), count)
-        for start, count in zip(starts, counts, strict=True)
-    ]
-
-
-def _frequent(family: Family) -> list[tuple[str, int]]:
-    counts = np.bincount(family.sets.vertices)
-    places = np.argsort(-counts, kind="stable")[:_FREQUENT]
-    return list(zip(_names(family, places), counts[places].tolist(), strict=True))
-
-
-def _community(family: Family, grouping: Grouping, number: int) -> dict[str, Any]:
-    members, sets = grouping.members.vertices[grouping.span(number)], int(grouping.num_sets[number])
-    shares = (grouping.holders[grouping.span(number)][:_CHIPS] / sets).tolist()
-    return {
-        "size": len(members),
-        "sets": sets,
-        "chips": list(zip(_names(family, members[:_CHIPS]), shares, strict=True)),
-    }
-
-
-def _table(graph: Graph, family: Family, grouping: Grouping, listed: int) -> dict[str, Any]:
-    places = np.unique(family.sets.vertices[: family.sets.offsets[listed]])
-    vertices, sets = places_in(graph.labels, family.labels.take(to_arrow(places))), []
-    for index in range(listed):
-        members = places.searchsorted(family.members(index))
-        matrix = adjacency_matrix(graph, vertices[members])
-        sets.append(
-            {
-                "members": members.tolist(),
-                "community": int(grouping.of_set[index]) + 1,
-                "links": int(matrix.sum()),
-                "bits": base64.b64encode(np.packbits(matrix).tobytes()).decode(),
-            }
-        )
-    return {
-        "labels": _names(family, places),
-        "sets": sets,
-        "directed": graph.directed,
-        "total": len(family.sizes),
-    }
+def _reading_options(result: Result, graph: Graph) -> str:
+    """Those of the run, as they are typed."""
+    words = ["--directed"] * graph.directed
+    for name, value in result.metadata["graph"].get("read_with", {}).items():
+        flag = name.replace("_", "-")
+        if isinstance(value, bool):
+            words.append(f"--{flag}" if value else f"--no-{flag}")
+        else:
+            words += f"--{flag}", str(value).removesuffix(".0" if isinstance(value, float) else "")
+    return shlex.join(words)
