@@ -116,7 +116,7 @@ class Communities(Rows):
     @property
     def blob(self) -> bool:
         """True if one community has most of the vertices, and twice as many as any of its sets."""
-        return bool(self.metadata.get("blob"))
+        return bool(self.metadata.get("blob")) and any(row["community"] == 1 for row in self.head(1))
 
     def sets(self) -> list[list[Hashable]]:
         """Each community as a list of the caller's own nodes, the most frequent first.

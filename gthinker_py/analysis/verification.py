@@ -206,14 +206,15 @@ def _check_groups(result: Result, definition: _Definition, labels: list[Label], 
     parameters, last_size, unproven = result.parameters, math.inf, False
     # In a slice, a vertex that looks free may belong to a group that was cut away.
     covered = sum(len(members or ()) for rows in result.batches() for members in rows["vertices"].to_pylist())
-    is_slice = not result.complete and covered < result.metadata.get("covered", 0)
+    ordered = result.metadata.get("ordered", True)  # false once it has been reversed
+    is_slice = not ordered or (not result.complete and covered < result.metadata.get("covered", 0))
     for number, row, members in _known_rows(result, labels, verdict):
         faults = list(_row_faults(row, members, definition, parameters))
         if shared := [vertex for vertex in sorted(members) if vertex in row_of]:
             faults.append(f"shares {labels[shared[0]]!r} with row {row_of[shared[0]] + 1}")
-        if len(members) > last_size:
+        if ordered and len(members) > last_size:
             faults.append("is larger than the group before it")
-        if row["proven"] and unproven:
+        if ordered and row["proven"] and unproven:
             faults.append("is proven, but follows a group that is not")
         if not row["proven"] and result.complete:
             faults.append("is not proven, although the result is complete")

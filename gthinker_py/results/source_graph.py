@@ -3,7 +3,7 @@
 import contextlib
 import os
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, TypedDict
+from typing import Any, Protocol, TypedDict
 
 import numpy as np
 import pyarrow as pa
@@ -14,10 +14,13 @@ from ..errors import InputError
 from ..graph import Graph
 from ..readers.load import read_graph
 
-if TYPE_CHECKING:
-    from .result import Rows
-
 _MOST_EDGES_UNASKED = 50_000_000
+
+
+class Described(Protocol):
+    """Any result. Its own module imports this one."""
+
+    metadata: dict[str, Any]
 
 
 class ReadingOptions(TypedDict, total=False):
@@ -33,12 +36,12 @@ class ReadingOptions(TypedDict, total=False):
     sheet: str | None
 
 
-def is_source_of(graph: Graph, result: "Rows") -> bool:
+def is_source_of(graph: Graph, result: Described) -> bool:
     return bool(graph.fingerprint == result.metadata["graph"]["fingerprint"])
 
 
 def read_as_mined(
-    source: object, result: "Rows", reading: Mapping[str, object], strict: bool = True
+    source: object, result: Described, reading: Mapping[str, object], strict: bool = True
 ) -> tuple[Graph, dict[str, Any]]:
     """The graph, and the options that it was read with. Unless `reading` has some, they are the run's."""
     about = result.metadata["graph"]
@@ -61,11 +64,11 @@ def read_as_mined(
     return graph, options
 
 
-def graph_of(source: object, result: "Rows", reading: Mapping[str, object], strict: bool = True) -> Graph:
+def graph_of(source: object, result: Described, reading: Mapping[str, object], strict: bool = True) -> Graph:
     return read_as_mined(source, result, reading, strict)[0]
 
 
-def recorded_location(result: "Rows") -> str | None:
+def recorded_location(result: Described) -> str | None:
     """Where the result says that its graph is, if that may be read without being asked to.
 
     A result file must not make us reach out to a server, nor load a graph that one process may not hold.

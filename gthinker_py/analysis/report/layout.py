@@ -32,15 +32,16 @@ class Links(NamedTuple):
 
 
 def lay_out(sizes: np.ndarray, links: Links) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The place, the radius and the region of each group. `sizes` fall. Region -1 holds those that fit no other."""
+    """The place, the radius and the region of each group. Region -1 holds those that fit no other."""
     radii, regions = np.sqrt(sizes), _regions(sizes, links)
     if len(sizes) <= MOST_DISCS:
         gap = 0.4 * radii.mean() if len(sizes) else 0
         return _settled(radii * 1.15 + gap, links), radii, regions
     discs = np.unique(regions, return_inverse=True)[1]
     places, reaches = np.zeros(len(sizes), complex), np.zeros(discs.max() + 1)
+    by_size = np.argsort(-sizes, kind="stable")
     for disc in range(len(reaches)):
-        own = np.flatnonzero(discs == disc)
+        own = by_size[discs[by_size] == disc]
         places[own] = _rings(1.12 * radii[own])
         reaches[disc] = (np.abs(places[own]) + radii[own]).max()
     between = Links(discs[links.first], discs[links.second], links.edges)
