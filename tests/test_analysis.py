@@ -72,6 +72,13 @@ def test_verify_catches_a_tampered_file(gthinker, tmp_path, fault, monkeypatch):
     assert cause in " ".join(gt.verify(MISERABLES, tmp_path / "sets.parquet").faults)
 
 
+@pytest.mark.filterwarnings("error")
+def test_the_warnings_of_the_run_are_not_repeated():
+    with pytest.warns(gt.InputWarning, match="read as undirected"):
+        result = gt.mine(network := nx.complete_graph(4, nx.DiGraph), 1, 3)
+    assert gt.verify(network, result)
+
+
 def test_verify_passes_true_groups():
     network, groups = two_cliques()
     verdict = gt.verify(network, with_groups(network, groups))  # 4 could join group 2, but group 1 has it

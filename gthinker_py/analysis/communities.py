@@ -15,7 +15,7 @@ from ..kernels.graph.renumbering import offsets_of
 from ..kernels.sets.overlap import components_by_sharing, components_by_similarity
 from ..kernels.sets.trie import Sets
 from ..locations import is_uri
-from ..notices import muted_warnings, on_command_line, spell
+from ..notices import on_command_line, spell
 from ..results.destination import Location
 from ..results.flat_tables import check_table, write_table
 from ..results.result import Result, Rows
@@ -282,8 +282,7 @@ def _own_graph(result: Result, reading: ReadingOptions) -> tuple[Graph | None, s
         )
         return None, f"and {named!r} {cause}"
     try:
-        with muted_warnings():
-            return graph_of(location, result, reading), ""
+        return graph_of(location, result, reading), ""
     except InputError:
         return None, f"and {location!r} is no longer the one that was mined"
 

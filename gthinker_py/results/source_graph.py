@@ -12,6 +12,7 @@ import pyarrow.compute as pc
 from ..arrays import to_numpy
 from ..errors import InputError
 from ..graph import Graph
+from ..notices import muted_warnings
 from ..readers.load import read_graph
 
 _MOST_EDGES_UNASKED = 50_000_000
@@ -51,11 +52,12 @@ def read_as_mined(
         if value is not None and (value or name != "absolute") and name != "directed"
     }
     graph = None
-    if not options and about.get("read_with") and not isinstance(source, Graph):
-        with contextlib.suppress(InputError):  # it may be the same graph in another format
-            graph = read_graph(source, directed=about["directed"], **about["read_with"])
-            options = dict(about["read_with"])
-    graph = graph or read_graph(source, directed=about["directed"], **options)
+    with muted_warnings():  # the run gave them, and advice such as --directed comes too late here
+        if not options and about.get("read_with") and not isinstance(source, Graph):
+            with contextlib.suppress(InputError):  # it may be the same graph in another format
+                graph = read_graph(source, directed=about["directed"], **about["read_with"])
+                options = dict(about["read_with"])
+        graph = graph or read_graph(source, directed=about["directed"], **options)
     if strict and not is_source_of(graph, result):
         raise InputError(
             f"The result is of another graph, with {about['vertices']:,} vertices and {about['edges']:,} edges; "
