@@ -110,6 +110,17 @@ def test_verify_catches_wrong_groups(groups, changes, cause):
     assert cause in " ".join(gt.verify(network, with_rows(result, [first | changes, *rest])).faults)
 
 
+@pytest.mark.parametrize("directed", [False, True])
+def test_verify_passes_mined_groups_and_their_slices(directed):
+    for seed in range(15):
+        network = nx.gnp_random_graph(40, 0.35, seed=seed, directed=directed)
+        groups = gt.groups(network, 0.6, 3, directed=directed)
+        verdict = gt.verify(network, groups)
+        assert verdict and verdict.checked > 2 and not verdict.notices
+        assert gt.verify(network, groups[1:]) and gt.verify(network, groups[::-1])
+        assert gt.verify(network, gt.groups(network, 0.6, 3, directed=directed, time_limit=0))
+
+
 def test_a_proven_group_must_be_maximal_even_if_a_limit_stopped_the_run():
     network, _ = two_cliques()
     result = with_groups(network, [[0, 1, 2, 3], [5, 6, 7]], unproven={1})
@@ -195,6 +206,7 @@ def test_the_worked_example(shared, tmp_path):
         ["bash", "-ec", script], cwd=tmp_path, capture_output=True, text=True, check=True
     ).stdout
     assert "3,778" in printed and "28 known groups" in printed and "7 communities" in printed
-    code = re.search(r"```python\n(.*?)```", page, re.S)[1]
+    assert "17 groups" in printed and "313 groups checked: 0 faults" in printed and "is a blob" in printed
+    code = "".join(re.findall(r"```python\n(.*?)```", page, re.S))
     table = subprocess.run([sys.executable, "-c", code], cwd=tmp_path, capture_output=True, text=True).stdout
-    assert table.count("\n") == 8 and table in page
+    assert table.count("\n") == 12 and all(line in page for line in table.splitlines())

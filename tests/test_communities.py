@@ -29,6 +29,8 @@ def test_communities_drop_into_networkx(tmp_path):
     assert set(homes) == set().union(*communities.sets())
     assert all(node in communities.sets()[number - 1] for node, number in homes.items())
     assert communities.head(2).sets() == communities.sets()[:2]
+    assert communities[1:3].sets() == communities.sets()[1:3] and not communities[1:3].complete
+    assert set(communities[1:3].vertex_table()["group"].to_pylist()) == {2, 3, None}
     assert pickle.loads(pickle.dumps(communities)).sets() == communities.sets()
     communities.write(tmp_path / "communities.parquet")
     assert (
