@@ -11,12 +11,12 @@ import time
 
 import numpy as np
 from gthinker_py.kernels.graph.renumbering import offsets_of
-from gthinker_py.kernels.sets.trie import Sets
+from gthinker_py.kernels.sets.family import Sets
+from gthinker_py.results.merge.merged import Means, Merged, compile_merge
 from measuring import hardware, measure, print_header, print_row
 
 from gthinker_py.arrays import to_arrow
 from gthinker_py.results.merge.candidates import Candidates
-from gthinker_py.results.merge.merged import Means, Merged, compile_merge
 from gthinker_py.results.schema import labelled, result_schema
 from gthinker_py.results.writers import write_parquet
 from gthinker_py.runs.options import byte_count

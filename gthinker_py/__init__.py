@@ -27,15 +27,16 @@ if TYPE_CHECKING:
     from .experiments.generate import generate
     from .experiments.sweep import sweep
     from .graph import Graph
+    from .questions.count import Counts, count
     from .questions.expand import expand
     from .questions.explore import explore
+    from .questions.groups import groups
     from .questions.maximum import maximum
-    from .questions.mine import mine
-    from .questions.pseudo import pseudo_cliques
+    from .questions.mine import mine, pseudo_cliques
     from .questions.resume import resume
     from .questions.run_app import run
     from .readers.load import read_graph
-    from .results.result import AppResult, Result, read_result
+    from .results.result import AppResult, Groups, Result, read_result
 
 # In a checkout, `kernels` and `cluster` lie beside this folder, and Python run there finds no other copy.
 if not os.path.isdir(os.path.join(__path__[0], "kernels")):
@@ -49,8 +50,10 @@ __all__ = [
     "AppResult",
     "Communities",
     "Context",
+    "Counts",
     "Frontier",
     "Graph",
+    "Groups",
     "InputError",
     "InputWarning",
     "Interrupted",
@@ -61,10 +64,12 @@ __all__ = [
     "VertexApp",
     "Vertices",
     "clusters",
+    "count",
     "expand",
     "explore",
     "export",
     "generate",
+    "groups",
     "maximum",
     "mine",
     "pseudo_cliques",
@@ -83,8 +88,10 @@ _HOMES = {
     "AppResult": "results.result",
     "Communities": "analysis.communities",
     "Context": "cluster.app",
+    "Counts": "questions.count",
     "Frontier": "cluster.app",
     "Graph": "graph",
+    "Groups": "results.result",
     "Match": "apps.matching",
     "MaximumClique": "apps.clique",
     "Result": "results.result",
@@ -92,13 +99,15 @@ _HOMES = {
     "VertexApp": "apps.vertex_app",
     "Vertices": "apps.interface",
     "clusters": "analysis.communities",
+    "count": "questions.count",
     "expand": "questions.expand",
     "explore": "questions.explore",
     "export": "analysis.export",
     "generate": "experiments.generate",
+    "groups": "questions.groups",
     "maximum": "questions.maximum",
     "mine": "questions.mine",
-    "pseudo_cliques": "questions.pseudo",
+    "pseudo_cliques": "questions.mine",
     "read_graph": "readers.load",
     "read_result": "results.result",
     "report": "analysis.report.page",

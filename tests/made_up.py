@@ -20,7 +20,9 @@ def row_of(members, network=None):
 
 
 def with_rows(result, rows, schema=None, **metadata):
-    schema = with_metadata(schema or result.to_arrow().schema, result.metadata | metadata)
+    schema = with_metadata(
+        schema or result.to_arrow().schema, result.metadata | {"rows": len(rows)} | metadata
+    )
     return gt.Result(pa.Table.from_pylist(rows, schema))
 
 

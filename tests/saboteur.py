@@ -14,7 +14,7 @@ from gthinker_py.cluster.driver import coordinator
 from gthinker_py.cluster.driver.coordinator import Job
 
 from gthinker_py import cli
-from gthinker_py.results.merge.spill import Shelf
+from gthinker_py.results.merge.spill import SpillFile
 from gthinker_py.runs.checkpoints import journal
 
 fault, rng = sys.argv.pop(1), random.Random(sys.argv.pop(1))
@@ -87,7 +87,7 @@ elif fault == "steal":
 elif fault == "search":
     after(Job, "_accept", rng.randint(1, 12), lambda *_: [os.getpid()])
 elif fault == "merge":
-    after(Shelf, "get", rng.randint(1, 60), lambda *_: [os.getpid()])
+    after(SpillFile, "get", rng.randint(1, 60), lambda *_: [os.getpid()])
 elif fault == "newcomer":
     # SIGTERM for the driver, once a second worker has searched. The file "started" says when to add its node.
     accept, searches = Job._accept, itertools.count()

@@ -119,7 +119,7 @@ def test_directed_columns():
     [
         ({"gamma": 0.4, "algorithm": "fastqc"}, 'algorithm="layers"'),
         ({"gamma_out": 0.9, "gamma_in": 0.4, "algorithm": "quickplus"}, 'algorithm="layers"'),
-        ({"gamma_out": 0.9, "gamma_in": 0.9, "algorithm": "fastqc"}, "layers or quickplus"),
+        ({"gamma_out": 0.9, "gamma_in": 0.9, "algorithm": "fastqc"}, '"layers" or "quickplus"'),
         ({"gamma": 0.9, "gamma_out": 0.9}, "either gamma"),
         ({"gamma_out": 0.9}, "gamma_in"),
         ({"gamma": 0.9, "without": "P3"}, 'algorithm="quickplus"'),

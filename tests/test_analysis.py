@@ -130,7 +130,7 @@ def test_a_proven_group_must_be_maximal_even_if_a_limit_stopped_the_run():
 
 
 def test_communities_and_scores_equal_a_comparison_of_all_pairs():
-    template = gt.mine("example:karate", 1, 5)
+    template = gt.mine(nx.karate_club_graph(), 1, 5)
     for seed in range(150):
         rng = random.Random(seed)
         n, overlap = rng.choice([6, 15, 200]), rng.choice([None, "0.1", "1/3", "0.5", "0.75", "1"])
@@ -173,9 +173,10 @@ def test_the_suggested_command_runs(gthinker, tmp_path):
     lines = [f"{u},{v},1\n" for u, v in nx.karate_club_graph().edges] + ["0,33,0\n"]
     (tmp_path / "it's; a graph.csv").write_text("a,b,w\n" + "".join(lines))
     printed = gthinker("explore", "it's; a graph.csv", "--weight", "w", "--min-weight", 1).stdout
-    count, command = re.search(r"For (\d+) sets?:\n  gthinker (.*)", printed).groups()
-    subprocess.run(f"{sys.executable} -m gthinker_py {command}", shell=True, cwd=tmp_path, check=True)
-    assert len(gt.read_result(tmp_path / "sets.parquet")) == int(count)
+    advice = re.findall(r"For (?:the )?(\d+) .*:\n  gthinker (.*)", printed)
+    for (count, command), name in zip(advice, ("groups", "sets"), strict=True):
+        subprocess.run(f"{sys.executable} -m gthinker_py {command}", shell=True, cwd=tmp_path, check=True)
+        assert len(gt.read_result(tmp_path / f"{name}.parquet")) == int(count)
     assert gthinker("verify", "it's; a graph.csv", "sets.parquet", "--json").facts["notices"] == []
 
 

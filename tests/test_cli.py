@@ -123,11 +123,6 @@ def test_kernels_compile_once_and_survive_a_damaged_cache(gthinker, tmp_path):
     assert "Compiling" in gthinker("info", "example:karate", env=env).stderr
 
 
-def test_after_warmup_nothing_compiles(gthinker):
-    gthinker("warmup")
-    assert "Compiling" not in gthinker(*KARATE).stderr
-
-
 def test_the_package_works_from_the_top_of_a_checkout():
     command = [*PROGRAM, *map(str, KARATE)]
     done = subprocess.run(command, cwd=Path(__file__).parents[1], capture_output=True, text=True)

@@ -31,7 +31,7 @@ def test_maximum(algorithm, directed):
 
 @pytest.mark.parametrize("algorithm", ["layers", "iterqc"])
 def test_maximum_where_the_heuristic_is_off(algorithm, monkeypatch):
-    monkeypatch.setattr("gthinker_py.apps.improving.Greedy.roots", lambda *_: range(0))
+    monkeypatch.setattr("gthinker_py.models.quasi_cliques.apps.Greedy.roots", lambda *_: range(0))
     for seed in range(25):
         network = nx.gnp_random_graph(45, 0.2 + seed / 80, seed=seed)
         graph, gamma = graph_of(45, list(network.edges)), GAMMAS[5 + seed % 6]
@@ -84,3 +84,10 @@ def test_a_time_limit_leaves_the_best_set_and_a_bound(gthinker, tmp_path):
 def test_the_six_sets_that_kernel_expansion_misses_in_part(shared):
     result = gt.mine(shared / "graphs" / "gse10158.txt.gz", 0.8, top=10)
     assert [len(members) for members in result] == [32] * 6 + [31] * 4
+
+
+@pytest.mark.parametrize("directed", [False, True])
+def test_the_figures_of_a_set_from_the_greedy_start_are_true(directed):
+    for seed in range(40):
+        network = nx.gnp_random_graph(40, 0.4, seed=seed, directed=directed)
+        assert gt.verify(network, gt.maximum(network, 0.5, directed=directed))

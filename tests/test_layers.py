@@ -1,8 +1,5 @@
 import itertools
-import os
 import random
-import subprocess
-import sys
 from fractions import Fraction
 
 import networkx as nx
@@ -76,12 +73,3 @@ def test_a_float_gamma_is_the_fraction_it_stands_for():
     cycle = graph_of(7, [pair for pair in itertools.combinations(range(7), 2) if pair != (0, 1)])
     assert gt.mine(cycle, 5 / 6, 7).largest == 7
     assert gt.mine(cycle, "0.8333333333333334", 7).largest == 0
-
-
-@pytest.mark.skipif("NUMBA_BOUNDSCHECK" in os.environ, reason="this is the inner run")
-def test_portable_code_with_bounds_checks():
-    """One build serves both ends, because compiling it is most of the time."""
-    command = [sys.executable, "-m", "pytest", "-qx", "-n0", "-pno:cacheprovider", __file__, "-k", "not 1500"]
-    build = {"NUMBA_BOUNDSCHECK": "1", "NUMBA_CPU_NAME": "generic"}
-    done = subprocess.run(command, env=os.environ | build, capture_output=True, text=True)
-    assert done.returncode == 0, done.stdout

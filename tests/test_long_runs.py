@@ -12,7 +12,7 @@ import pytest
 from conftest import PROGRAM, write_edges
 
 import gthinker_py as gt
-from gthinker_py.runs import limits, options
+from gthinker_py.runs import forecast, limits, options
 from gthinker_py.runs.checkpoints import journal
 from gthinker_py.runs.checkpoints.folder import RunFolder
 
@@ -48,7 +48,7 @@ def endless(tmp_path):
 def test_stopping_again_and_again_gives_the_same_rows(problem, tmp_path, monkeypatch, many_parts):
     expected, rng = PROBLEMS[problem](), random.Random(problem)
     result = PROBLEMS[problem](run_dir=tmp_path, time_limit=0, **many_parts)
-    assert not result.complete and "gthinker resume" in result.notes[-1]
+    assert not result.complete and "gt.resume(" in result.notes[-1]
     with monkeypatch.context() as patch:
         patch.setattr(limits.Limits, "reached", lambda *_: rng.random() < 0.15)
         for _ in range(8):
@@ -107,8 +107,8 @@ def test_what_resume_refuses(gthinker, tmp_path):
         gt.mine(GRAPH, 0.8, 9)
     )
     manifest = tmp_path / "run" / "run.json"
-    for change, cause in [('"0.8"', "was changed"), ('"format_version": 1', "Upgrade")]:
-        manifest.write_text(manifest.read_text().replace(change, change.replace("8", "7").replace("1", "2")))
+    for change, cause in [('"0.8"', "was changed"), ('"format_version": 2', "Upgrade")]:
+        manifest.write_text(manifest.read_text().replace(change, change.replace("8", "7").replace("2", "3")))
         assert cause in gthinker("resume", "run", code=2).stderr
     assert "holds no run" in gthinker("resume", "nowhere", code=2).stderr
 
@@ -161,11 +161,11 @@ def test_sets_come_before_the_proof_that_no_larger_ones_exist(endless):
 
 
 def test_growth_is_announced(endless, monkeypatch, caplog):
-    monkeypatch.setattr(limits, "_FIRST_WARNING_BYTES", 1000)
-    monkeypatch.setattr(limits, "_FIRST_WARNING_SECONDS", 0)
+    monkeypatch.setattr(forecast, "_FIRST_WARNING_BYTES", 1000)
+    monkeypatch.setattr(forecast, "_FIRST_SECONDS", 0)
     monkeypatch.setattr(logging.getLogger("gthinker_py"), "propagate", True)
-    gt.mine(endless[1], 0.8, 12, max_results=5000, threads=1, split_time=0.1)
-    assert "a second" in caplog.text and "--top" in caplog.text
+    gt.pseudo_cliques(endless[1], 0.9, 5, algorithm="fpce", max_results=5000, threads=1, split_time=0.1)
+    assert "a second" in caplog.text and "max_results" in caplog.text
 
 
 @pytest.mark.skipif(os.name != "posix", reason="limits the size of files")

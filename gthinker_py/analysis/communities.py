@@ -12,8 +12,8 @@ from ..arrays import from_lists, to_arrow, to_lists, to_numpy
 from ..errors import InputError
 from ..graph import Graph
 from ..kernels.graph.renumbering import offsets_of
+from ..kernels.sets.family import Sets
 from ..kernels.sets.overlap import components_by_sharing, components_by_similarity
-from ..kernels.sets.trie import Sets
 from ..locations import is_uri
 from ..notices import on_command_line, spell
 from ..results.destination import Location
@@ -165,9 +165,9 @@ class Communities(Rows):
             `vertex`; `group`, the number of its community as in `membership`; `role`, "member" or "fringe"; its
             `links` into that community; and the community's `size`.
         """
-        if graph is None and self.graph is None:
-            raise InputError("Give the graph that was mined: communities.vertex_table(graph).")
         whole = self.graph if graph is None else graph_of(graph, self, reading)
+        if whole is None:
+            raise InputError("Give the graph that was mined: communities.vertex_table(graph).")
         rows = self.to_arrow()
         offsets, labels = from_lists(rows["vertices"])
         holders = to_numpy(from_lists(rows["shares"])[1]) * np.repeat(

@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from ..cluster.tables.lists import lists_of
 from ..kernels.graph.renumbering import offsets_of
-from ..kernels.sets.trie import Sets
+from ..kernels.sets.family import Sets
 from ..notices import warn
 
 _SETS_AT_ONCE = 1 << 16

@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 from ..arrays import from_lists, one_chunk, to_arrow, to_numpy
 from ..errors import InputError
 from ..kernels.graph.renumbering import offsets_of
-from ..kernels.sets.trie import Sets
+from ..kernels.sets.family import Sets
 from ..notices import on_command_line, verbatim
 from ..results.destination import Location
 from ..results.result import Result, read_result

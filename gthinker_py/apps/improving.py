@@ -2,17 +2,11 @@
 
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from ..cluster.app import Context
-from ..kernels.quasi_cliques.greedy import GreedyRules
-from ..kernels.search.loop import Found, Search
-from ..kernels.search.subgraph import Adjacency, Reach
-from ..models.quasi_cliques.apps import LayerSearch
-from ..models.quasi_cliques.layers import Layer
+from ..kernels.search.loop import Search
+from ..kernels.search.subgraph import Adjacency
+from ..kernels.sets.family import Found
 from .kernel_app import KernelApp
-
-_GREEDY_ROOTS = 24
 
 
 class Best(NamedTuple):
@@ -41,29 +35,3 @@ class Improving(KernelApp):
         vertices = tuple(found.vertices[-size:].tolist())
         context.aggregate(Best(size, int(found.edges[-1]), int(found.min_degrees[-1]), vertices))
         context.share_now()
-
-
-class MaximumPlex(Improving, LayerSearch):
-    """The largest k-plex of some layers."""
-
-    maximize = True
-
-
-class Greedy(Improving):
-    """A large set with the `needed` degrees, from a sample of roots."""
-
-    def __init__(self, needed: tuple[np.ndarray, ...], floor: int, reach: Reach) -> None:
-        super().__init__(reach._replace(hops=min(reach.hops, 2)), len(needed) == 2)
-        self.needed, self.floor = needed, floor
-
-    def roots(self, num_vertices: int) -> range:
-        every = super().roots(num_vertices)
-        useful = every[: max(1, len(every) - self.floor + 1)]
-        return useful[::-1][:: len(useful) // _GREEDY_ROOTS + 1]
-
-    def make_rules(self) -> GreedyRules:
-        return GreedyRules(self.needed, np.array([self.floor]))
-
-
-def plex_layers(plex: int, sizes: range) -> list[Layer]:
-    return [Layer(sizes.start, (plex,)), Layer(sizes.stop, (plex,))]

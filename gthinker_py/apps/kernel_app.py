@@ -8,19 +8,22 @@ from numpy.typing import NDArray
 
 from ..cluster.app import NO_LISTS, Context, Frontier
 from ..kernels.graph.cores import Order
-from ..kernels.search.loop import Found, Search
+from ..kernels.search.loop import Search
 from ..kernels.search.subgraph import Adjacency, Reach
 from ..kernels.search.subproblem import Subproblem
-from ..results.merge.candidates import candidate_rows
+from ..kernels.sets.family import Found
+from ..results.merge.index import load_merge
 from .interface import App, Vertices
+from .outputs import Collector, Output
 
 _PARTS = 4
 
 
 class KernelApp(App):
-    """A subclass gives the rules. Results are batches of `CANDIDATE_SCHEMA`."""
+    """A subclass gives the rules. Its `output` says what becomes of the sets that they find."""
 
     keeps_maximal = True
+    output = Output()
     idle_roots = 0  # at the end of the order
 
     def __init__(self, reach: Reach, directed: bool = False) -> None:
@@ -39,26 +42,36 @@ class KernelApp(App):
     def roots(self, num_vertices: int) -> range:
         return range(self.first_root, min(num_vertices - self.idle_roots, self.reach.first_required + 1))
 
-    def make_rules(self) -> Any:
+    def make_rules(self) -> tuple[object, ...]:
         raise NotImplementedError
 
-    def make_scratch(self, num_vertices: int) -> Search:
+    def make_search(self, num_vertices: int) -> Search:
         return Search(self.make_rules(), self.reach, num_vertices, self.directed)
 
+    def make_scratch(self, num_vertices: int) -> tuple[Search, Collector]:
+        search = self.make_search(num_vertices)
+        return search, self.output.collector(search)
+
+    def combine(self, left: Any, right: Any) -> Any:
+        return self.output.combine(left, right)
+
     def prepare(self) -> None:
-        self.make_scratch(0).run(Adjacency(*NO_LISTS), 1)
+        if type(self.output) is not Output:
+            load_merge()
+        self.make_search(0).run(Adjacency(*NO_LISTS), 1)
 
     def spawn(self, roots: NDArray[np.int32], context: Context) -> None:
         context.add_task(roots, pull=~roots)
 
     def compute(self, state: NDArray[np.int32] | Subproblem, frontier: Frontier, context: Context) -> None:
-        search: Search = context.scratch
+        search, collector = context.scratch
         graph, budget = Adjacency(*frontier), max(1, int(context.slice_seconds * 1e9))
         search.start(state)
         while not self.advance(search, graph, budget, context):
             if context.should_split():
                 self._split(search, graph, budget, context)
                 break
+        collector.flush(context)
         context.count("search_nodes", search.take_nodes())
 
     def _split(self, search: Search, graph: Adjacency, budget: int, context: Context) -> None:
@@ -66,14 +79,15 @@ class KernelApp(App):
         roots = search.take_roots()
         for turn in range(min(_PARTS, len(roots))):
             context.add_task(roots[turn::_PARTS].copy(), pull=~roots[turn::_PARTS])
-        crumbs = None if len(roots) >= _PARTS else search.spread()
-        if crumbs is not None:
+        small_frames = None if len(roots) >= _PARTS else search.spread()
+        if small_frames is not None:
             self.advance(search, graph, budget, context)
-        for part in search.take_frames(_PARTS) + (crumbs or []):
+        for part in search.take_frames(_PARTS) + (small_frames or []):
             context.add_task(part, size=part.size)
 
     def advance(self, search: Search, graph: Adjacency, budget: int, context: Context) -> bool:
         """Search for one slice of time, pass on what came of it, and tell whether the task has ended."""
+        context.scratch[1].before_slice(context)
         started = time.thread_time()
         ended = search.run(graph, budget)
         context.count("kernel_seconds", time.thread_time() - started)
@@ -84,4 +98,4 @@ class KernelApp(App):
         return ended
 
     def collect(self, found: Found, context: Context) -> None:
-        context.emit(candidate_rows(found))
+        context.scratch[1].add(found, context)

@@ -1,17 +1,15 @@
 """The command that helps to choose parameters."""
 
-import shlex
 from typing import TYPE_CHECKING, Any
 
-import click
-
 from ..errors import Interrupted
+from .advice import command_for
 from .console import INTERRUPTED, counted, say, say_json, say_table, wants_progress
 from .options import GRAPH, JSON, READING, THREADS, option
 from .program import command
 
 if TYPE_CHECKING:
-    from ..questions.explore import Cell, Exploration
+    from ..questions.explore import Exploration
 
 _COLUMNS = 6
 
@@ -19,14 +17,14 @@ _COLUMNS = 6
 @command(
     GRAPH,
     option("--gamma", "G", "A γ to try. Repeatable. Default: 1, 0.9, 0.8, 0.7, 0.6 and 0.5.", multiple=True),
-    option("--time-limit --budget", "SECONDS", "The time budget. Default: 30.", float),
+    option("--time-limit --budget", "SECONDS", "The time budget. Default: 10.", float),
     option("--max-results", "N", "Go no further down once a count is above N. Default: 100,000.", int),
     JSON,
     THREADS,
     *READING,
 )
 def explore(graph: str, as_json: bool, **arguments: Any) -> int:
-    """Count the results over a grid of γ and minimum size, to choose them.
+    """Compare the groups and the maximal sets at several γ, to choose one.
 
     \b
     Example:
@@ -38,23 +36,40 @@ def explore(graph: str, as_json: bool, **arguments: Any) -> int:
         table, code = explore(graph, progress=wants_progress(), **arguments), 0
     except Interrupted as interrupt:
         table, code = interrupt.result, INTERRUPTED
-    suggested = _command(graph, table.suggestion, arguments)
+    groups, cell = table.suggested_groups, table.suggestion
+    for_groups = ["--gamma", groups.gamma] if groups else ["--gamma", "0.5", "--min-size", "3"]
+    for_sets = (
+        ["--gamma", cell.gamma, "--min-size", str(cell.min_size)]
+        if cell
+        else ["--gamma", "0.9", "--top", "100"]
+    )
+    commands = {
+        "command": command_for("groups", graph, arguments, *for_groups, "-o", "groups.parquet"),
+        "mine_command": command_for("mine", graph, arguments, *for_sets, "-o", "sets.parquet"),
+    }
     if as_json:
         largest = [
             {"gamma": gamma, "at_least": low, "at_most": high} for gamma, (low, high) in table.largest.items()
         ]
-        say_json(
-            {"cells": [cell._asdict() for cell in table.cells], "largest": largest, "command": suggested}
-        )
+        rows = [row._asdict() for row in table.groups.values()]
+        cells = [each._asdict() for each in table.cells]
+        say_json({"groups": rows, "cells": cells, "largest": largest} | commands)
         return code
+    head = ["γ", "groups", "coverage", "largest"]
+    say_table([head, *(_row(table, gamma)[:4] for gamma in table.groups)], left=[0])
+    say("\nGroups have 4 or more vertices. Where ~ marks them, the time was too short to prove them all.")
     say(
-        "Maximal quasi-cliques, as MINIMUM SIZE: COUNT. A count is exact unless ≥ marks it as a lower bound.\n"
+        "\nMaximal quasi-cliques, as MINIMUM SIZE: COUNT. A count is exact unless ≥ marks it as a lower bound.\n"
     )
-    say_table(
-        [["γ", "largest", "size: count"], *(_row(table, gamma) for gamma in table.largest)], left=range(9)
+    say_table([[gamma, *_row(table, gamma)[4:]] for gamma in table.largest], left=range(9))
+    found = (
+        f"For {counted(groups.groups, 'group')} that cover {groups.coverage:.0%}"
+        if groups
+        else "No group was found. Try"
     )
-    found = f"For {counted(table.suggestion.count, 'set')}" if table.suggestion else "No count is exact. Try"
-    say(f"\n{found}:\n  {suggested}")
+    say(f"\n{found}:\n  {commands['command']}")
+    if cell:
+        say(f"For the {counted(cell.count, 'largest set')}, which may overlap:\n  {commands['mine_command']}")
     return code
 
 
@@ -67,24 +82,8 @@ def _row(table: "Exploration", gamma: str) -> list[str]:
         changes = [
             changes[place * (len(changes) - 2) // (_COLUMNS - 2)] for place in range(_COLUMNS - 1)
         ] + changes[-1:]
-    low, high = table.largest[gamma]
+    (low, high), groups = table.largest.get(gamma, (0, 0)), table.groups[gamma]
+    mark = "" if groups.exact else "~"
     texts = (f"{cell.min_size}: {'' if cell.exact else '≥'}{cell.count:,}" for cell in changes)
-    return [gamma, str(low) if low == high else f"{low} to {high}", *texts]
-
-
-def _command(graph: str, cell: "Cell | None", arguments: dict[str, Any]) -> str:
-    words = ["gthinker", "mine", f"./{graph}" if graph.startswith("-") and graph != "-" else graph]
-    words += (
-        ["--gamma", cell.gamma, "--min-size", str(cell.min_size)]
-        if cell
-        else ["--gamma", "0.9", "--top", "100"]
-    )
-    for parameter in click.get_current_context().command.params:
-        value = arguments.get(parameter.name or "")
-        if parameter.name in ("gamma", "time_limit", "max_results", "threads") or value is None:
-            continue
-        if value is False:
-            words += parameter.secondary_opts
-        else:
-            words += parameter.opts[:1] if value is True else [parameter.opts[0], str(value)]
-    return shlex.join([*words, "-o", "sets.parquet"])
+    largest = "" if not high else str(low) if low == high else f"{low} to {high}"
+    return [gamma, f"{mark}{groups.groups:,}", f"{mark}{groups.coverage:.1%}", largest, *texts]

@@ -18,6 +18,7 @@ def flag(name: str, description: str) -> Decorator:
 GRAPH = click.argument("graph")
 JSON = flag("--json as_json", "Print one JSON object and nothing else.")
 GAMMA = option("--gamma", "G", "The share of the other members that each member is linked to: 0.9, or 2/3.")
+DENSITY = option("--density", "D", "For pseudo-cliques: the share of the possible edges that a set has.")
 GAMMAS = (
     GAMMA,
     option("--gamma-out", "A", "In a directed graph, the share that each member points to."),
@@ -53,6 +54,13 @@ RUN_DIR = option(
     "--run-dir", "DIR", "Keep a record here, from which `gthinker resume` goes on after any stop."
 )
 OUTPUT = option("-o --output", "FILE", "Save every set to a .parquet, .csv, .jsonl or .txt file.")
+SETS_OUTPUT = option(
+    "-o --output", "FILE", "Save every set to a .parquet, .csv, .jsonl or .txt file, or as parts to DIR/."
+)
+COUNT = flag("--count", "Only count the sets of each size, and store none.")
+VERTICES = option(
+    "--vertices", "FILE", "Save a table with a row per vertex: .csv, .tsv, .xlsx, .jsonl or .parquet."
+)
 
 THREADS = option("--threads", "T", "Threads per worker. Default: one per core.", int)
 ENGINE = (

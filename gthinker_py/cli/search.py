@@ -5,8 +5,13 @@ from typing import Any
 
 import click
 
+from ..errors import InputError
+from ..notices import verbatim
+from .advice import command_for
 from .options import (
     CONTAINING,
+    COUNT,
+    DENSITY,
     ENGINE,
     GAMMA,
     GAMMAS,
@@ -17,7 +22,9 @@ from .options import (
     OUTPUT,
     READING,
     RUN_DIR,
+    SETS_OUTPUT,
     TOP,
+    VERTICES,
     option,
 )
 from .program import command
@@ -28,11 +35,38 @@ _SHARED = (*READING, *LIMITS, RUN_DIR, *ENGINE)
 
 @command(
     GRAPH,
+    option("--gamma", "G", "The share of the other members that each member is linked to. Default: 0.8."),
+    *GAMMAS[1:],
+    option("--min-size", "N", "The fewest vertices in a group. Default: 4.", int),
+    option("--top", "K", "Stop after the K largest groups. Default: all.", int),
+    option("-o --output", "FILE", "Save the groups to a .parquet, .csv, .jsonl or .txt file."),
+    VERTICES,
+    JSON,
+    *_SHARED,
+)
+def groups(**arguments: Any) -> int:
+    """Find the dense groups: disjoint, largest first, each proven.
+
+    Group 1 is a largest quasi-clique, group 2 a largest among the other vertices, and so on.
+
+    \b
+    Example:
+      gthinker groups example:les-miserables -o groups.parquet --vertices vertices.csv
+    """
+    from ..questions.groups import groups
+
+    return search_and_report(groups, **arguments)
+
+
+@command(
+    GRAPH,
     *GAMMAS,
+    DENSITY,
     MIN_SIZE,
     TOP,
     CONTAINING,
-    OUTPUT,
+    SETS_OUTPUT,
+    COUNT,
     JSON,
     option("--algorithm", "NAME", "auto (default), layers, fastqc or quickplus.", default="auto"),
     option("--branching", "NAME", "FastQC's branching: hybrid-se (default), sym-se or se."),
@@ -52,14 +86,29 @@ def mine(**arguments: Any) -> int:
     Example:
       gthinker mine example:les-miserables --gamma 0.8 --min-size 8 -o sets.parquet
     """
+    if all(arguments[name] is None for name in ("gamma", "gamma_out", "gamma_in", "density")):
+        graph = arguments["graph"]
+        raise InputError(
+            "Give --gamma, or both --gamma-out and --gamma-in for a directed graph. To begin, try one of these:\n"
+            f"  {verbatim(command_for('groups', graph, arguments))}   # the distinct dense groups; it needs no option\n"
+            f"  {verbatim(command_for('explore', graph, arguments))}   # what each γ gives"
+        )
+    return _list_sets(**arguments)
+
+
+def _list_sets(count: bool, top: int | None, **arguments: Any) -> int:
+    from ..questions.count import count as count_sets
     from ..questions.mine import mine
 
-    return search_and_report(mine, **arguments)
+    if count and top is not None:
+        raise InputError("Give --count or --top, not both.")
+    return search_and_report(count_sets if count else functools.partial(mine, top=top), **arguments)
 
 
 @command(
     GRAPH,
     *GAMMAS,
+    DENSITY,
     CONTAINING,
     OUTPUT,
     JSON,
@@ -83,7 +132,8 @@ def maximum(**arguments: Any) -> int:
     option("--density", "D", "The share of the possible edges that a set has: 0.9, or 2/3.", required=True),
     MIN_SIZE,
     TOP,
-    OUTPUT,
+    SETS_OUTPUT,
+    COUNT,
     JSON,
     option("--algorithm", "NAME", "auto (default), layers or fpce.", default="auto"),
     *_SHARED,
@@ -95,9 +145,7 @@ def pseudo(**arguments: Any) -> int:
     Example:
       gthinker pseudo example:les-miserables --density 0.9 --min-size 10
     """
-    from ..questions.pseudo import pseudo_cliques
-
-    return search_and_report(pseudo_cliques, **arguments)
+    return _list_sets(**arguments)
 
 
 @command(
@@ -127,7 +175,8 @@ def expand(**arguments: Any) -> int:
 @command(
     click.argument("run_dir"),
     option("--graph", "GRAPH", "Where the graph is now, if it has moved."),
-    OUTPUT,
+    SETS_OUTPUT,
+    VERTICES,
     JSON,
     *LIMITS,
     *ENGINE,

@@ -6,25 +6,22 @@ import shutil
 import sys
 import time
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 from ..cluster.process import peak_memory
 from ..errors import Interrupted
-from .console import INTERRUPTED, STARTED, STOPPED, counted, say, say_json, tell, wants_progress
+from .advice import command_for
+from .console import INTERRUPTED, STARTED, STOPPED, counted, say, say_json, say_table, tell, wants_progress
 
 if TYPE_CHECKING:
-    from ..results.result import Result
+    from ..questions.count import Counts
+    from ..results.result import Groups, Result
 
 _SHOWN = 10
-_NOUNS = {
-    "quasi-cliques": "maximal quasi-clique",
-    "pseudo-cliques": "maximal pseudo-clique",
-    "maximum quasi-clique": "largest quasi-clique",
-    "app": "set",
-}
+_MOST_NEW = 1 / 3  # of the members of the later sets, for them to be near-copies
 
 
-def search_and_report(search: Callable[..., "Result"], as_json: bool, **arguments: Any) -> int:
+def search_and_report(search: Callable[..., Any], as_json: bool, **arguments: Any) -> int:
     try:
         with contextlib.redirect_stdout(sys.stderr):  # Ray prints when a process dies, and so may an app
             result = search(progress=wants_progress(), **arguments)
@@ -34,54 +31,132 @@ def search_and_report(search: Callable[..., "Result"], as_json: bool, **argument
     seconds = result.seconds | {"total": time.perf_counter() - STARTED}
     if as_json:
         say_json(_facts(result, seconds))
+    elif isinstance(result, dict):
+        _describe_counts(cast("Counts", result), seconds)
     elif "count" in result.metadata:
         _describe_rows(result, seconds)
+    elif result.metadata["problem"] == "groups":
+        _describe_groups(result, seconds, arguments)
     else:
-        _describe(result, seconds)
+        _describe_sets(result, seconds, arguments)
     for note in result.notes if as_json or not result.complete else ():
         tell(note)
     return code
 
 
-def _facts(result: "Result", seconds: dict[str, float]) -> dict[str, Any]:
-    return {
-        "count": result.metadata.get("count", len(result)),
+def _facts(result: Any, seconds: dict[str, float]) -> dict[str, Any]:
+    facts = {
+        "count": sum(result.values())
+        if isinstance(result, dict)
+        else result.metadata.get("count", len(result)),
         "largest": getattr(result, "largest", 0),
         "complete": result.complete,
-        **{
-            name: result.metadata[name]
-            for name in ("heuristic", "upper_bound", "value")
-            if name in result.metadata
-        },
+    }
+    facts |= {
+        name: result.metadata[name]
+        for name in ("heuristic", "upper_bound", "value")
+        if name in result.metadata
+    }
+    if isinstance(result, dict):
+        facts["sizes"] = result
+    elif result.metadata["problem"] == "groups":
+        facts |= {name: getattr(result, name) for name in ("covered", "coverage", "proven", "vertex_output")}
+    return facts | {
         "seconds": {phase: round(spent, 6) for phase, spent in seconds.items()},
         "parameters": result.parameters,
-        "output": result.output,
+        "output": getattr(result, "output", None),
         "peak_memory_bytes": peak_memory(),
         "workers": result.workers,
+        **({"estimate": result.estimate} if result.estimate else {}),
     }
 
 
-def _describe(result: "Result", seconds: dict[str, float]) -> None:
-    noun = _NOUNS[result.metadata["problem"]]
-    settings = ", ".join(f"{name.replace('_', '-')} {value}" for name, value in result.parameters.items())
-    found = counted(len(result), noun) if len(result) else f"No {noun}s"
-    state = "" if result.complete else " so far"
-    say(
-        f"{found}{state} ({settings}) in {seconds['total']:.1f} s, of which search {seconds['search']:.3f} s."
+def _headline(result: "Result | Counts", count: int, seconds: dict[str, float]) -> str:
+    problem = result.metadata["problem"]
+    noun = {"groups": "group", "app": "set"}.get(problem) or (
+        problem.replace("maximum", "largest") if problem.startswith("maximum") else f"maximal {problem[:-1]}"
     )
+    settings = ", ".join(f"{name.replace('_', '-')} {value}" for name, value in result.parameters.items())
+    found = (counted(count, noun) if count else f"No {noun}s") + ("" if result.complete else " so far")
+    return f"{found} ({settings}) in {seconds['total']:.1f} s, of which search {seconds['search']:.3f} s."
+
+
+def _width(taken: int) -> int:
+    return max(40, shutil.get_terminal_size((120, 0)).columns - taken)
+
+
+def _describe_counts(counts: "Counts", seconds: dict[str, float]) -> None:
+    say(_headline(counts, counts.total, seconds))
+    if counts:
+        say("")
+        say_table([["size", "sets"], *([str(size), f"{count:,}"] for size, count in counts.items())])
+
+
+def _describe_groups(result: "Groups", seconds: dict[str, float], arguments: dict[str, Any]) -> None:
+    say(_headline(result, len(result), seconds))
     if len(result):
-        width = max(40, shutil.get_terminal_size((120, 0)).columns - 16)
+        share = f"{result.coverage:.0%}" if result.coverage >= 0.1 else f"{100 * result.coverage:.2g}%"
+        of_graph = f"{result.covered:,} of the {result.metadata['graph']['vertices']:,} vertices ({share})"
+        proof = ", and each is proven largest among the vertices left" if result.proven == len(result) else ""
+        say(f"The groups cover {of_graph}{proof}.\n")
+        rows = [["group", "size", "density", "fringe", "members"]]
+        for number, row in enumerate(result.head(_SHOWN).to_arrow().to_pylist(), 1):
+            figures = [f"{row['size']:,}", f"{row['density']:.3f}", f"{len(row['fringe']):,}"]
+            rows.append(
+                [
+                    f"{number}{'' if row['proven'] else ' (unproven)'}",
+                    *figures,
+                    listed(row["vertices"], _width(36)),
+                ]
+            )
+        say_table(rows, left=[4])
+        say(f"… and {len(result) - _SHOWN:,} more\n" if len(result) > _SHOWN else "")
+    for note in result.notes if result.complete else ():
+        say(note)
+    if saved := [name for name in (result.output, result.vertex_output) if name]:
+        say(f"Saved to {' and '.join(saved)}.")
+    elif len(result):
+        say(
+            "Add -o groups.parquet to save the groups, and --vertices vertices.csv for a table with a row per vertex."
+        )
+    graph, output = arguments.get("graph"), result.output or ""
+    if len(result) and graph and graph != "-" and output.endswith(".parquet"):
+        say(f"To see them: {command_for('report', graph, {}, f'./{output}' if output[0] == '-' else output)}")
+
+
+def _describe_sets(result: "Result", seconds: dict[str, float], arguments: dict[str, Any]) -> None:
+    say(_headline(result, len(result), seconds))
+    if len(result):
         say("\nsize  density  vertices")
         shown = result.head(_SHOWN)
         for members, density in zip(shown, shown.to_arrow()["density"].to_pylist(), strict=True):
-            say(f"{len(members):>4}  {density:>7.3f}  {listed(members, width)}")
+            say(f"{len(members):>4}  {density:>7.3f}  {listed(members, _width(16))}")
         say(f"… and {len(result) - _SHOWN:,} more\n" if len(result) > _SHOWN else "")
+        _point_out_copies(list(shown), result.parameters, arguments)
     for note in result.notes if result.complete else ():
         say(note)
     if result.output:
         say(f"Saved to {result.output}.")
     elif len(result):
         say("Add -o FILE.parquet to save every set.")
+
+
+def _point_out_copies(sets: list[list[Any]], parameters: dict[str, Any], arguments: dict[str, Any]) -> None:
+    distinct = len(set().union(*sets))
+    if (
+        len(sets) < 3
+        or distinct - len(sets[0]) > _MOST_NEW * sum(map(len, sets[1:]))
+        or "containing" in parameters
+    ):
+        return
+    flags = {"gamma": "--gamma", "gamma_out": "--gamma-out", "gamma_in": "--gamma-in", "density": "--gamma"}
+    thresholds = [
+        word for name, flag in flags.items() if name in parameters for word in (flag, parameters[name])
+    ]
+    command = command_for("groups", arguments.get("graph") or "GRAPH", arguments, *thresholds)
+    say(
+        f"These {len(sets)} sets are near-copies, with {distinct:,} vertices in all. For distinct groups:\n  {command}"
+    )
 
 
 def _describe_rows(result: Any, seconds: dict[str, float]) -> None:

@@ -7,23 +7,25 @@ from typing import Any, Unpack
 import numpy as np
 
 from ..errors import InputError
-from ..models.quasi_cliques.expansion import Expansion, LargestExpansion
+from ..kernels.sets.family import members_of
+from ..models.quasi_cliques.expansion import ExpansionSolver
 from ..models.quasi_cliques.layers import Degrees, degrees_of
-from ..models.quasi_cliques.maximum import Largest
-from ..models.quasi_cliques.model import Cores
+from ..models.quasi_cliques.model import QuasiCliques
 from ..results.result import Result
 from ..results.set_files import read_groups
 from ..runs.checkpoints.manifest import Call
 from ..runs.mining import Mining
-from ..runs.options import Options
+from ..runs.options import Options, documents_options
 from ..thresholds import Threshold, exact_threshold, show_threshold, whole_number
-from .top import DEFAULT_TOP, descend, largest_quasi_cliques
+from .mine import DEFAULT_TOP
+from .top import find_top
 
 _KERNELS_PER_RESULT = 3  # as in the papers
 
 
+@documents_options
 def expand(
-    graph: Any,
+    graph: object,
     gamma: Threshold | None = None,
     kernel_gamma: Threshold | None = None,
     min_size: int | None = None,
@@ -35,9 +37,28 @@ def expand(
 ) -> Result:
     """A heuristic: the `top` largest maximal γ-quasi-cliques that hold a whole kernel. Larger ones may exist.
 
-    The kernels are the `kernels` largest maximal quasi-cliques at `kernel_gamma`, or else `seeds`: vertex sets,
-    or a file with one set per line. `min_size` holds for mined kernels and for the results.
+    Parameters
+    ----------
+    graph, gamma
+        As for `mine`.
+    kernel_gamma : optional
+        The higher γ at which the kernels are mined.
+    min_size : int, optional
+        The fewest vertices in a mined kernel, and in a result.
+    top : int, default 100
+        How many of the largest sets to keep.
+    kernels : int, optional
+        How many of the largest kernels to grow. By default three times `top`.
+    seeds : optional
+        In place of `kernel_gamma`: the sets to grow, or a file or folder with one per line.
 
+    Returns
+    -------
+    Result
+        Marked `heuristic`.
+
+    Examples
+    --------
     >>> expand("example:karate", gamma=0.75, kernel_gamma=1, top=1).largest
     6
     """
@@ -53,36 +74,23 @@ def expand(
             raise InputError("--kernel-gamma must be at least --gamma.")
         kernels = whole_number(_KERNELS_PER_RESULT * top if kernels is None else kernels, "--kernels")
         parameters |= {"kernel_gamma": show_threshold(denser.gammas[0]), "kernels": kernels}
-    groups = read_groups(seeds) if isinstance(seeds, str | os.PathLike) else seeds
-    groups = None if groups is None else list(map(list, groups))
+    given = read_groups(seeds) if isinstance(seeds, str | os.PathLike) else seeds
+    given = None if given is None else list(map(list, given))
     arguments = {name: value for name, value in parameters.items() if name not in degrees.parameters}
-    arguments |= {"gamma": show_threshold(degrees.gammas[0]), "directed": degrees.directed, "seeds": groups}
+    arguments |= {"gamma": show_threshold(degrees.gammas[0]), "directed": degrees.directed, "seeds": given}
     with Mining(graph, options, Call("expand", arguments), degrees.directed) as run:
-        if groups is None:
+        if given is None:
             assert kernels
-            largest_quasi_cliques(Cores(run, denser), min_size, kernels)
-            sets = run.take_sets(kernels)
+            find_top(QuasiCliques(denser).solver(run), min_size, kernels)
+            run.merge()
+            sets = [members for block in run.first_sets(kernels) for members in members_of(block)]
+            run.start_over()
         else:
-            sets = [np.array(vertices) for vertices in map(run.vertices_of, groups) if vertices]
+            sets = [np.array(vertices, np.int32) for vertices in map(run.vertices_of, given) if vertices]
             parameters["seeds"] = len(sets)
         if sets:
-            _grow(Cores(run, degrees), sets, max(min_size, min(map(len, sets))), top)
+            find_top(
+                ExpansionSolver(QuasiCliques(degrees), run, sets), max(min_size, min(map(len, sets))), top
+            )
         note = "This is a heuristic. Each set is maximal, but larger ones that hold no kernel may exist."
         return run.result("quasi-cliques", parameters, [note], heuristic=True)
-
-
-def _grow(cores: Cores, sets: list[np.ndarray], min_size: int, top: int) -> None:
-    run, order = cores.run, cores.reduce(min_size)
-    numbers = np.full(run.graph.num_vertices, -1, np.int32)
-    numbers[order.vertices] = np.arange(len(order.vertices))
-    seeds = [numbers[members] for members in sets if numbers[members].min() >= 0]
-    largest = Largest(cores, min_size)
-    largest.upper = cores.largest_size()
-    largest.prove_by_layers(lambda layers: LargestExpansion(layers, seeds))
-    if largest.best:
-        run.keep(largest.best.vertices, largest.best.edges, largest.best.min_degree)
-
-    def search(size: int) -> None:
-        cores.search(Expansion(cores.degrees.layers(range(size, size + 1)), seeds), f"Size {size}")
-
-    descend(run, range(min_size, largest.lower + 1), top, search)

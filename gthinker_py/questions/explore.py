@@ -1,29 +1,36 @@
-"""Result counts over γ and size, within a time budget."""
+"""The groups and the counts of maximal sets at several γ, within a time budget."""
 
+import functools
+import math
 import time
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from ..apps.kernel_app import KernelApp
 from ..errors import Interrupted
-from ..graph import Graph
 from ..kernels.compiler.jit import compilations
-from ..models.quasi_cliques.apps import LayerSearch
+from ..kernels.sets.family import members_of
+from ..models.model import ShrinkingSolver
 from ..models.quasi_cliques.layers import Degrees
-from ..models.quasi_cliques.maximum import Largest
-from ..models.quasi_cliques.model import Cores
+from ..models.quasi_cliques.model import QuasiCliques
 from ..readers.load import read_graph
 from ..runs.checkpoints.manifest import Call
 from ..runs.interrupts import interruptible
 from ..runs.mining import Mining
 from ..runs.options import Options, duration, several
 from ..thresholds import Threshold, exact_threshold, show_threshold, whole_number
+from .groups import DEFAULT_GAMMA, DEFAULT_MIN_SIZE, Packing
 
 GAMMAS = ("1", "0.9", "0.8", "0.7", "0.6", "0.5")
 _SMALLEST_SIZE = 3
-_SPENT = 0.93  # of the budget; the rest is for starting, stopping and counting
+_USUAL_SECONDS = 10
+_SPENT = 0.8  # of the budget; the rest is for starting and stopping
+_FOR_GROUPS, _FOR_PROOFS = 0.65, 0.7  # of the budget, and of the time for one γ's groups
 _TOO_FEW, _TOO_MANY = 10, 2000  # sets, for a first look
+_OVERSHOOT = 3  # a size is counted to its end unless it has this many times --max-results
+_GOOD_COVERAGE = 0.6  # of the best
 
 
 class Cell(NamedTuple):
@@ -35,16 +42,49 @@ class Cell(NamedTuple):
     exact: bool
 
 
+class GroupFigures(NamedTuple):
+    """What `groups` gives at one γ. Unless the figures are exact, some of the groups are unproven or missing."""
+
+    gamma: str
+    groups: int
+    covered: int  # vertices in a group
+    coverage: float
+    exact: bool
+
+
 @dataclass
 class Exploration:
-    """`largest` has, for each γ, the size of the largest set found and a proven bound on it."""
+    """What `explore` found.
+
+    Attributes
+    ----------
+    groups : dict
+        For each γ, the number of groups and their coverage.
+    cells : list of Cell
+        The counts of maximal sets.
+    largest : dict
+        For each γ, the size of the largest set found and a proven bound on it.
+    """
 
     cells: list[Cell] = field(default_factory=list)
     largest: dict[str, tuple[int, int]] = field(default_factory=dict)
+    groups: dict[str, GroupFigures] = field(default_factory=dict)
+
+    @property
+    def suggested_groups(self) -> GroupFigures | None:
+        """The γ nearest the default whose groups cover a good part of the best. Proven ones come first."""
+        rows = [row for row in self.groups.values() if row.groups]
+        rows = [row for row in rows if row.exact] or rows
+        best = max((row.covered for row in rows), default=0)
+
+        def drawback(row: GroupFigures) -> tuple[Fraction, int]:
+            return abs(Fraction(row.gamma) - Fraction(DEFAULT_GAMMA)), -row.covered
+
+        return min((row for row in rows if row.covered >= _GOOD_COVERAGE * best), key=drawback, default=None)
 
     @property
     def suggestion(self) -> Cell | None:
-        """An exact cell with enough sets to be telling and few enough to read, as near γ = 0.9 as there is one."""
+        """For `mine`: an exact cell near γ = 0.9, with enough sets to be telling and few enough to read."""
 
         def drawback(cell: Cell) -> tuple[Any, ...]:
             distance = abs(Fraction(cell.gamma) - Fraction(87, 100))  # a tie goes to the lower γ
@@ -54,7 +94,7 @@ class Exploration:
 
 
 def explore(
-    graph: Any,
+    graph: object,
     gamma: Threshold | Iterable[Threshold] | None = None,
     *,
     time_limit: float | None = None,
@@ -63,49 +103,86 @@ def explore(
     progress: bool = False,
     **reading: Any,
 ) -> Exploration:
-    """Count the maximal quasi-cliques at each γ, from the largest size down.
+    """Find the groups at each γ, and count the maximal quasi-cliques from the largest size down.
 
-    A γ ends where its count passes `max_results` (100,000), or with its share of `time_limit` (30 s). The budget
-    covers reading the graph, but not compiling. `reading` takes the keywords of `read_graph`.
+    Parameters
+    ----------
+    graph
+        Anything that `read_graph` takes.
+    gamma : optional
+        One γ or several. By default 1, 0.9, 0.8, 0.7, 0.6 and 0.5.
+    time_limit : float, default 10
+        The budget in seconds. It covers reading the graph, but not compiling.
+    max_results : int, default 100,000
+        A γ's counts end with the size at which they pass this.
+    threads : int, optional
+    progress : bool, default False
+    **reading
+        The keywords of `read_graph`.
 
-    >>> explore("example:karate", gamma=1).cells[0]
-    Cell(gamma='1', min_size=5, count=2, exact=True)
+    Returns
+    -------
+    Exploration
+
+    Examples
+    --------
+    >>> table = explore("example:karate", gamma=1)
+    >>> table.groups["1"].groups, table.cells[0]
+    (2, Cell(gamma='1', min_size=5, count=2, exact=True))
     """
     gammas = sorted({exact_threshold(each, "--gamma") for each in several(gamma) or GAMMAS}, reverse=True)
-    budget = _SPENT * duration(30 if time_limit is None else time_limit, "--time-limit")
+    budget = _SPENT * duration(_USUAL_SECONDS if time_limit is None else time_limit, "--time-limit")
     most = whole_number(100_000 if max_results is None else max_results, "--max-results")
     deadline = time.perf_counter() - compilations.seconds + budget
     loaded, table = interruptible(read_graph, graph, **reading), Exploration()
-    for done, threshold in enumerate(gammas):  # the dense ones are quick, and leave their time to the others
-        share = max(0, deadline + compilations.seconds - time.perf_counter()) / (len(gammas) - done)
-        _count_down(
-            table,
-            loaded,
-            threshold,
-            {"time_limit": share, "max_results": most, "threads": threads, "progress": progress},
-        )
+
+    def left() -> float:
+        return max(0, deadline + compilations.seconds - time.perf_counter())
+
+    for find, reserved in (
+        (_find_groups, (1 - _FOR_GROUPS) * left()),
+        (functools.partial(_count_down, most), 0),
+    ):
+        # The dense ones are quick, and leave their time to the others.
+        for done, threshold in enumerate(gammas):
+            share = max(0, left() - reserved) / (len(gammas) - done) if budget < math.inf else math.inf
+            options: Options = {"time_limit": share, "threads": threads, "progress": progress}
+            with Mining(loaded, options, Call("explore", {}), loaded.directed) as run:
+                run.remark = f"γ = {(name := show_threshold(threshold))}"
+                find(table, name, QuasiCliques(Degrees((threshold,) * (1 + loaded.directed))).solver(run))
+                if run.interrupted:
+                    raise Interrupted(table)
     return table
 
 
-def _count_down(table: Exploration, graph: Graph, gamma: Fraction, options: Options) -> None:
-    name, degrees = show_threshold(gamma), Degrees((gamma,) * (1 + graph.directed))
-    with Mining(graph, options, Call("explore", {}), graph.directed) as run:
-        largest = Largest(cores := Cores(run, degrees))
-        largest.bound()
-        largest.prove_by_layers()
-        table.largest[name] = largest.lower, largest.upper
-        if largest.best:
-            run.keep(largest.best.vertices, largest.best.edges, largest.best.min_degree)
-        count = searched = 0
-        for size in range(largest.lower, min(largest.lower, _SMALLEST_SIZE) - 1, -1) if largest.best else ():
-            if run.complete:
-                cores.cover(size)
-                cores.search(LayerSearch(degrees.layers(range(size, size + 1))), f"γ = {name}, size {size}")
-            # All larger sets are known, so even after a stop every set that lies in no other is maximal.
-            if len(run.candidates) > searched:
-                count, searched = run.count(), len(run.candidates)
-            table.cells.append(Cell(name, size, count, run.complete))
-            if not run.complete or count > (options["max_results"] or 0):
-                break
-        if run.interrupted:
-            raise Interrupted(table)
+def _find_groups(table: Exploration, gamma: str, solver: ShrinkingSolver) -> None:
+    run, packing = solver.run, Packing(solver, DEFAULT_MIN_SIZE)
+    seconds, everything = run.limits.seconds, run.graph.num_vertices
+    run.limits.seconds *= _FOR_PROOFS
+    packing.prove(everything)
+    if not run.complete and not run.interrupted:
+        with run.overtime(seconds * (1 - _FOR_PROOFS)):
+            packing.fill_up(everything)
+    covered = sum(members_of(block).size for block in packing.blocks())
+    table.groups[gamma] = GroupFigures(
+        gamma, len(packing), covered, covered / max(1, everything), run.complete
+    )
+
+
+def _count_down(most: int, table: Exploration, gamma: str, solver: ShrinkingSolver) -> None:
+    run = solver.run
+    run.count_only()
+    best, upper = solver.bounds(1)
+    table.largest[gamma] = best.size if best else 0, upper
+    for size in range(best.size, min(best.size, _SMALLEST_SIZE) - 1, -1) if best else ():
+        exact = run.complete
+        for stage in solver.stages(range(size, size + 1)) if run.complete else ():
+            assert isinstance(stage.app, KernelApp)
+            outcome = run.search_final(
+                stage.app, f"Size {size}", False, lambda _: run.found > _OVERSHOOT * most
+            )
+            exact = outcome.complete
+        # All larger sets are known, so even after a stop every set that lies in no other is maximal.
+        table.cells.append(Cell(gamma, size, max(run.found, 1), exact))
+        if not exact or run.found > most:
+            break

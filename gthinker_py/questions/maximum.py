@@ -1,55 +1,62 @@
-"""One largest quasi-clique."""
+"""One largest set."""
 
-from fractions import Fraction
-from typing import Any, Unpack
+from typing import Unpack
 
-from ..errors import InputError
-from ..models.quasi_cliques.layers import degrees_of
-from ..models.quasi_cliques.maximum import Largest
-from ..models.quasi_cliques.model import Cores
+from ..models.choice import model_of
+from ..models.quasi_cliques.model import MAXIMUM_ALGORITHMS
 from ..results.result import Result
 from ..runs.checkpoints.manifest import Call
 from ..runs.mining import Mining
-from ..runs.options import Options, one_of, settled
+from ..runs.options import Options, documents_options, settled
 from ..thresholds import Threshold
+from .top import descend
 
 
+@documents_options
 def maximum(
-    graph: Any,
+    graph: object,
     gamma: Threshold | None = None,
     *,
     gamma_out: Threshold | None = None,
     gamma_in: Threshold | None = None,
-    containing: Any = None,
+    density: Threshold | None = None,
+    containing: object = None,
     algorithm: str = "auto",
     **options: Unpack[Options],
 ) -> Result:
     """One largest γ-quasi-clique, proven optimal. Which of several it is may differ from run to run.
 
-    If `time_limit` ends the search, the result is the best set found, and `upper_bound` is proven.
+    Parameters
+    ----------
+    graph, gamma, gamma_out, gamma_in, density, containing
+        As for `mine`.
+    algorithm : {"auto", "layers", "iterqc"}
+        How the bounds are closed.
 
+    Returns
+    -------
+    Result
+        With one set. If a limit ends the search, it is the best that was found, and `upper_bound` is proven.
+
+    Examples
+    --------
     >>> maximum("example:karate", gamma=0.75).largest
     6
     """
-    degrees = degrees_of(gamma, gamma_out, gamma_in, options.pop("directed", False))
-    iterate = one_of(algorithm, "--algorithm", ("auto", "iterqc", "layers")) == "iterqc"
-    if iterate and (degrees.directed or degrees.gammas[0] < Fraction(1, 2)):
-        raise InputError(
-            "--algorithm iterqc is for undirected graphs and γ from 0.5. Use --algorithm layers."
-        )
-    containing = settled(containing)
-    call = Call("maximum", degrees.parameters | {"containing": containing, "algorithm": algorithm})
-    with Mining(graph, options, call, degrees.directed) as run:
-        required = run.vertices_of(containing)
-        largest = Largest(Cores(run, degrees, required))
-        largest.bound()
-        if iterate:
-            largest.prove_by_iteration()
-        else:
-            largest.prove_by_layers()
-        if largest.best:
-            run.keep(largest.best.vertices, largest.best.edges, largest.best.min_degree)
-        run.complete = largest.lower == largest.upper
-        notes = [] if run.complete else [f"No quasi-clique has more than {largest.upper} vertices."]
-        parameters = degrees.parameters | run.named("containing", required)
-        return run.result("maximum quasi-clique", parameters, notes, upper_bound=largest.upper)
+    directed, containing = options.pop("directed", False), settled(containing)
+    model = model_of(gamma, gamma_out, gamma_in, density, directed, algorithm, MAXIMUM_ALGORITHMS)
+    call = Call("maximum", model.parameters | {"containing": containing, "algorithm": algorithm})
+    with Mining(graph, options, call, model.directed) as run:
+        required, run.top = run.vertices_of(containing), 1
+        solver = model.solver(run, required)
+        best, upper = solver.bounds(1)
+        lower = best.size if best else 0
+        if run.complete and lower < upper:  # the model's bound need not be reached
+            descend(solver, range(lower + 1, upper + 1), 1)
+            lower = max(run.sets.counts, default=lower)
+            upper = lower if run.complete else upper
+        run.keep(best)
+        run.complete = lower == upper
+        notes = [] if run.complete else [f"No {model.noun} has more than {upper} vertices."]
+        parameters = model.parameters | run.named("containing", required)
+        return run.result(f"maximum {model.noun}", parameters, notes, upper_bound=upper)

@@ -1,111 +1,148 @@
-"""Listing maximal quasi-cliques."""
+"""Listing maximal sets: all of them, or the largest few."""
 
-from collections.abc import Callable, Iterable
-from fractions import Fraction
-from typing import Any, Unpack
+from collections.abc import Iterable
+from typing import Unpack
 
-from ..apps.kernel_app import KernelApp
 from ..errors import InputError
-from ..models.quasi_cliques.apps import BRANCHINGS, QUICK_RULES, FastQC, LayerSearch, QuickPlus
-from ..models.quasi_cliques.layers import Degrees, degrees_of
-from ..models.quasi_cliques.model import Cores
+from ..models.choice import model_of
+from ..models.quasi_cliques.model import LISTING_ALGORITHMS
+from ..notices import inform
 from ..results.result import Result
 from ..runs.checkpoints.manifest import Call
 from ..runs.mining import Mining
-from ..runs.options import Options, one_of, settled, several
-from ..thresholds import Threshold
-from .top import largest_quasi_cliques, size_and_top
+from ..runs.options import Options, documents_options, settled
+from ..thresholds import Threshold, exact_threshold, whole_number
+from .listing import list_maximal
+from .top import find_top
 
-ALGORITHMS = ("auto", "layers", "fastqc", "quickplus")
-_RULE_NUMBERS = {f"p{number}": name for number, name in enumerate(list(QUICK_RULES)[:7], 1)}
+DEFAULT_TOP = 100
 
 
+@documents_options
 def mine(
-    graph: Any,
+    graph: object,
     gamma: Threshold | None = None,
     min_size: int | None = None,
     *,
     top: int | None = None,
     gamma_out: Threshold | None = None,
     gamma_in: Threshold | None = None,
-    containing: Any = None,
+    density: Threshold | None = None,
+    containing: object = None,
     algorithm: str = "auto",
     branching: str | None = None,
     without: str | Iterable[str] | None = None,
     **options: Unpack[Options],
 ) -> Result:
-    """All maximal γ-quasi-cliques of at least `min_size` vertices.
+    """All maximal γ-quasi-cliques of at least `min_size` vertices, or the `top` largest.
 
-    A connected vertex set H is a γ-quasi-clique if each member has at least ⌈γ(|H|−1)⌉ neighbours in H.
-    It is maximal if no larger one contains it. With `gamma_out` and `gamma_in` the graph is directed, and
-    each member has that many out-neighbours and in-neighbours. `graph` is anything that `read_graph` takes.
+    A connected vertex set H is a γ-quasi-clique if each member has at least ⌈γ(|H|−1)⌉ neighbours in H. It is
+    maximal if no larger one contains it. Maximal sets overlap heavily; `groups` gives distinct ones.
 
-    `top` keeps exactly the largest, with ties in the result's order. It is 100 if `min_size` is not given.
-    `containing` is a label, or a list of labels, that every set must hold. `algorithm` picks the kernel;
-    `branching` is FastQC's, and `without` names rules of Quick+ to turn off. None of the three changes the sets.
+    Parameters
+    ----------
+    graph
+        Anything that `read_graph` takes.
+    gamma : float, str or Fraction
+        The share of the other members that each member is linked to, as in 0.9 or "2/3".
+    min_size : int, optional
+        The fewest vertices in a set.
+    top : int, optional
+        Keep exactly the largest, with ties in label order. It is 100 if `min_size` is not given.
+    gamma_out, gamma_in : optional
+        In place of `gamma`, for a directed graph: the shares of out-neighbours and of in-neighbours.
+    density : optional
+        In place of `gamma`: list pseudo-cliques, as `pseudo_cliques` does.
+    containing : optional
+        A node, or a list of nodes, that every set must hold.
+    algorithm : {"auto", "layers", "fastqc", "quickplus"}
+        The kernel. Like the next two, it does not change the sets.
+    branching : {"hybrid-se", "sym-se", "se"}, optional
+        FastQC's branching.
+    without : str or list of str, optional
+        Rules of Quick+ to turn off.
 
+    Returns
+    -------
+    Result
+        The sets, by falling size and then by labels. In a folder they are by falling size alone.
+
+    Raises
+    ------
+    InputError
+        For a bad argument or graph.
+    Interrupted
+        On Ctrl-C. Its `result` holds what was found.
+
+    Examples
+    --------
     >>> list(mine("example:karate", gamma=0.75, min_size=6))
     [[0, 1, 2, 3, 7, 13]]
     """
-    degrees = degrees_of(gamma, gamma_out, gamma_in, options.pop("directed", False))
-    min_size, top, limits = size_and_top(min_size, top)
-    rules_off = {_rule_name(name) for name in several(without)}
-    make_app = _kernel(degrees, algorithm, branching, rules_off)
-    if top and algorithm not in ("auto", "layers"):
-        raise InputError(f"--algorithm {algorithm} needs --min-size and no --top. Or use --algorithm layers.")
-    containing = settled(containing)
-    how = {
-        "containing": containing,
-        "algorithm": algorithm,
-        "branching": branching,
-        "without": sorted(rules_off),
-    }
-    call = Call("mine", degrees.parameters | {"min_size": limits.get("min_size"), "top": top} | how)
-    with Mining(graph, options, call, degrees.directed) as run:
-        cores = Cores(run, degrees, run.vertices_of(containing))
-        if top:
-            largest_quasi_cliques(cores, min_size, top)
-        else:
-            cores.reduce(min_size, by_degree="size" not in rules_off)
-            if sizes := range(min_size, cores.largest_size() + 1):
-                cores.search(make_app(sizes))
-        notes = (
-            [_why_none(run, degrees)] if run.complete and not run.candidates and not cores.required else []
-        )
-        parameters = degrees.parameters | limits | run.named("containing", cores.required)
-        return run.result("quasi-cliques", parameters, notes)
-
-
-def _why_none(run: Mining, degrees: Degrees) -> str:
-    degeneracy = run.degeneracy()
-    bound = degrees.largest_size(degeneracy)
-    return (
-        f"The degeneracy is {degeneracy}, so no set at this γ has more than {bound} vertices. "
-        "Leave out --min-size to see the largest."
+    directed = options.pop("directed", False)
+    model = model_of(
+        gamma, gamma_out, gamma_in, density, directed, algorithm, LISTING_ALGORITHMS, branching, without
     )
+    if min_size is None and top is None:
+        inform(f"With neither --min-size nor --top, these are the top {DEFAULT_TOP}.")
+        top = DEFAULT_TOP
+    given = {"min_size": min_size, "top": top}
+    limits = {
+        name: whole_number(value, f"--{name.replace('_', '-')}")
+        for name, value in given.items()
+        if value is not None
+    }
+    if top and algorithm in ("fastqc", "quickplus"):
+        raise InputError(f"--algorithm {algorithm} needs --min-size and no --top. Or use --algorithm layers.")
+    containing, smallest = settled(containing), limits.get("min_size", 1)
+    how = {"containing": containing, "algorithm": algorithm, "branching": branching, "without": model.without}
+    call = Call("mine" if density is None else "pseudo", model.parameters | limits | how)
+    with Mining(graph, options, call, model.directed) as run:
+        required = run.vertices_of(containing)
+        solver, problem = model.solver(run, required), f"{model.noun}s"
+        parameters = model.parameters | limits | run.named("containing", required)
+        if top:
+            find_top(solver, smallest, limits["top"])
+        else:
+            run.stream(problem, parameters)
+            list_maximal(solver, smallest)
+        is_empty = run.complete and not run.found and not required
+        return run.result(problem, parameters, [solver.why_none(smallest)] if is_empty else [])
 
 
-def _rule_name(name: Any) -> str:
-    name = str(name).lower().replace("_", "-").replace("look-ahead", "lookahead")
-    name = _RULE_NUMBERS.get(name, f"{name}-vertex" if name in ("critical", "cover") else name)
-    return one_of(name, "--without", tuple(QUICK_RULES))
+@documents_options
+def pseudo_cliques(
+    graph: object,
+    density: Threshold,
+    min_size: int | None = None,
+    *,
+    top: int | None = None,
+    algorithm: str = "auto",
+    **options: Unpack[Options],
+) -> Result:
+    """All maximal connected sets with at least the share `density` of all possible edges.
 
+    It is `mine` with `density` in place of `gamma`.
 
-def _kernel(
-    degrees: Degrees, algorithm: str, branching: str | None, without: set[str]
-) -> Callable[[range], KernelApp]:
-    one_of(algorithm, "--algorithm", ALGORITHMS)
-    if branching and algorithm != "fastqc":
-        raise InputError("--branching is FastQC's. Add --algorithm fastqc.")
-    if without and algorithm != "quickplus":
-        raise InputError("--without turns off rules of Quick+. Add --algorithm quickplus.")
-    if algorithm in ("auto", "layers"):  # the layer search applies everywhere, and measures fastest
-        return lambda sizes: LayerSearch(degrees.layers(sizes))
-    if min(degrees.gammas) < Fraction(1, 2):
-        raise InputError(f"--algorithm {algorithm} needs every γ at 0.5 or more. Use --algorithm layers.")
-    if algorithm == "quickplus":
-        return lambda sizes: QuickPlus(degrees, sizes, without)
-    if degrees.directed:
-        raise InputError("--algorithm fastqc is for undirected graphs. Use --algorithm layers or quickplus.")
-    chosen = one_of(branching or "hybrid-se", "--branching", tuple(BRANCHINGS))
-    return lambda sizes: FastQC(degrees, sizes, chosen)
+    Parameters
+    ----------
+    graph
+        Anything that `read_graph` takes.
+    density : float, str or Fraction
+        As in 0.9 or "2/3".
+    min_size, top : int, optional
+        The fewest vertices in a set, and how many of the largest to keep. With neither, `top` is 100.
+    algorithm : {"auto", "layers", "fpce"}
+        The kernel. It does not change the sets.
+
+    Returns
+    -------
+    Result
+
+    Examples
+    --------
+    >>> pseudo_cliques("example:karate", density=0.9, min_size=6).largest
+    6
+    """
+    threshold = exact_threshold(density, "--density")
+    return mine(graph, min_size=min_size, top=top, density=threshold, algorithm=algorithm, **options)

@@ -12,18 +12,30 @@ from ..apps.loading import app_class
 from ..apps.vertex_app import Batched, VertexApp
 from ..cluster.pickling import dumps_with_code
 from ..errors import InputError
-from ..runs.app_run import Listing
+from ..runs.app_run import AppRun
 from ..runs.checkpoints.manifest import Call
-from ..runs.options import Options
+from ..runs.options import Options, documents_options
 from ..runs.reduction import Reduction
 
 
-def run(app: App | VertexApp | type | str, graph: Any, **options: Unpack[Options]) -> Any:
-    """Run an app, given as an instance, a class or a name. The options are those of `mine`.
+@documents_options
+def run(app: App | VertexApp | type | str, graph: object, **options: Unpack[Options]) -> Any:
+    """Run an app on a graph.
 
-    The result has the emitted rows, and the aggregate as `value`. It is a `Result` if the app keeps maximal sets,
-    and else an `AppResult`.
+    Parameters
+    ----------
+    app : App, VertexApp, class or str
+        An instance, a class, or a name: "triangles", "clique", "MODULE:CLASS" or "FILE.py:CLASS".
+    graph
+        Anything that `read_graph` takes.
 
+    Returns
+    -------
+    Result or AppResult
+        The emitted rows, and the aggregate as `value`. It is a `Result` if the app keeps maximal sets.
+
+    Examples
+    --------
     >>> run("triangles", "example:karate").value
     45
     """
@@ -36,12 +48,13 @@ def run(app: App | VertexApp | type | str, graph: Any, **options: Unpack[Options
     parameters = {"app": type(made).__name__} | made.parameters()
     call = Call("app", parameters, _packed(made) if options.get("run_dir") else None)
     batched = Batched(made) if isinstance(made, VertexApp) else made
-    with Listing(graph, options, call, batched.directed, batched.keeps_maximal) as listing:
-        order = listing.reduce(Reduction(batched.min_degree))
-        with listing.clock.phase("search"):
-            batched.setup(Vertices(order, listing.graph))
-        value = batched.finish(listing.job(batched, listing.take, batched.name).aggregate, listing.take_last)
-        return listing.app_result(parameters, value)
+    with AppRun(graph, options, call, batched.directed, batched.keeps_maximal) as app_run:
+        order = app_run.reduce(Reduction(batched.min_degree))
+        with app_run.clock.phase("search"):
+            batched.setup(Vertices(order, app_run.graph))
+        app_run.expect(batched)
+        value = batched.finish(app_run.job(batched, app_run.take, batched.name).aggregate, app_run.take_last)
+        return app_run.app_result(parameters, value)
 
 
 def _packed(app: Any) -> bytes:

@@ -4,15 +4,24 @@ import os
 from collections.abc import Iterator
 from typing import Any, Self
 
+import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
+from ..arrays import from_lists, to_arrow
+from ..cluster.tasks import Span
 from ..errors import InputError
+from ..graph.graph import Graph
 from ..locations import display_name, resolve
 from ..readers.files import blaming
 from .destination import Destination, Location
-from .schema import metadata_of
+from .drawing import draw
+from .part_folder import Folder, PartReader
+from .schema import metadata_of, open_parquet, with_metadata
+from .source_graph import graph_of, places_in
 from .text_formats import html_table
+from .vertex_table import count_links, lists_in, vertex_table
 from .writers import writer_for
 
 _BATCH_ROWS, _SHOWN_ROWS = 1 << 14, 10
@@ -21,25 +30,34 @@ _BATCH_ROWS, _SHOWN_ROWS = 1 << 14, 10
 class Rows:
     """A table that stays on disk if it is large, and is read a batch at a time.
 
-    `seconds`, `workers` and `notes` describe the run that made it, and are not stored.
+    Attributes
+    ----------
+    metadata : dict
+        What was asked, of which graph, and whether the answer is complete. It is stored with the rows.
+    seconds, workers, notes
+        The time of each phase, each worker's counters, and remarks on the run. They are not stored.
     """
 
-    def __init__(self, rows: pa.Table | pq.ParquetFile) -> None:
+    def __init__(self, rows: pa.Table | pq.ParquetFile | PartReader) -> None:
         self._rows = rows
-        self._schema = rows.schema if isinstance(rows, pa.Table) else rows.schema_arrow
+        self._schema = rows.schema_arrow if isinstance(rows, pq.ParquetFile) else rows.schema
         self.metadata = metadata_of(self._schema)
+        # Another tool may have kept the metadata and not all rows.
+        if self.metadata.get("rows", len(self)) != len(self):
+            self._mark_as_part()
         self.seconds: dict[str, float] = {}
         self.workers: list[dict[str, Any]] = []
-        self.spans: list[Any] = []  # with `trace=True`, each task's worker and timing
+        self.spans: list[tuple[int, Span]] = []  # with `trace=True`, each task's worker and timing
         self.value: Any = self.metadata.get("value")  # an app's aggregate
         self.notes: list[str] = []
-        self.graph: Any = None  # that was mined, if this process held it
+        self.estimate: dict[str, float] | None = None  # the first forecast of a long listing
+        self.graph: Graph | None = None  # that was mined, if this process held it
         self.output: str | None = None
         self.objects: dict[str, Any] | None = None  # the caller's node behind each stored label
 
     @property
     def complete(self) -> bool:
-        """False if the search was cut short. Sets are then valid, but may not be maximal."""
+        """False if the search was cut short, or if these are only some rows of a result."""
         return bool(self.metadata["complete"])
 
     @property
@@ -47,7 +65,7 @@ class Rows:
         return dict(self.metadata["parameters"])
 
     def __len__(self) -> int:
-        return int((self._rows if isinstance(self._rows, pa.Table) else self._rows.metadata).num_rows)
+        return int((self._rows.metadata if isinstance(self._rows, pq.ParquetFile) else self._rows).num_rows)
 
     def __iter__(self) -> Iterator[Any]:
         for rows in self.batches():
@@ -58,20 +76,35 @@ class Rows:
                     row["vertices"] = [self.objects[label] for label in row["vertices"]]
                 yield row
 
-    def __getitem__(self, index: int) -> Any:
-        return next(iter(self._of([self._row(index)])))
+    def __getitem__(self, index: int | slice) -> Any:
+        """One row, or for a slice a result of the same kind, which is incomplete if it lacks a row."""
+        if not isinstance(index, slice):
+            return next(iter(self._of([self._row(index)])))
+        places = range(len(self))[index]
+        wanted, batches, start = np.array(places[:: 1 if places.step > 0 else -1], np.int64), [], 0
+        for rows in self.batches():
+            if not len(wanted) or start > wanted[-1]:
+                break
+            own = wanted[wanted.searchsorted(start) : wanted.searchsorted(start + len(rows))] - start
+            batches.append(rows.take(to_arrow(own if places.step > 0 else own[::-1])))
+            start += len(rows)
+        result = self._of(batches if places.step > 0 else batches[::-1])
+        if places.step < 0:
+            result._amend(ordered=False)
+        return result
 
     def batches(self, rows: int = _BATCH_ROWS) -> Iterator[pa.RecordBatch]:
         """The table in pieces of at most `rows` rows, without loading it whole."""
         if isinstance(self._rows, pa.Table):
             yield from self._rows.to_batches(rows)
             return
-        for group in range(self._rows.num_row_groups):
-            with blaming(self.output or "the result file"):
-                yield from self._rows.iter_batches(rows, [group], use_threads=False)
+        with blaming(self.output or "the result file"):
+            for file in self._rows.files() if isinstance(self._rows, PartReader) else [self._rows]:
+                for group in range(file.num_row_groups):
+                    yield from file.iter_batches(rows, [group], use_threads=False)
 
     def head(self, count: int) -> Self:
-        """The first `count` rows."""
+        """The first `count` rows. Unless that is all of them, they are an incomplete result."""
         batches = []
         for rows in self.batches(min(max(count, 1), _BATCH_ROWS)):
             batches.append(rows.slice(0, max(count, 0)))
@@ -101,8 +134,19 @@ class Rows:
 
     def _of(self, batches: list[pa.RecordBatch]) -> Self:
         result = type(self)(pa.Table.from_batches(batches, self._schema))
-        result.objects, result.graph = self.objects, self.graph
+        result.objects, result.graph, result.value = self.objects, self.graph, self.value
+        if len(result) < len(self):
+            result._mark_as_part()
         return result
+
+    def _mark_as_part(self) -> None:
+        self._amend(
+            complete=False, **{name: len(self) for name in ("rows", "count") if name in self.metadata}
+        )
+
+    def _amend(self, **facts: object) -> None:
+        self.metadata |= facts
+        self._schema = with_metadata(self._schema, self.metadata)
 
     def _repr_html_(self) -> str:
         return html_table(repr(self).strip("<>"), self.head(_SHOWN_ROWS).to_arrow(), len(self))
@@ -144,7 +188,9 @@ class Result(Rows):
 
     @property
     def largest(self) -> int:
-        """The size of the first set, or 0."""
+        """The size of the largest set, or 0."""
+        if not self.metadata.get("ordered", True) and not isinstance(self._rows, PartReader):
+            return max((pc.max(rows["size"]).as_py() or 0 for rows in self.batches()), default=0)
         return len(next(iter(self.head(1)), ()))
 
     def __iter__(self) -> Iterator[list[Any]]:
@@ -152,42 +198,117 @@ class Result(Rows):
             for members in rows["vertices"].to_pylist():
                 yield [self.objects[label] for label in members] if self.objects else members
 
-    def draw(self, index: int = 0, graph: Any = None) -> str:
+    def draw(self, index: int = 0, graph: object = None) -> str:
         """One set as SVG, which a notebook shows. A result that was read from a file needs its `graph`."""
-        from .drawing import draw
-        from .source_graph import graph_of
+        return draw(self._mined_graph(graph, "draw(0, graph)"), self._row(index)["vertices"][0].as_py())
 
-        if graph is None and self.graph is None:
-            raise InputError("Give the graph that this result was mined from: result.draw(0, graph).")
-        labels = self._row(index)["vertices"][0].as_py()
-        return draw(self.graph if graph is None else graph_of(graph, self, {}), labels)
+    def _mined_graph(self, source: object, call: str) -> Graph:
+        if source is not None:
+            return graph_of(source, self, {})
+        if self.graph is None:
+            raise InputError(f"Give the graph that this result was mined from: result.{call}.")
+        return self.graph
 
     def __repr__(self) -> str:
         state = "" if self.complete else ", incomplete"
         return f"<Result: {len(self):,} sets, the largest of {self.largest} vertices{state}>"
 
 
-def open_parquet(file: Any) -> pq.ParquetFile:
-    try:
-        return pq.ParquetFile(file, page_checksum_verification=True)
-    except (pa.ArrowInvalid, UnicodeDecodeError):
-        raise InputError("this is no Parquet file, or a damaged one.") from None
+class Groups(Result):
+    """Disjoint groups, largest first. Iterating gives each as a list of nodes, as `G.subgraph` takes them.
+
+    The columns are those of a `Result`, and `fringe` and `proven`.
+    """
+
+    vertex_output: str | None = None  # where the vertex table was saved
+
+    @property
+    def covered(self) -> int:
+        """How many vertices are in a group."""
+        return sum(pc.sum(rows["size"]).as_py() or 0 for rows in self.batches())
+
+    @property
+    def coverage(self) -> float:
+        """The share of the graph's vertices that are in a group."""
+        return self.covered / max(1, int(self.metadata["graph"]["vertices"]))
+
+    @property
+    def proven(self) -> int:
+        """How many of the groups are proven to be largest. They come first."""
+        return sum(pc.sum(rows["proven"]).as_py() or 0 for rows in self.batches())
+
+    def fringes(self) -> list[list[Any]]:
+        """For each group, the outside nodes that link to at least half of it, and to at least two members."""
+        fringes = [labels for rows in self.batches() for labels in rows["fringe"].to_pylist()]
+        return [[self.objects[label] for label in labels] for labels in fringes] if self.objects else fringes
+
+    def membership(self) -> dict[Any, int]:
+        """Each member's group, counted from 1, as `networkx.set_node_attributes` takes it.
+
+        Examples
+        --------
+        >>> import gthinker_py as gt
+        >>> gt.groups([(1, 2), (2, 3), (3, 1), (3, 4)], min_size=3).membership()
+        {1: 1, 2: 1, 3: 1}
+        """
+        return {node: number for number, members in enumerate(self, 1) for node in members}
+
+    def vertex_table(self, graph: object = None) -> pa.Table:
+        """A row for every vertex of the graph: `vertex`, `group`, `role`, `links` and `size`.
+
+        Parameters
+        ----------
+        graph : optional
+            The graph that was mined. A result that was read from a file needs it.
+        """
+        loaded = self._mined_graph(graph, "vertex_table(graph)")
+        offsets, labels = from_lists(self.to_arrow()["vertices"])
+        links = count_links(offsets, places_in(loaded.labels, labels), lists_in(loaded))
+        return vertex_table(links, loaded.labels)
+
+    def __repr__(self) -> str:
+        state = "" if self.complete else ", incomplete"
+        return f"<Groups: {len(self):,}, the largest of {self.largest} vertices, covering {self.coverage:.0%}{state}>"
 
 
-def open_result(file: Any) -> Any:
-    result = Result(rows := open_parquet(file))
+def open_result(rows: pq.ParquetFile | PartReader) -> Any:
+    result = Result(rows)
     if "count" in result.metadata:
         return AppResult(rows)
-    if not {"size", "vertices", "edges", "density", "min_degree"} <= set(rows.schema_arrow.names):
+    if not {"size", "vertices", "edges", "density", "min_degree"} <= set(result._schema.names):
         raise InputError("the result lacks some of its columns.")
-    return result
+    return Groups(rows) if result.metadata.get("problem") == "groups" else result
 
 
 def read_result(path: Location) -> Result:
-    """Open a result that was saved as Parquet, by this release or an earlier one. An app's rows give an AppResult."""
+    """Open a result that was saved as Parquet, by this release or an earlier one.
+
+    Parameters
+    ----------
+    path : str or path
+        A result file or a folder of parts, as a path or a URI.
+
+    Returns
+    -------
+    Result
+        Its rows stay on disk. A result of `groups` gives `Groups`, and an app's rows give an `AppResult`.
+
+    Raises
+    ------
+    InputError
+        If the file is missing, damaged, no result, or of a later format.
+    """
     name = display_name(os.fsdecode(path))
     with blaming(name):
         filesystem, location = resolve(os.fsdecode(path))
-        result = open_result(filesystem.open_input_file(location) if filesystem else pa.OSFile(location))
+        if (
+            filesystem.get_file_info(location).type.name == "Directory"
+            if filesystem
+            else os.path.isdir(location)
+        ):
+            result = open_result(PartReader(Folder(path)))
+        else:
+            file = filesystem.open_input_file(location) if filesystem else pa.OSFile(location)
+            result = open_result(open_parquet(file))
     result.output = name
     return result

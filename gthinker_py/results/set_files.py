@@ -17,6 +17,7 @@ from ..readers.files import InputFile, blaming, list_parts, open_part
 from ..readers.tables.blocks import cut_blocks, to_utf8
 from .destination import Location
 from .result import open_result, read_result
+from .schema import open_parquet
 
 
 def read_groups(path: Location) -> list[list[Any]]:
@@ -54,7 +55,8 @@ def _read_files(path: Location) -> list[tuple[str, list[list[Any]]]]:
     files = []
     for part, text in zip(parts, texts, strict=True):
         with blaming(part.name), contextlib.ExitStack() as stack:
-            sets = open_result(stack.enter_context(open_part(part)).file) if text is None else _parse(text)
+            file = stack.enter_context(open_part(part)).file if text is None else None
+            sets = open_result(open_parquet(file)) if file else _parse(text or "")
             files.append((part.name, list(sets)))
     if None not in texts and not any(sets for _, sets in files):
         raise InputError(f"{verbatim(name)}: there are no sets in it.")

@@ -28,6 +28,11 @@ class Clock:
         self._switch(self._phase)
         return self._seconds | {"total": self._charged - self._started}
 
+    def working_seconds(self) -> float:
+        """What a time limit counts."""
+        seconds = self.seconds()
+        return seconds["search"] + seconds["merge"]
+
     def _switch(self, name: str | None) -> str | None:
         now, compiling = time.perf_counter(), compilations.seconds
         elapsed = now - self._charged

@@ -1,66 +1,57 @@
-"""When a search should stop: --time-limit, --max-results and a full disk. And when to warn that it may have to."""
+"""When a run must stop: at --time-limit, at --max-results, at a signal or at a full disk."""
 
-import logging
 import math
 from collections.abc import Callable
 from typing import Any
 
-from ..results.merge.candidates import Candidates
 from ..thresholds import whole_number
 from .options import duration
 
-_GRACE_SECONDS = 3  # what merging and saving may take past the time limit
-_TRIAL_BYTES = 16 << 20
-_FIRST_WARNING_BYTES, _FIRST_WARNING_SECONDS = 64 << 20, 1
+GRACE_SECONDS = 3  # what merging and saving may take past the time limit, or past a signal
 _RECOUNT_GROWTH = 1.25
-
-_log = logging.getLogger("gthinker_py")
 
 
 class Limits:
-    def __init__(self, options: dict[str, Any]) -> None:
-        self._seconds = duration(options.get("time_limit", math.inf), "--time-limit")
-        self.results = whole_number(options.get("max_results", 2**62), "--max-results", most=2**62)
-        self.advice = "--top K or a higher --min-size gives fewer."
-        self.cause: str | None = None  # of the stop
-        self._recount_at = self.results + 1
-        self._warn_at = _FIRST_WARNING_BYTES
-        self._seconds_per_byte: float | None = None
+    """`cause` says why the run was stopped, and `remedy` what would let it go further."""
 
-    def reached(
-        self,
-        seconds: float,
-        candidates: Candidates,
-        count: Callable[[], int],
-        time_saving: Callable[[], float],
-    ) -> bool:
-        """`count` merges the candidates, and `time_saving` tries how long saving takes, per byte."""
-        if self._seconds_per_byte is None and self._seconds < math.inf and candidates.nbytes > _TRIAL_BYTES:
-            self._seconds_per_byte = time_saving()
-        saving = candidates.nbytes * (self._seconds_per_byte or 0)
-        if candidates.failure:
-            self.cause = f"because the temporary folder is full ({candidates.failure.strerror})"
-        elif seconds >= self._seconds:
-            self.cause = "at the time limit"
-        elif seconds + saving >= self._seconds + _GRACE_SECONDS:
-            self.cause = "in time to save so many sets near the time limit"
-        elif len(candidates) >= self._recount_at:
-            # Many candidates lie inside others, so only a merge can count the results.
+    def __init__(self, options: dict[str, Any]) -> None:
+        self.seconds = duration(options.get("time_limit", math.inf), "--time-limit")
+        self.results = whole_number(options.get("max_results", 2**62), "--max-results", most=2**62)
+        self.caps_results = "max_results" in options
+        self.cause: str | None = None
+        self.remedy = ""
+        self._recount_at = self.results + 1
+        self._signalled_at = math.inf
+
+    def reached(self, seconds: float, saving_seconds: float, found: int, count: Callable[[], int]) -> bool:
+        """`found` includes candidates that may lie in others, and `count` merges to count the results."""
+        if seconds >= self.seconds:
+            self.stop_at_time("at the time limit")
+        elif seconds + saving_seconds >= self.seconds + GRACE_SECONDS / 2:
+            self.stop_at_time("in time to save so many sets near the time limit")
+        elif found >= self._recount_at:
             if (results := count()) > self.results:
                 self.stop_at_results()
-            self._recount_at = math.ceil(
-                len(candidates) * max(_RECOUNT_GROWTH, self.results / max(results, 1))
-            )
+            self._recount_at = math.ceil(found * max(_RECOUNT_GROWTH, self.results / max(results, 1)))
         return self.cause is not None
 
-    def stop_at_results(self) -> None:
-        self.cause = self.cause or f"at --max-results {self.results}"
+    def grace_left(self, seconds: float, is_signalled: bool) -> float:
+        """The time that is left for merging and saving."""
+        if is_signalled:
+            self._signalled_at = min(self._signalled_at, seconds)
+        return min(self.seconds, self._signalled_at) + GRACE_SECONDS - seconds
 
-    def watch_growth(self, seconds: float, share: float, candidates: Candidates) -> None:
-        if candidates.nbytes >= self._warn_at and seconds > _FIRST_WARNING_SECONDS:
-            self._warn_at = 10 * candidates.nbytes
-            _log.warning(
-                f"The output is growing fast: {len(candidates):,} sets so far, at {len(candidates) / seconds:,.0f} "
-                f"a second ({candidates.nbytes / seconds / 1e6:,.0f} MB/s), with about {min(share, 0.99):.0%} of "
-                f"the search done. {self.advice}"
-            )
+    def stop_at_time(self, cause: str = "at the time limit") -> None:
+        self._stop(cause, "A higher --time-limit goes further.")
+
+    def stop_at_results(self) -> None:
+        self._stop(f"at --max-results {self.results}", "A higher --max-results goes further.")
+
+    def stop_at_full_disk(self, failure: OSError) -> None:
+        self._stop(
+            f"because the temporary folder is full ({failure.strerror})", "Free some room, or set TMPDIR."
+        )
+
+    def _stop(self, cause: str, remedy: str) -> None:
+        if self.cause is None:
+            self.cause, self.remedy = cause, remedy

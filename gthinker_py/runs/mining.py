@@ -1,128 +1,330 @@
-"""A run whose jobs emit candidate sets, and whose result is the maximal ones."""
+"""A run whose jobs find vertex sets, and whose result is the maximal ones.
 
-import io
-import time
-from collections.abc import Iterator, Sequence
-from typing import Any
+A set reaches `sets` once it is final. It gets there straight from the task that found it, or waits among the
+`candidates` for a merge. Either way the layers come from the top, and `index` holds the results so far.
+"""
+
+import contextlib
+import math
+from collections import Counter
+from collections.abc import Callable, Sequence
+from typing import Any, Protocol, Self
 
 import numpy as np
 import pyarrow as pa
 
-from ..cluster.app import App
+from ..apps.improving import Best
+from ..apps.kernel_app import KernelApp
+from ..apps.outputs import FinalSets, FirstSets, Numbering
+from ..cluster.app import App, Frontier
 from ..cluster.driver.coordinator import Outcome
-from ..cluster.process import usable_cores
-from ..errors import Interrupted
+from ..graph.graph import Graph
 from ..graph.lookup import vertices_of
-from ..kernels.search.loop import Found
-from ..results.merge.candidates import Candidates, candidate_rows, sets_of
-from ..results.merge.merged import Means, Merged
+from ..kernels.graph.renumbering import induced
+from ..kernels.search.subgraph import Adjacency
+from ..kernels.sets.family import Block, Found, blocks_of, members_of, size_of
+from ..results.merge.batches import as_block
+from ..results.merge.candidates import Candidates
+from ..results.merge.index import SetIndex
+from ..results.merge.store import SetStore
+from ..results.part_folder import PartReader, PartWriter
 from ..results.result import Result
-from ..results.saving import save
-from ..results.schema import labelled, result_schema
-from ..results.writers import write_parquet, writer_for
+from ..results.saving import Overdue, SetWriter, first_blocks
+from ..results.schema import Labeller
 from .checkpoints.manifest import Call
+from .costs import Costs, SavingCosts
+from .estimate import Estimator
+from .forecast import Forecast
 from .interrupts import interruptible
+from .limits import GRACE_SECONDS
 from .options import Options
-from .reduction import Reduction
 from .run import Run
 
-_LEAST_MERGE_MEMORY = 32 << 20  # with less, shards are so small that their overhead takes over
-_TRIAL_BYTES = 4 << 20
-_SHARDING_COST = 2  # of a merge on disk, over one in memory
+_LEAST_MEMORY = 32 << 20  # with less, runs are so short that their overhead takes over
+_BATCH_BYTES = 8 << 20
+_CUTTING_RESULTS = 1024
+
+
+class Sink(Protocol):
+    """Where final sets go."""
+
+    counts: Counter[int]  # by size
+
+    def add(self, block: Block) -> None: ...
+
+    def close(self) -> None: ...
+
+
+class Tally:
+    """The sink that keeps no set."""
+
+    def __init__(self) -> None:
+        self.counts: Counter[int] = Counter()
+
+    def add(self, block: Block) -> None:
+        self.counts += Counter({size_of(block): len(block)})
+
+    def close(self) -> None:
+        pass
 
 
 class Mining(Run):
-    def __init__(self, source: Any, options: Options, call: Call, directed: bool = False) -> None:
+    def __init__(self, source: object, options: Options, call: Call, directed: bool = False) -> None:
         super().__init__(source, options, call, directed)
-        self.candidates = Candidates(self._memory // 16)
-        self.callback(lambda: self.candidates.close())
-        self._top: int | None = call.arguments.get("top")
+        self.memory = max(self._memory, _LEAST_MEMORY)
+        self.top: int | None = call.arguments.get("top")  # the result has only so many sets
+        self.forecast: Forecast | None = None
+        self.left_out = 0  # sets that were found, and that there was no time to merge or to save
+        self.kept_share = 1.0  # of the last layer's candidates that lay in no larger set
+        self._saving = SavingCosts(self.destination)
 
-    def vertices_of(self, labels: Any) -> tuple[int, ...]:
-        return vertices_of(self.graph, labels)
+    def __enter__(self) -> Self:
+        super().__enter__()
+        self.labeller = Labeller(self.graph.labels, self.graph.directed)
+        self.candidates = self._no_candidates()
+        self.sets: Sink = SetStore(self.memory // 2, self.threads)
+        self.index = SetIndex(self.graph.num_vertices, self.memory // 4)
+        self.callback(self._close)
+        return self
+
+    @property
+    def numbering(self) -> Numbering:
+        return Numbering(self.order.vertices, self.graph.num_vertices)
+
+    @property
+    def found(self) -> int:
+        """The final sets so far."""
+        return self.sets.counts.total()
+
+    def vertices_of(self, nodes: object) -> tuple[int, ...]:
+        return vertices_of(self.graph, nodes)
 
     def named(self, parameter: str, vertices: tuple[int, ...]) -> dict[str, Any]:
         return {parameter: [self.graph.labels[vertex].as_py() for vertex in vertices]} if vertices else {}
 
-    def degeneracy(self) -> int:
-        """That of the whole graph. It replaces the reduced graph."""
-        degree = self.h_index() // 2
-        while not len((order := self.reduce(Reduction(degree))).vertices) and degree:
-            degree //= 2
-        return order.degeneracy
+    def count_only(self) -> None:
+        self.sets = Tally()
 
-    def search(self, app: App, title: str = "Searching") -> Outcome:
+    def stream(self, problem: str, parameters: dict[str, Any]) -> None:
+        """If the output is a folder, write each set there as soon as it is final."""
+        if self.part_folder and not self.limits.caps_results:
+            self.sets = self._part_writer(self.metadata(problem, parameters))
+
+    def expect(self, app: App | None, stop: int = 0) -> None:
+        """Forecast the listing that this app stands for, whose sizes are below `stop` if that is known."""
+
+        def estimator() -> Estimator | None:
+            if not (stop and isinstance(app, KernelApp) and isinstance(graph := self.graph, Graph)):
+                return None
+            lists = induced(graph.offsets, graph.neighbors, graph.directions, self.order.vertices)
+            return Estimator(app, Adjacency(*Frontier.of(np.arange(1, len(lists[0])), *lists)))
+
+        self.estimate = self.estimate or (self.forecast.first if self.forecast else None)
+        started, nodes = self.clock.working_seconds(), self.nodes_with(Outcome())
+        self.forecast = Forecast(estimator, self.saving_costs, started, nodes, stop) if app else None
+
+    def expect_sizes_below(self, stop: int) -> None:
+        if self.forecast:
+            self.forecast.open_below = stop
+
+    def start_over(self) -> None:
+        """Forget the sets so far, for a question that asks another one on its way."""
+        self._close()
+        self.candidates, self.sets = self._no_candidates(), SetStore(self.memory // 2, self.threads)
+        self.index = SetIndex(self.graph.num_vertices, self.memory // 4)
+
+    def search(self, app: App, title: str, is_enough: Callable[[Outcome], bool] | None = None) -> Outcome:
         """Run an app on the reduced graph, and add the sets that it emits to the candidates."""
-        return self.job(app, lambda rows: self.candidates.add(rows, self._order.vertices), title)
+        return self.job(app, lambda rows: self.candidates.add(rows, self.order.vertices), title, is_enough)
 
-    def keep(self, vertices: Sequence[int], edges: int, min_degree: int) -> None:
-        """Add one set, in the graph's own numbers, to the candidates."""
-        found = Found(np.array(vertices, np.int32), *np.array([[len(vertices)], [edges], [min_degree]]))
-        self.candidates.add(candidate_rows(found))
+    def search_final(
+        self, app: KernelApp, title: str, is_last: bool, is_enough: Callable[[Outcome], bool] | None = None
+    ) -> Outcome:
+        """Search one layer with a kernel that emits each set once. No layer follows the one that `is_last`."""
+        counts_only, before = is_last and isinstance(self.sets, Tally), self.found
+        with self.clock.phase("merge"):
+            larger = self.index.snapshot()
+        batch_bytes = min(_BATCH_BYTES, self.memory // (32 * self.threads))
+        app.output = FinalSets(
+            self.numbering, larger, batch_bytes, isinstance(self.sets, SetStore), counts_only
+        )
 
-    def count(self) -> int:
-        """The candidates that lie in no other."""
-        with self.clock.phase("merge"), self._merged(self.candidates) as merged:
-            return len(merged)
+        def accept(rows: pa.RecordBatch) -> None:
+            self._accept(as_block(rows), is_last)
 
-    def has_at_least(self, count: int) -> bool:
-        return len(self.candidates) >= count and self.count() >= count
+        def watch(outcome: Outcome) -> bool:
+            if tested := sum(figures["candidates"] for figures in outcome.workers.values()):
+                self.kept_share = min(1, (self._found_with(outcome) - before) / tested)
+            return bool(is_enough and is_enough(outcome))
 
-    def take_sets(self, count: int) -> list[np.ndarray]:
-        """Empty the candidates, and give the largest maximal ones."""
-        with self.clock.phase("merge"), self._merged(self.candidates) as merged:
-            families = [sets_of(rows) for rows in merged.first(count)]
-        self.candidates.close()
-        self.candidates = Candidates(self._memory // 16)
-        return [members for sets in families for members in np.split(sets.vertices, sets.offsets[1:-1])]
+        outcome = self.job(app, accept, title, watch)
+        self.sets.counts.update(outcome.aggregate or {})
+        return outcome
+
+    def search_first(self, app: App, size: int, count: int, title: str) -> None:
+        """Add sets of one size to the candidates, among them the first `count` that lie in no result so far."""
+        # Each thread keeps that many. Where it cannot, all are listed, and wait on disk.
+        if isinstance(app, KernelApp) and 16 * count * size * self.threads <= self.memory:
+            largest = [row for block in self.first_sets(_CUTTING_RESULTS) for row in members_of(block)]
+            app.output = FirstSets(self.numbering, size, count, self.index.snapshot(), largest)
+        self.search(app, title)
+
+    def keep(self, best: Best | None) -> None:
+        """Add one set, in the whole graph's numbers, to the candidates."""
+        if best:
+            found = Found(
+                np.arange(best.size, dtype=np.int32),
+                *np.array([[best.size], [best.edges], [best.min_degree]]),
+            )
+            self.candidates.add_block(
+                blocks_of([found], np.array(best.vertices, np.int32), self.graph.num_vertices)[0]
+            )
+
+    def take_candidates(self) -> Candidates:
+        taken, self.candidates = self.candidates, self._no_candidates()
+        return taken
+
+    def merge(
+        self,
+        layers: Sequence[range] | None = None,
+        is_last: bool = True,
+        candidates: Candidates | None = None,
+    ) -> None:
+        """Make final those candidates of the layers that lie in no other set. The rest are dropped."""
+        if candidates is None:
+            candidates, self.candidates = self.candidates, self._no_candidates()
+
+        def is_late() -> bool:
+            return self.grace_left() < GRACE_SECONDS / 2  # the other half is for saving
+
+        def work() -> None:
+            for block in candidates.maximal(layers, self.index.snapshot(), is_late):
+                self._accept(block, is_last)
+                self.bar.show("Merging", f"{self.found:,} sets", candidates.merged / len(candidates))
+                if self.found > _CUTTING_RESULTS and is_late():
+                    break
+            if candidates.merged < len(candidates) and self.found > _CUTTING_RESULTS and is_late():
+                self.cut_short(len(candidates) - candidates.merged)
+
+        with self.clock.phase("merge"), contextlib.closing(candidates):
+            if len(candidates):
+                interruptible(work)
+
+    def first_sets(self, count: int) -> list[Block]:
+        assert isinstance(self.sets, SetStore)
+        with self.clock.phase("merge"):
+            return list(first_blocks(self.sets.blocks(), count))
+
+    def cut_short(self, left_out: int) -> None:
+        self.left_out, self.complete = self.left_out + left_out, False
+        if not self.interrupted:
+            self.limits.stop_at_time()
 
     def result(self, problem: str, parameters: dict[str, Any], notes: list[str], **facts: Any) -> Result:
-        """Merge the candidates and save them. After an interrupt, the result is raised."""
-        self._bar.close()
-        with self.clock.phase("merge"), interruptible(self._merged, self.candidates) as merged:
-            count = min(len(merged), self._top or len(merged))
-            if count > self._limits.results:
-                self._limits.stop_at_results()
-                count, self.complete = self._limits.results, False
-            schema = result_schema(self.graph.labels.type, self._metadata(problem, parameters) | facts)
-            rows = self._labelled(merged, count, schema)
-            result = interruptible(save, Result, schema, rows, self._destination, self._memory // 16)
-        self._annotate(
-            result, notes, "The sets are valid, but may not be maximal, and others may be missing."
-        )
-        if self.interrupted:
-            raise Interrupted(result)
+        """Merge what is left and save the sets. After an interrupt, the result is raised."""
+        self.merge()
+        count = min(self.found, self.top or self.found)
+        if count > self.limits.results:
+            self.limits.stop_at_results()
+            count, self.complete = self.limits.results, False
+        with self.clock.phase("merge"):
+            result = interruptible(self._save, count, self.metadata(problem, parameters) | facts)
+        if len(result) < count:
+            self.cut_short(count - len(result))
+        caveat = "The sets are valid, but may not be maximal, and others may be missing."
+        if self.left_out:
+            caveat += f" There was no time to save {self.left_out:,} more that were found."
+        return self.conclude(result, notes, caveat)
+
+    def saving_costs(self) -> Costs | None:
+        """None until there are enough sets to try it on, and for a count."""
+        if isinstance(self.sets, PartWriter):
+            return self._saving.of_parts(self.sets)
+        stores = [self.sets, self.candidates.store] if isinstance(self.sets, SetStore) else []
+        return self._saving.of_store(max(stores, key=len), self.labeller, self.threads) if stores else None
+
+    def _save(self, count: int, metadata: dict[str, Any]) -> Result:
+        if self.part_folder:
+            return self._save_parts(count, metadata)
+        assert isinstance(self.sets, SetStore)
+
+        def show(rows: int) -> None:
+            self.bar.show("Saving", f"{rows:,} of {count:,} sets", rows / count)
+
+        writer = SetWriter(self.sets, count, self.labeller, self.threads, lambda: self.grace_left() < 0, show)
+        try:
+            return writer.save(metadata, self.destination)
+        except Overdue:
+            left = self.grace_left()
+            hurried = writer._replace(is_late=lambda: self.grace_left() < left - 1)
+            self.cut_short(0)
+            return hurried.save(metadata | {"complete": False}, self.destination)
+
+    def _save_parts(self, count: int, metadata: dict[str, Any]) -> Result:
+        self.bar.show("Saving")
+        if not isinstance(writer := self.sets, PartWriter):
+            assert isinstance(self.sets, SetStore)
+            writer = self.enter_context(contextlib.closing(self._part_writer(metadata)))
+            for block in first_blocks(self.sets.blocks(), count):
+                writer.add(block)
+                if self.grace_left() < 0:
+                    break
+        folder = writer.finish(metadata | {"complete": metadata["complete"] and len(writer) == count})
+        result = Result(PartReader(folder))
+        result.output = folder.name
         return result
 
-    def _must_stop(self, seconds: float, outcome: Outcome) -> bool:
-        self._limits.watch_growth(seconds, outcome.share, self.candidates)
-        return self._limits.reached(seconds, self.candidates, self._count_kept, self._time_saving)
+    def _part_writer(self, metadata: dict[str, Any]) -> PartWriter:
+        assert self.part_folder
+        return PartWriter(self.part_folder, self.labeller, metadata, self.memory // 2, self.threads)
 
-    def _merged(self, candidates: Candidates) -> Merged:
-        means = Means(
-            max(self._memory, _LEAST_MERGE_MEMORY), sum(self._pool.threads.values()) or 1, self._pool.call
+    def _accept(self, block: Block, is_last: bool) -> None:
+        self.sets.add(block)
+        if not is_last:
+            self.index.add(block)
+
+    def _found_with(self, outcome: Outcome) -> int:
+        """A job that only counts has its figures in the aggregate."""
+        return self.found + (outcome.aggregate.total() if isinstance(outcome.aggregate, Counter) else 0)
+
+    def _watch(self, seconds: float, outcome: Outcome, title: str) -> bool:
+        final, stored = self._found_with(outcome), self.sets.nbytes if isinstance(self.sets, SetStore) else 0
+        found, nbytes = final + len(self.candidates), stored + self.candidates.nbytes
+        share, outlook = self._outlook(seconds, outcome, found, nbytes)
+        self.bar.show(
+            title,
+            f"{self.remark or f'{found:,} found'}{outlook or f', {outcome.open_tasks:,} tasks open'}",
+            share,
         )
-        return Merged(candidates, self.graph.num_vertices, means)
-
-    def _labelled(self, merged: Merged, count: int, schema: pa.Schema) -> Iterator[pa.RecordBatch]:
-        return (
-            labelled(rows, self.graph.labels, schema, self.graph.directed) for rows in merged.first(count)
+        for spill in (self.candidates.spill, getattr(self.sets, "spill", None)):
+            if spill and spill.failure:
+                self.limits.stop_at_full_disk(spill.failure)
+        costs = (
+            self.saving_costs()
+            if self.limits.seconds < math.inf and nbytes > SavingCosts.TRIAL_BYTES
+            else None
         )
+        # Candidates are sorted and stored twice.
+        saving = 0 if self.top or not costs else (nbytes + self.candidates.nbytes) * costs.seconds
 
-    def _count_kept(self) -> int:
-        return 0 if self._top and self._top <= self._limits.results else self.count()
+        def count() -> int:
+            if self.top and self.top <= self.limits.results:
+                return 0
+            with self.clock.phase("merge"):
+                return final + sum(map(len, self.candidates.maximal(None, self.index.snapshot())))
 
-    def _time_saving(self) -> float:
-        """Merge and write a few candidates, since the cost depends on the machine, the labels and the format."""
-        trial, write = Candidates(2 * _TRIAL_BYTES), self._destination and writer_for(self._destination)
-        rows = next(iter(self.candidates.pile))
-        trial.add(rows.slice(0, max(1, len(rows) * _TRIAL_BYTES // rows.nbytes)))
-        schema = result_schema(self.graph.labels.type, {"complete": False})
-        self._merged(trial).close()  # loads the compiled code
-        started = time.thread_time()  # the search is still running, and takes the cores
-        with self._merged(trial) as merged:
-            merging = time.thread_time() - started
-            (write or write_parquet)(io.BytesIO(), schema, self._labelled(merged, len(merged), schema))
-        writing = time.thread_time() - started - merging
-        threads = min(sum(self._pool.threads.values()) or 1, usable_cores())
-        return (_SHARDING_COST * merging / threads + writing) / trial.nbytes
+        return self.limits.reached(seconds, saving, found, count)
+
+    def _outlook(self, seconds: float, outcome: Outcome, found: int, nbytes: int) -> tuple[float | None, str]:
+        if not (forecast := self.forecast):
+            return None, ""
+        forecast.update(seconds, self.nodes_with(outcome), self.sets.counts, self.kept_share, found)
+        forecast.warn_of_growth(seconds, found, nbytes)
+        return forecast.share, forecast.outlook
+
+    def _no_candidates(self) -> Candidates:
+        return Candidates(self.graph.num_vertices, self.memory // 3, self.threads)
+
+    def _close(self) -> None:
+        for store in (self.candidates, self.sets, self.index):
+            store.close()

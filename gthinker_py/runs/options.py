@@ -1,10 +1,11 @@
 """The keyword arguments that every search takes."""
 
 import dataclasses
+import inspect
 import numbers
 import re
-from collections.abc import Iterable
-from typing import Any, TypedDict
+from collections.abc import Callable, Iterable
+from typing import Any, TypedDict, TypeVar
 
 from ..cluster.settings import STRATEGIES, Settings
 from ..errors import InputError
@@ -45,6 +46,53 @@ class Options(TypedDict, total=False):
     split_size: int | None
     split_time: float | None
     trace: bool
+
+
+_OPTIONS_DOC = """Other Parameters
+    ----------------
+    output : str or path, optional
+        Save the result to this .parquet, .csv, .jsonl or .txt file. For maximal sets, a name that ends in a
+        slash is a folder of Parquet parts.
+    progress : bool, default False
+        Show a progress bar.
+    directed, format, source, target, weight, min_weight, absolute, header, sheet
+        How to read the graph, as for `read_graph`.
+    time_limit : float, optional
+        Stop after this many seconds, and keep what was found.
+    max_results : int, optional
+        Stop once there are more results than this, and keep this many.
+    memory : int or str, default "512M"
+        What each process may use besides the graph.
+    run_dir : str or path, optional
+        Keep a record in this folder, from which `resume` goes on after any stop.
+    threads : int, optional
+        Threads per worker. By default one per core.
+    workers : int, optional
+        Run this many worker processes on Ray.
+    address : str, optional
+        Join the Ray cluster at HOST:PORT, or "auto".
+    partitioned : bool, default False
+        On Ray, let no process hold all edges, even of a small file.
+    cache_size, queue_size : int or str, default "256M"
+        Each worker's cache of adjacency lists, and its task queues.
+    strategy : {"time", "split", "base"}
+        When tasks split: after `split_time` seconds (1), above `split_size` candidates (50), or never.
+    trace : bool, default False
+        Record when each task ran, as the result's `spans`.
+
+    """
+
+Documented = TypeVar("Documented", bound=Callable[..., object])
+
+
+def documents_options(function: Documented) -> Documented:
+    """Describe the shared options in a docstring, before what the function returns."""
+    if function.__doc__:  # Python 3.13 strips the indent, and -OO the docstring
+        section = inspect.cleandoc(_OPTIONS_DOC) + "\n\n"
+        function.__doc__ = inspect.cleandoc(function.__doc__).replace(
+            "Returns\n---", section + "Returns\n---", 1
+        )
+    return function
 
 
 def given(options: Options) -> dict[str, Any]:

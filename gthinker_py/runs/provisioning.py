@@ -1,8 +1,10 @@
-"""Keeping the pool supplied with the graph and the compiled code, through any loss."""
+"""Keeping the pool provided with the graph and the compiled code, through any loss."""
 
 import contextlib
 from collections.abc import Callable
 from typing import Any, TypeVar
+
+import numpy as np
 
 from ..cluster.app import App
 from ..cluster.errors import ClusterError, Lost
@@ -14,8 +16,9 @@ from .reduction import Reduction, reduce_onto
 Value = TypeVar("Value")
 
 
-def _kind(app: App) -> tuple[type, bool]:
-    return type(app), getattr(app, "directed", False)
+def _kind(app: App) -> tuple[type, bool, type]:
+    """What decides which compiled code an app needs."""
+    return type(app), getattr(app, "directed", False), type(getattr(app, "output", None))
 
 
 class Provisioner:
@@ -34,6 +37,10 @@ class Provisioner:
         self._served, self._trimmed = None, False
         self._served = self._surviving(lambda: reduce_onto(self._pool, self.graph, reduction))
         return self._served
+
+    def whole_lists(self, vertices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Some lists of a partitioned graph: their lengths, and their entries end to end."""
+        return self._surviving(lambda: self.graph.lists(vertices))
 
     def serve(self, order: Order, app: App) -> None:
         """Have the tables hold the graph of an order that may be from an earlier process. May raise Lost."""

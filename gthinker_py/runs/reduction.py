@@ -4,6 +4,7 @@ import functools
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..arrays import read_only
 from ..cluster.tables.lists import lists_of
@@ -24,17 +25,18 @@ class Reduction(NamedTuple):
     required: tuple[int, ...] = ()  # vertices of every set; they are numbered last
     reach: Reach | None = None  # around each required vertex
     common: int = 0  # the neighbours that it shares with each neighbour
+    removed: NDArray[np.bool_] | None = None  # the vertices that are in no wanted set
 
 
 def reduce_onto(pool: Any, graph: Any, reduction: Reduction) -> Order:
     """Leave the pool's tables holding the reduced graph. The order is empty if a required vertex fell."""
     if not isinstance(graph, Graph):
-        order = _required_last(graph.order(reduction.min_degree), reduction.required)
+        order = _required_last(graph.order(reduction.min_degree, reduction.removed), reduction.required)
         graph.arrange(order.vertices)
         return order
     lists = graph.offsets, graph.neighbors, graph.directions
     if not reduction.required:
-        core = ordered_core(*lists, reduction.min_degree, reduction.min_arcs)
+        core = ordered_core(*lists, reduction.min_degree, reduction.min_arcs, reduction.removed)
         if reduction.common > 0 and not graph.directed:
             core = _truss(core, reduction)
         pool.publish(*core[1:])

@@ -3,24 +3,31 @@
 import contextlib
 import functools
 import shlex
-from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, Self
+from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING, Any, Self, TypeVar
 
+import numpy as np
 import pyarrow as pa
 
 from ..cluster.app import App
 from ..cluster.driver.coordinator import Job, Outcome
 from ..cluster.errors import SetupError
+from ..cluster.process import usable_cores
 from ..cluster.transport.pools import open_pool
-from ..errors import InputError, StorageError, is_full_disk
+from ..errors import InputError, Interrupted, StorageError, is_full_disk
 from ..graph import Graph
 from ..kernels.graph.cores import Order
+from ..locations import is_uri
+from ..notices import on_command_line, spell, verbatim
 from ..readers.load import read_graph
 from ..results.destination import Destination
+from ..results.part_folder import Folder, names_a_folder
+from ..results.result import Rows
+from ..results.vertex_table import lists_in
 from ..results.writers import writer_for
 from .checkpoints.folder import RunFolder
 from .checkpoints.journal import Journal
-from .checkpoints.manifest import Call, claim
+from .checkpoints.manifest import Call, claim, lasting_location
 from .clock import Clock
 from .interrupts import Interrupts, interruptible
 from .limits import Limits
@@ -31,9 +38,11 @@ from .reduction import Reduction, h_index, load_reduction
 from .workers import WorkerFigures
 
 if TYPE_CHECKING:
-    from ..results.result import Rows
+    from ..readers.partitioned.graph import PartitionedGraph
 
-_QUICK_ENTRIES = 1 << 22  # a smaller graph is reduced before anyone could press Ctrl-C
+Answer = TypeVar("Answer")
+
+_QUICK_EDGES = 1 << 21  # a smaller graph is reduced before anyone could press Ctrl-C
 
 
 class Run(contextlib.ExitStack):
@@ -44,12 +53,16 @@ class Run(contextlib.ExitStack):
         self._source, self._options, self._call, self._directed = source, given(options), call, directed
         self._choices = reading_choices(self._options)
         self._settings, self._memory = engine_settings(self._options), memory_of(self._options)
-        self._destination = Destination(self._options["output"]) if "output" in self._options else None
+        output = self._options.get("output")
+        self.part_folder = Folder(output) if output is not None and names_a_folder(output) else None
+        self.destination = Destination(output) if output is not None and not self.part_folder else None
         self.clock, self._interrupts = Clock(), Interrupts()
-        self._workers, self._limits = WorkerFigures(), Limits(self._options)
+        self._workers, self.limits = WorkerFigures(), Limits(self._options)
         self._folder: RunFolder | None = None
         self._journal: Journal | None = None
         self.complete = True
+        self.remark = ""  # for the progress bar, in place of the number of sets
+        self.estimate: dict[str, float] | None = None
 
     def __enter__(self) -> Self:
         with contextlib.ExitStack() as stack:
@@ -57,13 +70,16 @@ class Run(contextlib.ExitStack):
             stack.enter_context(self._interrupts.installed())
             if "run_dir" in self._options:
                 self._folder = stack.enter_context(contextlib.closing(RunFolder(self._options["run_dir"])))
-            if self._destination:
-                writer_for(self._destination)
-                self._destination.check(self._source)
-            self._bar = stack.enter_context(
+            if self.destination:
+                writer_for(self.destination)
+                self.destination.check(self._source)
+            if self.part_folder:
+                self.part_folder.check()
+            self.bar = stack.enter_context(
                 contextlib.closing(ProgressBar(self._options.get("progress", False)))
             )
             self._claim(None)
+            self.bar.show("Reading")
             self._load(stack)
             self._claim(self.graph)
             if self._folder:
@@ -72,62 +88,118 @@ class Run(contextlib.ExitStack):
         return self
 
     @property
-    def graph(self) -> Any:
+    def graph(self) -> "Graph | PartitionedGraph":
         return self._provisioner.graph
 
     @property
     def interrupted(self) -> bool:
         return self._interrupts.asked
 
+    @property
+    def threads(self) -> int:
+        """Those that this process may use for sorting and writing."""
+        threads = sum(self._pool.threads.values()) or 1
+        return min(threads, usable_cores()) if self._settings.on_ray else threads
+
+    @property
+    def is_traced(self) -> bool:
+        return self._settings.trace
+
+    @property
+    def has_partial_exclusion(self) -> bool:
+        """The tasks in a run folder of format 1 lack some excluded vertices, so their sets need the full merge."""
+        return bool(self._folder and self._folder.manifest["format_version"] == 1)
+
+    def grace_left(self) -> float:
+        """The seconds that merging and saving may still take."""
+        return self.limits.grace_left(self.clock.working_seconds(), self.interrupted)
+
+    def nodes_with(self, outcome: Outcome) -> float:
+        """The search nodes of all jobs so far, and of the one that is running."""
+        return self._workers.total("search_nodes") + sum(
+            each["search_nodes"] for each in outcome.workers.values()
+        )
+
+    def whole_lists(self) -> Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]:
+        """From vertices of the whole graph to the lengths of their lists, and those lists end to end."""
+        return lists_in(self.graph) if isinstance(self.graph, Graph) else self._provisioner.whole_lists
+
+    @contextlib.contextmanager
+    def overtime(self, seconds: float) -> Iterator[None]:
+        """Let a stopped run do jobs for that much longer. The run folder does not record them."""
+        limits, journal = self.limits, self._journal
+        self.limits = Limits({"time_limit": self.clock.working_seconds() + seconds})
+        self._journal, self.complete = None, True
+        try:
+            yield
+        finally:
+            self.limits, self._journal, self.complete = limits, journal, False
+
     def reduce(self, reduction: Reduction) -> Order:
         """Give the workers what is left of the graph, numbered in peeling order."""
         compute = functools.partial(self._provisioner.reduce, reduction)
+        self.bar.show("Reducing", self.remark)
         if not load_reduction.cache_info().currsize:
             with self.clock.phase("compile"):
                 interruptible(load_reduction)
-        if self._pool.can_fail or len(self.graph.neighbors) > _QUICK_ENTRIES:
+        if self._pool.can_fail or self.graph.num_edges > _QUICK_EDGES:
             compute = functools.partial(interruptible, compute)
         with self.clock.phase("search"):
             name = f"Core of degree {reduction.min_degree}, truss of {max(0, reduction.common)}"
-            self._order = self._journal.order(name, compute) if self._journal and self.complete else compute()
-        return self._order
+            self.order = self._journal.order(name, compute) if self._journal and self.complete else compute()
+        return self.order
 
     def h_index(self) -> int:
         """It steers the plan and depends on how the graph is held, so a resumed run must be told."""
         compute = functools.partial(h_index, self.graph)
         return self._journal.number("h-index", compute) if self._journal and self.complete else compute()
 
-    def job(self, app: App, sink: Callable[[pa.RecordBatch], None], title: str) -> Outcome:
-        """Run an app on the reduced graph, unless the run has been stopped."""
+    def job(
+        self,
+        app: App,
+        sink: Callable[[pa.RecordBatch], None],
+        title: str,
+        is_enough: Callable[[Outcome], bool] | None = None,
+    ) -> Outcome:
+        """Run an app on the reduced graph, unless the run has been stopped.
+
+        The job ends early once it `is_enough`, and the run then goes on.
+        """
+        gave_way = False
 
         def watch(outcome: Outcome) -> bool:
-            self._bar.show(outcome, title)
-            seconds = self.clock.seconds()
+            nonlocal gave_way
+            # A job that gave way before must not go on when its record is replayed.
+            gave_way = gave_way or bool(
+                is_enough and ((record and record.has_moved_on) or is_enough(outcome))
+            )
             return not (
-                self._interrupts.asked or self._must_stop(seconds["search"] + seconds["merge"], outcome)
+                gave_way or self.interrupted or self._watch(self.clock.working_seconds(), outcome, title)
             )
 
-        def equip() -> None:
+        def provision() -> None:
             with self._interrupts.at_once():
-                if self._pool.can_fail or not self._provisioner.serves(self._order, app):
-                    interruptible(self._provisioner.serve, self._order, app)
+                if self._pool.can_fail or not self._provisioner.serves(self.order, app):
+                    interruptible(self._provisioner.serve, self.order, app)
                 if not self._provisioner.has_prepared(app):
+                    self.bar.show("Loading the kernels")
                     with self.clock.phase("compile"):
                         interruptible(self._provisioner.prepare, app)
 
         if not self.complete:
             return Outcome(open_tasks=1)
         self._interrupts.deferring = True
-        record, roots = self._journal and self._journal.job(app, title), app.roots(len(self._order.vertices))
+        record, roots = self._journal and self._journal.job(app, title), app.roots(len(self.order.vertices))
         with self.clock.phase("search"):
-            outcome = Job(self._pool, app, roots, sink, watch, equip, record).run()
+            outcome = Job(self._pool, app, roots, sink, watch, provision, record).run()
             if self._journal:
                 self._journal.flush(durably=not outcome.complete)
-        self.complete &= outcome.complete
+        self.complete &= outcome.complete or gave_way
         self._workers.add(outcome)
         return outcome
 
-    def _must_stop(self, seconds: float, outcome: Outcome) -> bool:
+    def _watch(self, seconds: float, outcome: Outcome, title: str) -> bool:
+        """Show the progress, and tell whether a limit is reached."""
         raise NotImplementedError
 
     def _claim(self, graph: Any) -> None:
@@ -149,6 +221,7 @@ class Run(contextlib.ExitStack):
                 graph = interruptible(
                     read_graph, self._source, directed=self._directed, **self._choices.given()
                 )
+        self.bar.show("Starting Ray" if self._settings.on_ray else "Reading")
         with self.clock.phase("startup") if self._settings.on_ray else contextlib.nullcontext():
             try:
                 pool = self._pool = stack.enter_context(open_pool(self._settings, interruptible))
@@ -161,36 +234,51 @@ class Run(contextlib.ExitStack):
                 lambda: graph or PartitionedGraph(pool, self._source, self._choices, self._directed),
             )
 
-    def _metadata(self, problem: str, parameters: dict[str, Any]) -> dict[str, Any]:
+    def metadata(self, problem: str, parameters: dict[str, Any]) -> dict[str, Any]:
         graph = self.graph
-        about_graph = {
+        about_graph: dict[str, Any] = {
             "fingerprint": graph.fingerprint,
             "vertices": graph.num_vertices,
             "edges": graph.num_edges,
             "directed": graph.directed,
             "read_with": self._choices.given(),
         }
+        if location := lasting_location(self._source):
+            about_graph["location"] = location.partition("?")[0] if is_uri(location) else location
         return {"problem": problem, "parameters": parameters, "graph": about_graph, "complete": self.complete}
 
-    def _annotate(self, result: "Rows", notes: list[str], caveat: str) -> None:
-        """Add what is known of the run itself. `caveat` is what an incomplete result is worth."""
-        result.seconds, result.workers = (
-            self.clock.seconds(),
-            self._workers.as_list(self._pool.table_memory()),
-        )
-        result.spans, result.graph = (
-            self._workers.spans,
-            self.graph if isinstance(self.graph, Graph) else None,
-        )
+    def conclude(self, result: Answer, notes: list[str], caveat: str) -> Answer:
+        """Add what is known of the run itself. `caveat` is what an incomplete result is worth.
+
+        After an interrupt, the result is raised.
+        """
+        self.bar.close()
         if not self.complete:
-            stop = f"Stopped {self._limits.cause}." if self._limits.cause else "Interrupted."
+            stop = f"Stopped {self.limits.cause}." if self.limits.cause else "Interrupted."
             notes = [*notes, f"{stop} {caveat}", self._how_to_go_on()]
-        result.notes, result.objects = notes, self.graph.objects
+        facts = {
+            "seconds": self.clock.seconds(),
+            "workers": self._workers.as_list(self._pool.table_memory()),
+            "notes": list(map(spell, notes)),
+            "estimate": self.estimate,
+        }
+        if isinstance(result, Rows):
+            result.spans, result.objects = self._workers.spans, self.graph.objects
+            result.graph = self.graph if isinstance(self.graph, Graph) else None
+        vars(result).update(facts)
+        if self.interrupted:
+            raise Interrupted(result)
+        return result
 
     def _how_to_go_on(self) -> str:
-        if self._folder:
-            return f"To go on: gthinker resume {shlex.quote(str(self._folder.path))}"
-        return "To finish, run it again. With --run-dir DIR, `gthinker resume DIR` goes on from any stop."
+        if not self._folder:
+            return (
+                f"{self.limits.remedy} Only a run with --run-dir DIR can go on from where it stopped.".strip()
+            )
+        path = str(self._folder.path)
+        return "To go on: " + verbatim(
+            f"gthinker resume {shlex.quote(path)}" if on_command_line() else f"gt.resume({path!r})"
+        )
 
     def _explain_full_disk(self, _: Any, error: BaseException | None, __: Any) -> None:
         if error and is_full_disk(error):
@@ -198,4 +286,6 @@ class Run(contextlib.ExitStack):
             cause = getattr(error, "strerror", None) or error
             resumable = self._folder and self._folder.manifest
             advice = self._how_to_go_on() if resumable else "With --run-dir DIR, such a run can be resumed."
-            raise StorageError(f"No room in {place} ({cause}). Free some, or set TMPDIR. {advice}") from error
+            raise StorageError(
+                spell(f"No room in {verbatim(place)} ({cause}). Free some, or set TMPDIR. {advice}")
+            ) from error

@@ -32,6 +32,9 @@ class WorkerFigures:
             for name, value in gauges.items():
                 total[name] = value
 
+    def total(self, name: str) -> float:
+        return sum(figures[name] for figures in self._totals.values())
+
     def as_list(self, table_memory: dict[int, int]) -> list[dict[str, Any]]:
         for total in self._totals.values():
             if not total["peak_memory_bytes"]:  # the worker is in this process

@@ -49,20 +49,18 @@ class Core(NamedTuple):
 
 @entry
 def _strip(offsets: NDArray, lists: NDArray, min_degree: int, left: NDArray, work: NDArray) -> int:
-    """Leave the vertices of the core in `work` and count them. `left` gets their degrees, others 0 or less.
+    """Leave the vertices of the core in `work` and count them. `left` starts as 1, or 0 for a removed vertex.
 
     Most of a sparse graph fails on its plain degree, so only the lists of the rest are read.
     """
     neighbors, degrees, queue = at(lists, 0), at(left, 0), at(work, 0)
     size = 0
     for vertex in range(len(left)):
-        passes = offsets[vertex + 1] - offsets[vertex] >= min_degree
+        passes = degrees[vertex] & (offsets[vertex + 1] - offsets[vertex] >= min_degree)
         degrees[vertex] = passes
         queue[size] = vertex
         size += passes
     if min_degree == 0:
-        for vertex in range(size):
-            degrees[vertex] = offsets[vertex + 1] - offsets[vertex]
         return size
     doomed = 0
     for place in range(size):
@@ -72,7 +70,7 @@ def _strip(offsets: NDArray, lists: NDArray, min_degree: int, left: NDArray, wor
         if degree >= min_degree:
             degrees[vertex] = degree
             continue
-        # Only vertices that are already counted owe a decrement; later ones count afresh.
+        # Only vertices that are already counted need a decrement; later ones count afresh.
         degrees[vertex], queue[0], doomed = 0, vertex, 1
         while doomed:
             doomed -= 1
@@ -154,10 +152,16 @@ def _peel(
 
 
 def ordered_core(
-    offsets: NDArray, neighbors: NDArray, directions: NDArray, min_degree: int, min_arcs: tuple[int, ...] = ()
+    offsets: NDArray,
+    neighbors: NDArray,
+    directions: NDArray,
+    min_degree: int,
+    min_arcs: tuple[int, ...] = (),
+    removed: NDArray[np.bool_] | None = None,
 ) -> Core:
     """The `min_degree`-core of symmetric ascending lists, or its part with `min_arcs` out and in."""
-    degrees, kept = np.empty(len(offsets) - 1, np.int32), np.empty(len(offsets), np.int32)
+    degrees = np.ones(len(offsets) - 1, np.int32) if removed is None else (~removed).astype(np.int32)
+    kept = np.empty(len(offsets), np.int32)
     kept = kept[: _strip(offsets, neighbors, min_degree, degrees, kept)]
     lists = compacted(offsets, neighbors, directions, kept)
     if min_arcs:

@@ -12,6 +12,7 @@ from ..bitsets.bits import add, copy, count, discard, highest
 from ..bitsets.matrix import keep_neighbors, row
 from ..compiler.jit import inline, routine
 from ..search.loop import visitor
+from ..search.scratch import kernel_counts, kernel_sets
 from ..search.stack import (
     NOTE,
     Node,
@@ -27,8 +28,8 @@ from ..search.stack import (
     worth_repacking,
 )
 
-_UNCOLOURED, _FREE, _EARLIER = range(3)  # scratch sets
-_BRANCHES, _COLOURS = range(2)  # scratch counts
+_UNCOLOURED, _FREE, _EARLIER = kernel_sets(3)
+_BRANCHES, _COLOURS = kernel_counts(2)
 
 
 class CliqueRules(NamedTuple):

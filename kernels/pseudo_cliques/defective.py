@@ -16,9 +16,11 @@ from ..compiler.jit import inline, routine
 from ..search.connectivity import keep_component
 from ..search.loop import visitor
 from ..search.output import emit_counted
+from ..search.scratch import kernel_counts
 from ..search.stack import Node, Stack, branch, pop, repack, scratch_counts, top, top_words, worth_repacking
+from ..search.ties import ANY, DEAD, is_steered, steer
 
-_COST, _APART, _WEIGHT = range(3)  # scratch counts
+_COST, _APART, _WEIGHT = kernel_counts(3)
 
 
 class DefectiveRules(NamedTuple):
@@ -115,7 +117,8 @@ def _visit(stack: Stack, rules: DefectiveRules, words: int) -> None:
             return
         if count(node.members, 2 * words) < size:
             return
-    if not rules.minimize and _lies_in_larger(node, rules, chosen, missing):
+    wanted = steer(stack) if is_steered(stack) else ANY
+    if wanted == DEAD or (not rules.minimize and _lies_in_larger(node, rules, chosen, missing)):
         pop(stack)
     elif picks == 0:
         emit_counted(stack, node, node.members, 1)
@@ -124,6 +127,8 @@ def _visit(stack: Stack, rules: DefectiveRules, words: int) -> None:
         pop(stack)
     elif worth_repacking(node, size):
         repack(stack)
+    elif wanted != ANY:
+        branch(stack, node, wanted)
     else:
         weakness = scratch_counts(node, _WEIGHT)
         for word in range(words):
@@ -135,7 +140,7 @@ def _visit(stack: Stack, rules: DefectiveRules, words: int) -> None:
 @routine
 def visit(stack: Stack, rules: DefectiveRules) -> None:
     words = top_words(stack)
-    if words == 1:
+    if words == 1:  # inlined twice, so that the compiler unrolls the loops over words in this copy
         _visit(stack, rules, top_words(stack))
     else:
         _visit(stack, rules, words)

@@ -16,8 +16,8 @@ from numpy.typing import NDArray
 
 from ..bitsets.bits import Pointer, add, at, has, popcount, words_for
 from ..compiler.jit import entry, inline, routine
-from ..search.loop import Found
 from ..search.subgraph import Adjacency
+from ..sets.family import Found
 
 # The cells of Walk.state.
 _SIZE, _PENDING, _READ, _WRITTEN, _SETS, _VERTICES, _NODES, _STATE_LENGTH = range(8)

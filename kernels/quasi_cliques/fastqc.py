@@ -18,6 +18,7 @@ from ..bitsets.matrix import argmin, keep_neighbors, neighbors_in, row
 from ..compiler.jit import inline, routine
 from ..search.loop import visitor
 from ..search.output import can_grow, emit_counted
+from ..search.scratch import kernel_counts, kernel_sets
 from ..search.stack import (
     NOTE,
     Node,
@@ -34,8 +35,8 @@ from ..search.stack import (
 
 HYBRID_SE, SYM_SE, SE = range(3)
 
-_ALIVE, _CHOICES, _SAVED = 4, 5, 6  # scratch sets; _SAVED takes three
-_INSIDE, _DEGREE, _KEYS = range(3)  # scratch counts
+_ALIVE, _CHOICES, _SAVED, *_ = kernel_sets(5)  # _SAVED takes three
+_INSIDE, _DEGREE, _KEYS = kernel_counts(3)
 
 
 class FastQCRules(NamedTuple):
@@ -198,7 +199,7 @@ def visit(stack: Stack, rules: FastQCRules) -> None:
     if node.head[NOTE] == 0:
         _prune_hops(node, rules)
         node.head[NOTE] = 1
-    elif words == 1:
+    elif words == 1:  # inlined twice, so that the compiler unrolls the loops over words in this copy
         _visit(stack, rules, top_words(stack))
     else:
         _visit(stack, rules, words)

@@ -15,11 +15,11 @@ from ..compiler.jit import inline, routine
 from ..search.connectivity import keep_component
 from ..search.loop import visitor
 from ..search.output import emit_counted
+from ..search.scratch import kernel_counts, kernel_sets
 from ..search.stack import (
-    FOUND_ROOM,
-    FOUND_VERTICES,
     Node,
     Stack,
+    has_room,
     pop,
     scratch_counts,
     scratch_set,
@@ -27,14 +27,15 @@ from ..search.stack import (
     top_words,
 )
 
-_SWAPS = 150
-_INSIDE, _POOL, _CHOICES = range(3)  # scratch sets
-_MARGIN, _FREE_AT = 2, 3  # scratch counts, after a degree per side
+_INSIDE, _POOL, _CHOICES = kernel_sets(3)
+_MARGIN, _FREE_AT, _DEGREE, _ = kernel_counts(4)  # _DEGREE takes one for each side
 
 
 class GreedyRules(NamedTuple):
     needed: tuple[NDArray, ...]  # the degree at each size, up to the largest that is wanted
     floor: NDArray  # the size to reach; the kernel raises it
+    swaps: int  # without success, before it gives up
+    floor_of_each_root: int  # if not 0, every root starts from this floor and so gives a set of its own
 
 
 @inline
@@ -42,7 +43,10 @@ def _move(node: Node, sides: int, vertex: int, step: int) -> None:
     """Put a vertex in (+1) or out (−1), and update every vertex's degree among those inside."""
     scratch_set(node, _INSIDE)[vertex >> 6] ^= 1 << (vertex & 63)
     for side in range(sides):
-        degree, reverse = scratch_counts(node, side), side_of(node.matrix, node.words, sides - 1 - side)
+        degree, reverse = (
+            scratch_counts(node, _DEGREE + side),
+            side_of(node.matrix, node.words, sides - 1 - side),
+        )
         for word in range(node.words):
             store(degree, word, load(degree, word) + where(row(reverse, node.words, vertex, word), step, 0))
 
@@ -53,8 +57,8 @@ def _extreme(node: Node, rules: GreedyRules, size: int, choices: Pointer, sign: 
     margin, last = scratch_counts(node, _MARGIN), len(rules.needed) - 1
     size = min(size, len(rules.needed[0]) - 1)
     for word in range(node.words):
-        first_side = load(scratch_counts(node, 0), word) - at(rules.needed[0], 0)[size]
-        last_side = load(scratch_counts(node, last), word) - at(rules.needed[last], 0)[size]
+        first_side = load(scratch_counts(node, _DEGREE), word) - at(rules.needed[0], 0)[size]
+        last_side = load(scratch_counts(node, _DEGREE + last), word) - at(rules.needed[last], 0)[size]
         store(margin, word, minimum(first_side, last_side) * sign)
     return argmin(margin, choices, node.words)
 
@@ -94,16 +98,18 @@ def visit(stack: Stack, rules: GreedyRules) -> None:
         store(free_at, word, 0)
         for side in range(sides):
             store(
-                scratch_counts(node, side),
+                scratch_counts(node, _DEGREE + side),
                 word,
                 neighbors_in(side_of(node.matrix, words, side), words, inside, word),
             )
-    size, turn, last_turn = count(inside, words), 0, _SWAPS
+    if rules.floor_of_each_root:
+        rules.floor[0] = rules.floor_of_each_root
+    size, turn, last_turn = count(inside, words), 0, rules.swaps
     while turn < last_turn and rules.floor[0] < len(rules.needed[0]):
         if size >= rules.floor[0] and _qualifies(stack, node, rules, size):
             emit_counted(stack, node, inside, sides)
-            rules.floor[0], last_turn = size + 1, turn + _SWAPS
-            if stack.state[FOUND_VERTICES] >= FOUND_ROOM:
+            rules.floor[0], last_turn = size + 1, turn + rules.swaps
+            if not has_room(stack):
                 break
         step = -1 if size > rules.floor[0] else 1
         vertex = _pick(node, rules, size, turn, -step)

@@ -3,7 +3,8 @@
 A set of s vertices is a γ-quasi-clique when it is a k-plex for k = ⌊(1−γ)(s−1)⌋ + 1: each member misses
 at most k members, itself included. A layer is a range of sizes with one k. Within it the property is
 hereditary, so a branch can be bounded by the misses that its members can still afford, their slack.
-Every maximal quasi-clique is a maximal k-plex of its own layer; the merge drops the other candidates.
+Every maximal quasi-clique is a maximal k-plex of its own layer. Given all its excluded vertices, the search
+emits exactly those k-plexes, once each, or fewer where it sees that one lies in a set of a higher layer.
 
 A directed graph has one k per side, and every rule holds for each side alone. Below γ = 0.5 a
 k-plex may be disconnected. In such a layer, only a neighbour of the members may join or extend them.
@@ -17,8 +18,10 @@ from ..bitsets.bits import Pointer, at, count, discard, ones, popcount
 from ..bitsets.lanes import least, load, minimum, store, total, where
 from ..bitsets.matrix import argmin, keep_neighbors, missed_in, neighbors_in, nth_least, row, side_of
 from ..compiler.jit import inline, routine
-from ..search.connectivity import BESIDE_MEMBERS, keep_component, mark_beside_members
+from ..search.connectivity import keep_component, mark_beside_members
 from ..search.loop import visitor
+from ..search.outsiders import any_outsider_joins, count_outsiders, repack_with_outsiders
+from ..search.scratch import BESIDE_MEMBERS, FULL, kernel_counts, kernel_sets
 from ..search.stack import (
     NOTE,
     TAG,
@@ -35,17 +38,20 @@ from ..search.stack import (
     top_words,
     worth_repacking,
 )
+from ..search.ties import ANY, DEAD, is_steered, steer
+from .cliques import finish_cliques
 from .endgame import Goal, finish
 
 _DEAD, _STABLE, _SHRUNK, _GREW = range(4)
-_ALIVE, _REST, _OPEN, _GROUP = range(4)  # scratch sets
-_COST = 6  # scratch counts, after three per side
+_ALIVE, _REST, _OPEN, _GROUP = kernel_sets(4)
+_COST, _SLACK, _, _DEGREE, _, _REACH, _ = kernel_counts(7)  # the last three take one for each side
+_CLIQUE_SHORTFALL = 3  # vertices below the minimum size, within which bounds no longer pay on cliques
 _ENDGAME_CANDIDATES = 16  # measured: from 12 to 24 all do about as well
 _WEIGHED_FROM = 6  # with less slack than this, the partition leaves nothing for weighing to find
 
 
 class LayerRules(NamedTuple):
-    """Layer i owes the sizes from `min_sizes[i]` to below `min_sizes[i + 1]`, with k = `plexes[side][i]`.
+    """Layer i has the sizes from `min_sizes[i]` to below `min_sizes[i + 1]`, with k = `plexes[side][i]`.
 
     A last entry in each array closes the table.
     """
@@ -69,9 +75,9 @@ def _side(node: Node, rules: LayerRules, number: int) -> Side:
     return Side(
         side_of(node.matrix, node.words, number),
         at(rules.plexes[number], 0)[node.head[TAG]],
-        scratch_counts(node, 3 * number),
-        scratch_counts(node, 3 * number + 1),
-        scratch_counts(node, 3 * number + 2),
+        scratch_counts(node, _SLACK + number),
+        scratch_counts(node, _DEGREE + number),
+        scratch_counts(node, _REACH + number),
     )
 
 
@@ -320,7 +326,25 @@ def _pivot(node: Node, rules: LayerRules, loose: bool) -> int:
 
 
 @inline
-def _emit_whole(stack: Stack, node: Node, rules: LayerRules, size: int) -> None:
+def _takes_an_outsider(stack: Stack, node: Node, rules: LayerRules, size: int) -> bool:
+    if not count_outsiders(stack, node):
+        return False
+    for number in range(len(rules.plexes)):
+        side = _side(node, rules, number)
+        for word in range(node.words):
+            full = node.members[word] & (load(side.degree, word) <= size - side.plex)
+            scratch_set(node, FULL + number)[word] = full
+    return any_outsider_joins(stack, node, size, rules.plexes, node.head[TAG])
+
+
+@routine
+def _emit_if_maximal(stack: Stack, rules: LayerRules, size: int) -> None:
+    """For a settled frame that has only members."""
+    node = top(stack, top_words(stack))
+    if _takes_an_outsider(stack, node, rules, size):
+        return
+    if rules.maximize:
+        rules.floor[0] = size + 1
     alive = scratch_set(node, _ALIVE)
     ends, least_degree = 0, size
     for number in range(len(rules.plexes)):
@@ -331,11 +355,29 @@ def _emit_whole(stack: Stack, node: Node, rules: LayerRules, size: int) -> None:
     emit(stack, node, alive, ends >> 1, least_degree)
 
 
+@inline
+def _is_nearly_a_clique(stack: Stack, node: Node, rules: LayerRules, min_size: int) -> bool:
+    """Whether a plain listing of cliques has few members to go, in a node of one word."""
+    is_listing = len(rules.plexes) == 1 and not rules.maximize and not is_steered(stack)
+    lacking = min_size - popcount(node.members[0])
+    return is_listing and _side(node, rules, 0).plex == 1 and lacking <= _CLIQUE_SHORTFALL
+
+
+@inline
+def _is_light(stack: Stack, node: Node, rules: LayerRules, min_size: int) -> bool:
+    """Whether a search with weak bounds should end a node of one word."""
+    few = popcount(node.candidates[0]) <= _ENDGAME_CANDIDATES
+    return few or _is_nearly_a_clique(stack, node, rules, min_size)
+
+
 @routine
 def _finish(stack: Stack, rules: LayerRules, min_size: int) -> None:
     node = top(stack, 1)
     goal = Goal(rules.plexes, node.head[TAG], min_size, rules.min_sizes[node.head[TAG] + 1])
-    finish(stack, node, goal, at(rules.floor, 0), rules.maximize)
+    if _is_nearly_a_clique(stack, node, rules, min_size):
+        finish_cliques(stack, node, goal)
+    else:
+        finish(stack, node, goal, at(rules.floor, 0), rules.maximize)
 
 
 @inline
@@ -359,19 +401,20 @@ def _visit(stack: Stack, rules: LayerRules, words: int) -> None:
     if _take_harmless(node, rules, size, loose) and loose:
         return  # the members have new neighbours
     pivot = _pivot(node, rules, loose)
-    if count(node.members, words) >= sizes[1]:
+    wanted = steer(stack) if is_steered(stack) else ANY
+    if count(node.members, words) >= sizes[1] or wanted == DEAD:
         pop(stack)
     elif pivot < 0:
-        _emit_whole(stack, node, rules, size)
-        if rules.maximize:
-            rules.floor[0] = size + 1
+        _emit_if_maximal(stack, rules, size)
         pop(stack)
-    elif words == 1 and not loose and popcount(node.candidates[0]) <= _ENDGAME_CANDIDATES:
+    elif words == 1 and not loose and wanted == ANY and _is_light(stack, node, rules, min_size):
         _finish(stack, rules, min_size)
-    elif worth_repacking(node, size):
+    elif not worth_repacking(node, size):
+        branch(stack, node, pivot if wanted == ANY else wanted)
+    elif rules.maximize:  # a largest set is maximal anyway
         repack(stack)
     else:
-        branch(stack, node, pivot)
+        repack_with_outsiders(stack, rules.plexes, node.head[TAG], min_size)
 
 
 @visitor(LayerRules)
@@ -389,6 +432,7 @@ def visit(stack: Stack, rules: LayerRules) -> None:
             higher[TAG] = layer
         own[NOTE] = 1
     elif words == 1 or words == 2:
+        # Inlined twice, so that the compiler unrolls the loops over words in this copy.
         _visit(stack, rules, top_words(stack))
     else:
         _visit(stack, rules, words)

@@ -17,6 +17,7 @@ from ..bitsets.matrix import argmin, keep_neighbors, neighbors_in, row, side_of
 from ..compiler.jit import inline, routine
 from ..search.loop import visitor
 from ..search.output import can_grow, emit_counted
+from ..search.scratch import kernel_counts, kernel_sets
 from ..search.stack import (
     NOTE,
     TAG,
@@ -36,8 +37,8 @@ DIAMETER, SIZE, DEGREE, UPPER_BOUND, LOWER_BOUND, CRITICAL, COVER, LOOKAHEAD = (
 SCALE = 1024  # the degree rule compares in integers, with γ rounded down to a multiple of 1 / SCALE
 
 _DEAD, _STABLE, _SHRUNK, _GREW = range(4)
-_ALIVE, _NEAR, _COVERED, _NEW = 4, 5, 6, 7  # scratch sets
-_KEYS, _RULED_OUT = 4, 5  # scratch counts, after two per side
+_ALIVE, _NEAR, _COVERED, _NEW = kernel_sets(4)
+_KEYS, _RULED_OUT, _INSIDE, _, _DEGREE, _ = kernel_counts(6)  # the last two take one for each side
 
 
 class QuickRules(NamedTuple):
@@ -57,7 +58,9 @@ class Side(NamedTuple):
 @inline
 def _side(node: Node, rules: QuickRules, number: int) -> Side:
     matrix, needed = side_of(node.matrix, node.words, number), at(rules.needed[number], 0)
-    return Side(matrix, needed, scratch_counts(node, 2 * number), scratch_counts(node, 2 * number + 1))
+    return Side(
+        matrix, needed, scratch_counts(node, _INSIDE + number), scratch_counts(node, _DEGREE + number)
+    )
 
 
 @routine
@@ -314,7 +317,7 @@ def visit(stack: Stack, rules: QuickRules) -> None:
         if rules.enabled & DIAMETER:
             _keep_within_two_hops(stack, node.head[NOTE], len(rules.needed))  # the root is vertex 0
         node.head[NOTE] = 1
-    elif words == 1:
+    elif words == 1:  # inlined twice, so that the compiler unrolls the loops over words in this copy
         _visit(stack, rules, top_words(stack))
     else:
         _visit(stack, rules, words)

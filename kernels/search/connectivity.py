@@ -3,10 +3,8 @@
 from ..bitsets.bits import Pointer, lowest, ones
 from ..bitsets.matrix import row, side_of
 from ..compiler.jit import inline, routine
+from .scratch import BESIDE_MEMBERS, EXPANDED, REACHED
 from .stack import SIDES, Node, Stack, scratch_set, top, top_words
-
-BESIDE_MEMBERS = 9  # the scratch set that `mark_beside_members` fills
-_REACHED, _EXPANDED = 10, 11
 
 
 @inline
@@ -31,7 +29,7 @@ def mark_beside_members(stack: Stack) -> None:
 def keep_component(stack: Stack) -> bool:
     """Drop the candidates that no path joins to the members. False if the members cannot be joined."""
     node = top(stack, top_words(stack))
-    reached, expanded, word = scratch_set(node, _REACHED), scratch_set(node, _EXPANDED), 0
+    reached, expanded, word = scratch_set(node, REACHED), scratch_set(node, EXPANDED), 0
     for other in range(node.words):
         reached[other] = expanded[other] = 0
     while not node.members[word]:

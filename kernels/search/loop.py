@@ -6,7 +6,7 @@ to go on. Between two calls, the frames can be taken off as subproblems that any
 """
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numba.extending import overload
@@ -14,7 +14,9 @@ from numpy.typing import NDArray
 
 from ..bitsets.bits import at
 from ..compiler.jit import HELPER_OPTIONS, entry
+from ..sets.family import Found
 from . import stack as cells
+from .scratch import SCRATCH_COUNTS, SCRATCH_SETS
 from .stack import (
     DEPTH,
     FOUND_SETS,
@@ -25,6 +27,7 @@ from .stack import (
     NODES,
     SPREAD,
     Stack,
+    has_room,
     keep_on_top,
     top_words,
     with_pointers,
@@ -34,6 +37,7 @@ from .subgraph import (
     DEFERRED,
     LIST_WORK,
     NEXT_ROOT,
+    OUTSIDERS_NEEDED,
     WANTED,
     WORDS_NEEDED,
     Adjacency,
@@ -42,10 +46,11 @@ from .subgraph import (
     open_lists,
     open_root,
 )
-from .subproblem import Subproblem, frames_of, matrix_length
+from .subproblem import Subproblem, frames_of, level_cells
+from .ties import MOST_HOLDER_WORDS
 from .window import aligned, window_cells
 
-_FINISHED, _PAUSED, _NEEDS_WORDS, _NEEDS_FRAMES = range(4)
+_FINISHED, _PAUSED, _NEEDS_ROOM, _NEEDS_FRAMES = range(4)
 _WANTED_PER_PULL = 1 << 14
 _LEVELS = 64
 _MOST_SPREAD = 256  # frames
@@ -81,7 +86,7 @@ def _advance(
 ) -> int:
     stack, lists = with_pointers(arrays), open_lists(graph, builder)
     state = stack.state
-    while budget > 0 and state[FOUND_VERTICES] < cells.FOUND_ROOM:
+    while budget > 0 and has_room(stack):
         if state[DEPTH]:
             words = top_words(stack)
             # One visit may push two frames per vertex.
@@ -105,22 +110,8 @@ def _advance(
             budget -= 20 + 2 * lists.state[LIST_WORK]
             lists.state[LIST_WORK] = 0
         else:
-            return _NEEDS_WORDS
+            return _NEEDS_ROOM
     return _PAUSED
-
-
-class Found(NamedTuple):
-    """Sets laid end to end, each with its size, edge count and least degree."""
-
-    vertices: NDArray[np.int32]
-    sizes: NDArray[np.int64]
-    edges: NDArray[np.int64]
-    min_degrees: NDArray[np.int64]
-
-    @classmethod
-    def of(cls, vertices: NDArray[np.int32], records: NDArray[np.int64]) -> "Found | None":
-        """A copy of a kernel's buffers, or None if they are empty."""
-        return cls(vertices.copy(), *records.reshape(-1, 3).T.copy()) if len(records) else None
 
 
 class Search:
@@ -139,14 +130,19 @@ class Search:
         self._state = aligned(cells.STATE_LENGTH, np.int64)
         self._state[cells.SIDES] = self._sides
         self._found = np.empty(0, np.int32), np.empty(3 * cells.FOUND_ROOM + 3, np.int64)
-        self._reserve(4)
+        self._state[cells.PAUSE_AT] = cells.FOUND_ROOM
+        self._ties = _NO_ROOTS, _NO_ROOTS, _NO_ROOTS, np.empty(0, np.int64)
+        self._reserve(4, 1024)
 
-    def _reserve(self, words: int) -> None:
-        """Make room for a subgraph of `words` words. The stack must be empty."""
-        if words <= self._state[cells.CAPACITY]:
+    def _reserve(self, words: int, outsiders: int) -> None:
+        """Make room for a subgraph of `words` words and its outsiders. The stack must be empty."""
+        room = (outsiders + 64 * words) * words  # any vertex may become an outsider
+        capacity, old_room = self._state[[cells.CAPACITY, cells.OUTSIDER_ROOM]].tolist()
+        if words <= capacity and room <= old_room:
             return
-        words += words // 8
-        self._state[cells.CAPACITY] = words
+        words = capacity if words <= capacity else words + words // 8
+        room = old_room if room <= old_room else room + room // 2
+        self._state[cells.CAPACITY], self._state[cells.OUTSIDER_ROOM] = words, room
         found_vertices = np.empty(cells.FOUND_ROOM + 64 * words, np.int32)
         kept = self._state[FOUND_VERTICES]
         found_vertices[:kept] = self._found[0][:kept]
@@ -156,12 +152,35 @@ class Search:
             self._state,
             aligned((192 * words + 64) * (HEAD + 3 * words) + cells.SPARE_CELLS, np.int64),
             aligned(_LEVELS * LEVEL_LENGTH, np.int64),
-            aligned(4 * matrix_length(words, self._sides), np.int64),
+            aligned(4 * (level_cells(words, self._sides) + self._sides * room) + 8 * _LEVELS, np.int64),
             aligned(5 * 64 * words, np.int32),
-            aligned(cells.SCRATCH_SETS * words, np.int64),
-            aligned(cells.SCRATCH_COUNTS * 64 * words, np.int32),
+            aligned(SCRATCH_SETS * words, np.int64),
+            aligned(SCRATCH_COUNTS * 64 * words, np.int32),
             *self._found,
+            *self._ties,
         )
+
+    def break_ties(self, labels: NDArray[np.int32], larger: list[NDArray[np.int32]], pause_at: int) -> None:
+        """Skip the sets inside the first of the `larger` ones, and pause at that many found vertices.
+
+        `labels` has each vertex's rank in label order.
+        """
+        larger = larger[: 64 * MOST_HOLDER_WORDS]
+        holders = np.zeros((len(labels) + 1, (len(larger) + 63) // 64), np.uint64)
+        for number, members in enumerate(larger):
+            holders[members + 1, number >> 6] |= np.uint64(1 << (number & 63))
+        self._ties = np.array(labels), _NO_ROOTS, np.zeros_like(labels), holders.ravel().view(np.int64)
+        self._stack = Stack(*self._stack[:-4], *self._ties)
+        self._state[cells.HOLDER_WORDS] = holders.shape[1]
+        self._state[cells.PAUSE_AT] = min(pause_at, cells.FOUND_ROOM)
+
+    def set_bound(self, members: NDArray[np.int32]) -> None:
+        """Skip the sets that come after this one, whose members are in label order."""
+        labels, old, places, holders = self._ties
+        places[old] = 0
+        places[members] = np.arange(1, len(members) + 1)
+        self._ties = labels, members, places, holders
+        self._stack, self._state[cells.BOUND_SIZE] = self._stack._replace(bound=members), len(members)
 
     def _grow_frames(self) -> None:
         self._stack = self._stack._replace(frames=np.tile(self._stack.frames, 2))
@@ -173,7 +192,7 @@ class Search:
             self._roots, self._loaded = np.array(work, np.int32), b""
             return
         self._roots, self._loaded = _NO_ROOTS, work.frames
-        self._reserve(work.words[0])
+        self._reserve(work.words[0], max(work.outsiders, default=0))
         while self._stack.frames.nbytes < len(work.frames):
             self._grow_frames()
         work.load(self._stack)
@@ -182,8 +201,8 @@ class Search:
         """Work for roughly `budget` nanoseconds, and tell whether the search has ended."""
         while True:
             status = _advance(self._stack, self._builder, graph, self.reach, self.rules, self._roots, budget)
-            if status == _NEEDS_WORDS:
-                self._reserve(int(self._builder.state[WORDS_NEEDED]))
+            if status == _NEEDS_ROOM:
+                self._reserve(*self._builder.state[[WORDS_NEEDED, OUTSIDERS_NEEDED]].tolist())
             elif status == _NEEDS_FRAMES:
                 self._grow_frames()
             else:
@@ -228,6 +247,18 @@ class Search:
         self._builder.state[NEXT_ROOT] = len(self._roots)
         return rest
 
+    def describe_frames(self) -> list[tuple[int, int, int]]:
+        """The tag of each frame, and how many members and candidates it has."""
+        frames, described = frames_of(self._stack), []
+        for frame in frames.view(np.uint64).tolist():
+            words = self._stack.levels.item(frame[cells.LEVEL] * LEVEL_LENGTH + cells.WORDS)
+            bits = [word.bit_count() for word in frame[HEAD : HEAD + 2 * words]]
+            described.append((frame[cells.TAG], sum(bits[:words]), sum(bits[words:])))
+        return described
+
+    def copy_frame(self, depth: int) -> Subproblem:
+        return Subproblem.cut(self._stack, frames_of(self._stack)[depth : depth + 1])
+
     def take_frames(self, parts: int) -> list[Subproblem]:
         """Empty the stack into about `parts` subproblems. Neighbouring frames cost alike, so they are dealt."""
         frames = frames_of(self._stack)
@@ -239,7 +270,7 @@ class Search:
     def spread(self) -> list[Subproblem] | None:
         """If nearly all work hangs on the first frame, give up the others, and have `run` branch on that one.
 
-        A depth-first stack is one frame that has yet to try many vertices, under some crumbs. Running on puts
+        A depth-first stack is one frame that has yet to try many vertices, under some small ones. Running on puts
         its branches aside unsearched, which `take_frames` can then deal.
         """
         frames = frames_of(self._stack)

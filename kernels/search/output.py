@@ -4,15 +4,14 @@ from ..bitsets.bits import Pointer, at, copy, count, ones
 from ..bitsets.lanes import least, total, where
 from ..bitsets.matrix import keep_neighbors, neighbors_in, side_of
 from ..compiler.jit import inline
+from .scratch import FITTING
 from .stack import Node, Stack, emit, scratch_set
-
-_FITTING = 8  # a scratch set
 
 
 @inline
 def can_grow(node: Node, found: Pointer, needed: tuple) -> bool:
     """Whether an excluded vertex makes a quasi-clique of one more vertex. `needed[side][s]` is its degree."""
-    words, fitting, sides = node.words, scratch_set(node, _FITTING), len(needed)
+    words, fitting, sides = node.words, scratch_set(node, FITTING), len(needed)
     size = count(found, words)
     copy(fitting, node.excluded, words)
     for side in range(sides):

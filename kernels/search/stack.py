@@ -1,7 +1,7 @@
 """The explicit stack that makes a search resumable.
 
 A frame is a self-contained subproblem: the chosen members, the candidates that may join them, and the
-excluded vertices whose results another frame owes. Frames name their subgraph by level. Level 0 is a
+excluded vertices, whose sets another frame finds. Frames name their subgraph by level. Level 0 is a
 root's subgraph, and each further level is the one before, repacked into fewer words.
 """
 
@@ -12,20 +12,20 @@ from numpy.typing import NDArray
 from ..bitsets.bits import Pointer, add, at, copy, count, discard, ones, popcount, words_for
 from ..bitsets.matrix import pack, pack_matrix, side_length, side_of
 from ..compiler.jit import inline, routine
+from .scratch import KEPT, UNPACKED
 
 # The cells of Stack.state. If SPREAD is not 0, new frames are put aside until there are that many.
-DEPTH, FRAME_LENGTH, SIDES, CAPACITY, NODES, FOUND_SETS, FOUND_VERTICES, SPREAD, STATE_LENGTH = range(9)
+DEPTH, FRAME_LENGTH, SIDES, CAPACITY, NODES, FOUND_SETS, FOUND_VERTICES, SPREAD = range(8)
+# The kernel pauses at PAUSE_AT found vertices. The other cells serve outsiders.py and ties.py.
+PAUSE_AT, OUTSIDER_ROOM, BOUND_SIZE, HOLDER_WORDS, STATE_LENGTH = range(8, 13)
 # The head of a frame. TAG and NOTE belong to the kernel. The three bitsets follow.
 LEVEL, TAG, NOTE, HEAD = range(4)
 # A row of Stack.levels.
-WORDS, MATRIX_START, IDS_START, LEVEL_LENGTH = range(4)
+WORDS, MATRIX_START, IDS_START, OUTSIDERS, LEVEL_LENGTH = range(5)
 
-FOUND_ROOM = 1 << 17  # vertices of results, past which a kernel pauses
+FOUND_ROOM = 1 << 17  # vertices of results, past which a kernel always pauses
 SPARE_CELLS = 2560  # past the frames that one visit may push, for a kernel's own use
-SCRATCH_SETS = 12
-SCRATCH_COUNTS = 12
-# Exclusion only prunes, so a repack may forget the excluded vertices past this many.
-_EXCLUDED_KEPT = 8
+_EXCLUDED_KEPT = 8  # a repack makes room for this many excluded vertices, which are there only to prune
 
 
 class Stack(NamedTuple):
@@ -40,6 +40,10 @@ class Stack(NamedTuple):
     counts: NDArray  # scratch: an int32 per vertex
     found_vertices: NDArray
     found_records: NDArray  # size, edges and least degree of each set
+    labels: NDArray  # each vertex's rank in label order, if ties are broken
+    bound: NDArray  # the last set that is wanted, in label order
+    bound_places: NDArray  # for each vertex, 1 + its place in the bound, or 0
+    holders: NDArray  # for each vertex, a bitset of the larger results that hold it
 
 
 class Node(NamedTuple):
@@ -68,6 +72,10 @@ def with_pointers(stack: Stack) -> Stack:
         at(stack.counts, 0),
         at(stack.found_vertices, 0),
         at(stack.found_records, 0),
+        at(stack.labels, 0),
+        at(stack.bound, 0),
+        at(stack.bound_places, 0),
+        at(stack.holders, 0),
     )
 
 
@@ -107,6 +115,17 @@ def scratch_set(node: Node, number: int) -> Pointer:
 @inline
 def scratch_counts(node: Node, number: int) -> Pointer:
     return at(node.counts, number * 64 * node.words)
+
+
+@inline
+def has_room(stack: Stack) -> bool:
+    return stack.state[FOUND_VERTICES] < stack.state[PAUSE_AT]
+
+
+@inline
+def level_length(words: int, sides: int, outsiders: int) -> int:
+    """The cells of a level's matrix and outsiders, in whole cache lines."""
+    return sides * (side_length(words) + outsiders * words) + 7 & -8
 
 
 @inline
@@ -165,10 +184,10 @@ def worth_repacking(node: Node, size: int) -> bool:
 
 @routine
 def repack(stack: Stack) -> None:
-    """Move the top frame to a new level that holds only its own vertices. It uses scratch sets 0 to 3."""
+    """Move the top frame to a new level that holds only its own vertices."""
     words = top_words(stack)
     node = top(stack, words)
-    kept, old = scratch_set(node, 0), scratch_set(node, 1)
+    kept, old = scratch_set(node, KEPT), scratch_set(node, UNPACKED)
     size = count(node.members, 2 * words)
     new_words = packed_words(node, size)
     spare = 64 * new_words - size
@@ -185,7 +204,10 @@ def repack(stack: Stack) -> None:
 
     level = at(stack.levels, node.head[LEVEL] * LEVEL_LENGTH)
     level[LEVEL_LENGTH + WORDS] = new_words
-    level[LEVEL_LENGTH + MATRIX_START] = level[MATRIX_START] + stack.state[SIDES] * side_length(words)
+    level[LEVEL_LENGTH + MATRIX_START] = level[MATRIX_START] + level_length(
+        words, stack.state[SIDES], level[OUTSIDERS]
+    )
+    level[LEVEL_LENGTH + OUTSIDERS] = 0
     level[LEVEL_LENGTH + IDS_START] = level[IDS_START] + 64 * words
     node.head[LEVEL] += 1
     new = top(stack, new_words)

@@ -1,7 +1,7 @@
 """The subgraph around one root.
 
-Vertices are numbered in a total order, best a degeneracy order, and a root owes the sets in which it
-comes first. Every list is ascending, so the later neighbours of a vertex are a short suffix, and each
+Vertices are numbered in a total order, best a degeneracy order, and a set is found from its first vertex,
+the root. Every list is ascending, so the later neighbours of a vertex are a short suffix, and each
 edge is read from its earlier end. The work is in proportion to the lists read: the arrays indexed by
 vertex are allocated once and left all zero after each root.
 
@@ -16,16 +16,41 @@ from numpy.typing import NDArray
 from ..bitsets.bits import CACHED_VERTICES, Pointer, add, at, prefetch, words_for
 from ..bitsets.matrix import link, side_length, side_of
 from ..compiler.jit import inline, routine
-from .stack import CAPACITY, DEPTH, FRAME_LENGTH, HEAD, IDS_START, MATRIX_START, SIDES, WORDS, Stack, top
-from .window import beats_lists, enter, is_entered, mark, marked_neighbors, open_window, unmark, unmark_all
+from .outsiders import outsider
+from .stack import (
+    CAPACITY,
+    DEPTH,
+    FRAME_LENGTH,
+    HEAD,
+    IDS_START,
+    MATRIX_START,
+    OUTSIDER_ROOM,
+    OUTSIDERS,
+    SIDES,
+    WORDS,
+    Stack,
+    top,
+)
+from .window import (
+    are_linked,
+    beats_lists,
+    enter,
+    is_entered,
+    mark,
+    marked_neighbors,
+    open_window,
+    unmark,
+    unmark_all,
+)
 
 # The cells of Builder.state.
-NEXT_ROOT, DEFERRED, WANTED, WORDS_NEEDED, LIST_WORK, BUILDER_STATE_LENGTH = range(6)
+NEXT_ROOT, DEFERRED, WANTED, WORDS_NEEDED, OUTSIDERS_NEEDED, LIST_WORK, BUILDER_STATE_LENGTH = range(7)
 
 _MISSING = -1
 _CHOSEN = -(1 << 31)  # a tally that never gets to 0
 _WIDE = 1024  # past this many vertices, thinning the lists is cheaper than a matrix of them all
-_EARLIER_TRIED = 128
+_EARLIER_TRIED = 128  # where exclusion only prunes
+_EXCLUDED_ROWS = 16  # the matrix has room for at least this many earlier vertices
 
 
 class Adjacency(NamedTuple):
@@ -48,6 +73,7 @@ class Reach(NamedTuple):
     first_required: int = 2**31 - 1  # the vertices from here to the last are in every set
     num_required: int = 0
     only_maximal: bool = False  # a set that an earlier vertex is wholly adjacent to is not wanted
+    all_excluded: bool = False  # the kernel must know every earlier vertex that could join a set
 
 
 class Builder(NamedTuple):
@@ -67,6 +93,7 @@ class Lists(NamedTuple):
     """An Adjacency and a Builder as pointers."""
 
     last_row: int
+    is_remote: bool  # so that lists may be missing
     rows: Pointer
     offsets: Pointer
     neighbors: Pointer
@@ -85,6 +112,7 @@ class Lists(NamedTuple):
 def open_lists(graph: Adjacency, builder: Builder) -> Lists:
     return Lists(
         len(graph.rows) - 1,
+        len(graph.rows) >= len(builder.chosen),  # a cache has two rows for each vertex
         at(graph.rows, 0),
         at(graph.offsets, 0),
         at(graph.neighbors, 0),
@@ -113,11 +141,11 @@ def _span(lists: Lists, vertex: int) -> tuple[int, int]:
 
 
 @routine
-def _later_hits(lists: Lists, vertex: int) -> int:
-    """Put the slots of the chosen later neighbours of `vertex` in `hits`, and count them."""
+def _later_hits(lists: Lists, vertex: int, after: int) -> int:
+    """Put the slots of the chosen neighbours of `vertex` past `after` in `hits`, and count them."""
     start, end = _span(lists, vertex)
     found, entry = 0, end - 1
-    while entry >= start and lists.neighbors[entry] > vertex:
+    while entry >= start and lists.neighbors[entry] > after:
         slot = lists.slots[lists.neighbors[entry]]
         lists.hits[found] = slot
         found += slot != 0
@@ -178,7 +206,7 @@ def _thin(lists: Lists, size: int, degree: int, fewest: int) -> int:
         kept = 1
         for place in range(1, size):
             vertex = lists.chosen[place]
-            found = _later_hits(lists, vertex) if kept + size - place >= fewest else -size
+            found = _later_hits(lists, vertex, vertex) if kept + size - place >= fewest else -size
             if lists.tallies[place] + found >= degree:
                 for hit in range(found):
                     lists.tallies[lists.hits[hit] - 1] += 1
@@ -312,7 +340,12 @@ def _choose(lists: Lists, reach: Reach, root: int) -> tuple[int, int]:
         first, size = size, _next_hop(lists, root, first, size, reach.common_if_apart if hop == 1 else 1)
         if first == size:
             break
-    if _lacks_lists(lists, root, first, size):
+    whole = size if reach.all_excluded and reach.hops > 2 else first
+    if _lacks_lists(lists, root, whole, size):
+        return size, _MISSING
+    # Before the last thinning, which forgets vertices whose lists must be asked for again.
+    is_unsure = reach.all_excluded and lists.is_remote
+    if is_unsure and _lacks_lists(lists, root, whole, _list_earlier(lists, reach, root, size)):
         return size, _MISSING
     if dense:
         size = _thin_in_window(lists, size, reach.min_degree - 1, reach.min_size)
@@ -326,31 +359,89 @@ def _choose(lists: Lists, reach: Reach, root: int) -> tuple[int, int]:
 
 
 @inline
+def _later_start(lists: Lists, vertex: int, root: int) -> int:
+    """The first entry of the vertex's list that is the root or later."""
+    low, high = _span(lists, vertex)
+    while low < high:
+        middle = (low + high) >> 1
+        low, high = (middle + 1, high) if lists.neighbors[middle] < root else (low, middle)
+    return low
+
+
+@routine
+def _list_earlier(lists: Lists, reach: Reach, root: int, size: int) -> int:
+    """List the earlier vertices that might join a set behind the chosen ones, and return where they end.
+
+    The root's neighbours come first. Within two hops, any other shares neighbours with the root. Beyond, it
+    only has to touch a chosen vertex.
+    """
+    start, later, end = _span(lists, root)[0], _later_start(lists, root, root), size
+    for entry in range(
+        later - 1, (start if reach.all_excluded else max(start, later - _EARLIER_TRIED)) - 1, -1
+    ):
+        lists.chosen[end] = lists.neighbors[entry]
+        end += 1
+    if not reach.all_excluded or reach.hops == 1:
+        return end
+    common, touched = max(1, reach.common_if_apart + 1) if reach.hops == 2 else 1, 0
+    for place in range(size, end):
+        lists.tallies[lists.chosen[place]] = _CHOSEN
+    for place in range(_span(lists, root)[1] - later if reach.hops == 2 else size):
+        vertex = lists.neighbors[later + place] if reach.hops == 2 else lists.chosen[place]
+        if lists.slots[vertex]:
+            first, last = _span(lists, vertex)[0], _later_start(lists, vertex, root)
+            for entry in range(first, last):
+                other = lists.hits[touched] = lists.neighbors[entry]
+                touched += lists.tallies[other] == 0
+                lists.tallies[other] += 1
+            lists.state[LIST_WORK] += last - first
+    for place in range(size, end):
+        lists.tallies[lists.chosen[place]] = 0
+    for hit in range(touched):
+        other = lists.chosen[end] = lists.hits[hit]
+        end += lists.tallies[other] >= common
+        lists.tallies[other] = 0
+    return end
+
+
+@inline
 def _add_earlier(lists: Lists, reach: Reach, root: int, size: int) -> int:
-    """Append earlier neighbours of the root that could extend a set. They start out excluded.
+    """Append the earlier vertices that could extend a set. They start out excluded.
 
     Returns the new size, or 0 if one of them extends every set.
     """
-    start, entry = _span(lists, root)
-    while entry > start and lists.neighbors[entry - 1] > root:
-        entry -= 1
-    limit, chosen, window = 64 * words_for(size + 16), size, open_window(lists.window)
-    for earlier in range(entry - 1, max(start, entry - _EARLIER_TRIED) - 1, -1):
-        vertex = lists.neighbors[earlier]
+    end, chosen, window = _list_earlier(lists, reach, root, size), size, open_window(lists.window)
+    limit = end if reach.all_excluded else 64 * words_for(size + _EXCLUDED_ROWS)
+    for place in range(chosen, end):
+        vertex = lists.chosen[place]
         if size == limit or not _row(lists, vertex):
             continue
         if vertex >= window.first and _is_dense(lists, reach, root):
             if not is_entered(window, vertex):
                 _enter(lists, vertex)
-            hits = 1 + marked_neighbors(window, vertex, root)
+            hits = marked_neighbors(window, vertex, root) + are_linked(window, vertex, root)
         else:
-            hits = _later_hits(lists, vertex)
+            hits = _later_hits(lists, vertex, root - 1)
         if hits == chosen and reach.only_maximal:
             return 0
-        if hits >= reach.min_degree:
+        if hits >= reach.min_degree + reach.all_excluded:
             lists.chosen[size] = vertex
             size += 1
     return size
+
+
+@inline
+def _fill_outsider(lists: Lists, vertex: int, root: int, bits: Pointer, words: int, sides: int) -> None:
+    for word in range(sides * words):
+        bits[word] = 0
+    start, entry = _span(lists, vertex)
+    while entry > start and lists.neighbors[entry - 1] >= root:
+        entry -= 1
+        slot = lists.slots[lists.neighbors[entry]]
+        place = max(slot - 1, 0)
+        for side in range(sides):
+            linked = (slot != 0) & (sides == 1 or lists.directions[entry] >> side & 1 != 0)
+            bits[side * words + (place >> 6)] |= linked << (place & 63)
 
 
 @inline
@@ -360,7 +451,7 @@ def _fill_matrix(lists: Lists, matrix: Pointer, words: int, sides: int, size: in
     for place in range(size):
         vertex = lists.chosen[place]
         if sides == 1:
-            for hit in range(_later_hits(lists, vertex)):
+            for hit in range(_later_hits(lists, vertex, vertex)):
                 link(matrix, words, place, lists.hits[hit] - 1)
                 link(matrix, words, lists.hits[hit] - 1, place)
             continue
@@ -387,19 +478,29 @@ def open_root(stack: Stack, lists: Lists, reach: Reach, roots: Pointer) -> bool:
     if verdict == _MISSING:
         roots[state[DEFERRED]] = root
         state[DEFERRED] += 1
-    with_earlier = _add_earlier(lists, reach, root, size) if verdict > 0 else 0
-    if with_earlier:
-        words = words_for(with_earlier)
-        if words > stack.state[CAPACITY]:
-            state[WORDS_NEEDED] = words
+    end = _add_earlier(lists, reach, root, size) if verdict > 0 else 0
+    if end:
+        words, sides = words_for(min(end, size + _EXCLUDED_ROWS)), stack.state[SIDES]
+        with_earlier = min(end, 64 * words)
+        outsiders = end - with_earlier
+        if words > stack.state[CAPACITY] or (outsiders + 64 * words) * words > stack.state[OUTSIDER_ROOM]:
+            state[WORDS_NEEDED], state[OUTSIDERS_NEEDED] = words, outsiders
             _forget(lists, size)
             return False
         stack.levels[WORDS], stack.levels[MATRIX_START], stack.levels[IDS_START] = words, 0, 0
+        stack.levels[OUTSIDERS] = outsiders
         stack.state[DEPTH], stack.state[FRAME_LENGTH] = 1, HEAD + 3 * words
         for cell in range(HEAD + 3 * words):
             stack.frames[cell] = 0
         node = top(stack, words)
-        _fill_matrix(lists, node.matrix, words, stack.state[SIDES], with_earlier)
+        for place in range(size, with_earlier):  # a greedy search may swap two of them in
+            lists.slots[lists.chosen[place]] = place + 1
+        size = with_earlier
+        _fill_matrix(lists, node.matrix, words, sides, size)
+        for number in range(outsiders):
+            _fill_outsider(
+                lists, lists.chosen[with_earlier + number], root, outsider(node, sides, number), words, sides
+            )
         for place in range(with_earlier):
             vertex = node.ids[place] = lists.chosen[place]
             if vertex < root:

@@ -74,6 +74,12 @@ def enter(window: Window, vertex: int, neighbors: Pointer, count: int) -> None:
 
 
 @inline
+def are_linked(window: Window, vertex: int, later: int) -> int:
+    """`vertex` must be entered."""
+    return has(at(window.rows, (vertex - window.first) * window.width), later - window.first)
+
+
+@inline
 def mark(window: Window, vertex: int) -> None:
     add(window.marked, vertex - window.first)
 

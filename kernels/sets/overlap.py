@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from ..bitsets.bits import Pointer, at, popcount
 from ..compiler.jit import entry, inline
 from ..graph.renumbering import offsets_of
-from .trie import Sets, sorted_members
+from .family import Sets, sorted_members
 
 
 @inline

@@ -1,301 +1,243 @@
-"""The containment filter: which candidate sets lie inside another?
+"""The containment test: which sets lie inside one of many larger sets?
 
-The sets are sorted and indexed by a path-compressed set-trie. Each set then walks the branches that spell
-subsets of it and marks the sets that end there. A branch is skipped unless its shortest set is smaller
-than the walker and still fits in what the walker has left, and since candidates are close in size,
-that leaves few branches. Among small sets, a branch of a few dozen is a bucket: scanning their 64-bit
-signatures in vector registers is quicker than walking on.
+The larger sets come in sorted order or in that of a search, so that neighbours share most members. Each stretch
+of them with few vertices in all becomes a set-trie with eight children to a node. A leaf is a set as a bitset over
+those vertices, and an inner node is the union of its subtree. A query enters a node only if the union holds it.
+
+Queries that follow each other are alike too, so up to 64 walk together, with a bit for each. They try only the
+tries that hold their rarest common vertex, and whose signature holds all their common vertices.
 """
 
-import functools
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..bitsets.bits import Pointer, at, copy, popcount, words_for
-from ..bitsets.lanes import load
+from ..bitsets.bits import Pointer, add, at, ones, words_for
 from ..compiler.jit import entry, inline
 from ..graph.renumbering import offsets_of
+from .family import FIGURE_CELLS, Block, frozen, size_of
 
-# A trie node stands for the sorted sets from _FIRST to below _LAST. They agree up to place _TO, and the
-# node adds their places from _FROM on. _KEY is the vertex at _FROM.
-_KEY, _SHORTEST, _SKIP, _FIRST, _LAST, _FROM, _TO, _IS_BUCKET, _NODE_LENGTH = range(9)
-_BUCKET, _LARGEST_SIGNED = 128, 32  # a signature of more vertices than that has too few zeros
-_BEYOND = 2**31 - 1
+# A row of Forest.tries. The signature follows, with a hashed bit for each vertex.
+_FIRST_VERTEX, _VERTICES, _FIRST_NODE, _SETS, _SIGNATURE = range(5)
+_SIGNATURE_WORDS = 8
+TRIE_LENGTH = _SIGNATURE + _SIGNATURE_WORDS
+_USUAL_VERTICES = 256
 _SCATTER = 2654435761  # 2³² over the golden ratio
+_MOST_LEVELS = 24
 
 
-class Sets(NamedTuple):
-    """Set i is `vertices[offsets[i]:offsets[i + 1]]`."""
+class Forest(NamedTuple):
+    tries: NDArray[np.int64]
+    vertices: NDArray[np.int32]  # of each trie
+    nodes: NDArray[np.int64]  # of each trie: the leaves, and then level by level
+
+
+class Postings(NamedTuple):
+    """The tries that hold each vertex."""
 
     offsets: NDArray[np.int64]
-    vertices: NDArray[np.int32]
-
-    def frozen(self) -> "Sets":
-        """Read-only views, as Arrow's are, so that the kernels compile for one type."""
-        views = Sets(self.offsets.view(), self.vertices.view())
-        views.offsets.flags.writeable = views.vertices.flags.writeable = False
-        return views
+    tries: NDArray[np.int32]
 
 
-class _Index(NamedTuple):
-    """All but `trie` and `tops` go by position in the sorted order."""
+class _Walk(NamedTuple):
+    """Scratch for the queries that walk together."""
 
-    order: NDArray[np.int32]
-    sizes: NDArray[np.int64]
-    signatures: NDArray[np.int64]
-    inside: NDArray[np.bool_]
-    trie: NDArray[np.int32]
-    tops: NDArray[np.int32]  # the node of the sets that start with each vertex
-
-
-@entry
-def _sort_members(sets: Sets, target: NDArray, buffer: NDArray) -> None:
-    """Sort each set: a vertex's place is the number of smaller ones, counted in lanes."""
-    members = at(buffer, 0)
-    for index in range(len(sets.offsets) - 1):
-        start, size = sets.offsets[index], sets.offsets[index + 1] - sets.offsets[index]
-        for place in range(size, 64 * words_for(size)):
-            members[place] = _BEYOND
-        for place in range(size):
-            members[place] = sets.vertices[start + place]
-        for place in range(size):
-            smaller = 0
-            for word in range(words_for(size)):
-                smaller += popcount(load(members, word) < members[place])
-            target[start + smaller] = members[place]
+    holders: NDArray[np.int64]  # for each vertex of the graph, the queries that hold it
+    seen: NDArray[np.int32]  # for each vertex of the graph, 1 + the last trie that had it
+    vertices: NDArray[np.int32]  # of all the queries
+    local_holders: NDArray[np.int64]  # `holders`, for the vertices of one trie
+    wanted: NDArray[np.int64]  # the bitset of those that any query holds
+    signature: NDArray[np.int64]
+    level_starts: NDArray[np.int64]
 
 
 @inline
-def _key(offsets: Pointer, vertices: Pointer, index: int, place: int) -> int:
-    entry_ = offsets[index] + place
-    return vertices[entry_] if entry_ < offsets[index + 1] else -1
+def _signature_bit(vertex: int) -> int:
+    return vertex * _SCATTER >> 23 & 64 * _SIGNATURE_WORDS - 1
 
 
 @entry
-def _sort_sets(sets: Sets, result: NDArray, repeated: NDArray, work: NDArray) -> None:
-    """Three-way radix quicksort (Bentley and Sedgewick), which reads a shared prefix only once."""
-    offsets, vertices, order, ranges = at(sets.offsets, 0), at(sets.vertices, 0), at(result, 0), at(work, 0)
-    low, high, place, pending, random = 0, len(result), 0, 0, 1
-    while high - low > 1 or pending:
-        if high - low <= 1:
-            pending -= 3
-            low, high, place = ranges[pending], ranges[pending + 1], ranges[pending + 2]
-        random = random * 48271 % _BEYOND
-        pivot = _key(offsets, vertices, order[low + random % (high - low)], place)
-        less, equal, greater = low, low, high
-        while equal < greater:
-            index = order[equal]
-            key = _key(offsets, vertices, index, place)
-            if key > pivot:
-                greater -= 1
-                order[equal], order[greater] = order[greater], index
-                continue
-            if key < pivot:
-                order[equal], order[less] = order[less], index
-                less += 1
-            equal += 1
-        if less - low > 1:
-            ranges[pending], ranges[pending + 1], ranges[pending + 2] = low, less, place
-            pending += 3
-        if high - greater > 1:
-            ranges[pending], ranges[pending + 1], ranges[pending + 2] = greater, high, place
-            pending += 3
-        low, high, place = less, greater, place + 1
-        if pivot < 0:
-            for position in range(low + 1, high):
-                repeated[position] = True
-            high = low
+def _plan_tries(block: NDArray, size: int, slots: NDArray, vertices: NDArray, tries: NDArray) -> int:
+    """Cut the sets into stretches, list the vertices of each, and count the stretches."""
+    count = filled = first = 0
+    limit = max(_USUAL_VERTICES, 2 * size)
+    for start in range(0, len(block), size + FIGURE_CELLS):
+        row, fresh = at(block, start), 0
+        for place in range(size):
+            fresh += slots[row[place]] <= first
+        if count == 0 or filled - first + fresh > limit:
+            first, fresh, count = filled, size, count + 1
+            tries[2 * count - 1] = 0
+        for place in range(size if fresh else 0):
+            if slots[row[place]] <= first:
+                vertices[filled] = row[place]
+                filled = slots[row[place]] = filled + 1
+        tries[2 * count - 2] = filled - first
+        tries[2 * count - 1] += 1
+    return count
 
 
 @entry
-def _build(
-    sets: Sets, order: NDArray, bucket: int, trie: NDArray, waiting: NDArray, node_of_set: NDArray
-) -> int:
-    """Lay the nodes out in preorder, so that a walk needs no stack. Node 0 has the empty prefix."""
-    offsets, vertices = at(sets.offsets, 0), at(sets.vertices, 0)
-    nodes, pending = 0, 1
-    waiting[0], waiting[1], waiting[2] = 0, len(order), 0
-    while pending:
-        pending -= 1
-        first, last, start = waiting[3 * pending], waiting[3 * pending + 1], waiting[3 * pending + 2]
-        end, size = start, offsets[order[first] + 1] - offsets[order[first]]
-        while nodes and end < size:
-            if _key(offsets, vertices, order[first], end) != _key(offsets, vertices, order[last - 1], end):
-                break
-            end += 1
-        shortest, group_end, is_bucket = size, last, nodes > 0 and 1 < last - first <= bucket
-        for position in range(last - 1, first - (size > end), -1):
-            index = order[position]
-            shortest = min(shortest, offsets[index + 1] - offsets[index])
-            if is_bucket:
-                continue
-            key = _key(offsets, vertices, index, end)
-            if position == first or key != _key(offsets, vertices, order[position - 1], end):
-                waiting[3 * pending], waiting[3 * pending + 1], waiting[3 * pending + 2] = (
-                    position,
-                    group_end,
-                    end,
-                )
-                pending += 1
-                group_end = position
-        node = at(trie, nodes * _NODE_LENGTH)
-        node[_KEY], node[_SHORTEST] = _key(offsets, vertices, order[first], start), shortest
-        node[_FIRST], node[_LAST], node[_FROM], node[_TO], node[_IS_BUCKET] = (
-            first,
-            last,
-            start,
-            end,
-            is_bucket,
+def _fill_tries(block: NDArray, size: int, slots: NDArray, forest: Forest) -> None:
+    row = at(block, 0)
+    for start in range(0, len(forest.tries), TRIE_LENGTH):
+        trie = at(forest.tries, start)
+        words, count, level = words_for(trie[_VERTICES]), trie[_SETS], at(forest.nodes, trie[_FIRST_NODE])
+        for place in range(trie[_VERTICES]):
+            vertex = forest.vertices[trie[_FIRST_VERTEX] + place]
+            slots[vertex] = place
+            add(at(trie, _SIGNATURE), _signature_bit(vertex))
+        for leaf in range(count):
+            for place in range(size):
+                add(at(level, leaf * words), slots[row[place]])
+            row = at(row, size + FIGURE_CELLS)
+        while count > 1:
+            above = at(level, count * words)
+            for node in range(count):
+                for word in range(words):
+                    above[(node >> 3) * words + word] |= level[node * words + word]
+            level, count = above, (count + 7) >> 3
+
+
+def forest_of(block: Block, num_vertices: int) -> Forest:
+    cells, size, slots = frozen(block), size_of(block), np.zeros(num_vertices, np.int32)
+    vertices, plans = np.empty(size * len(block), np.int32), np.empty(2 * len(block), np.int64)
+    counts, level = plans[: 2 * _plan_tries(cells, size, slots, vertices, plans)].reshape(-1, 2).T
+    tries, nodes = np.zeros((len(counts), TRIE_LENGTH), np.int64), level.copy()
+    tries[:, _VERTICES], tries[:, _SETS] = counts, level
+    while (level := np.where(level > 1, (level + 7) >> 3, 0)).any():
+        nodes += level
+    vertex_starts, node_starts = offsets_of(counts), offsets_of(nodes * ((counts + 63) >> 6))
+    tries[:, _FIRST_VERTEX], tries[:, _FIRST_NODE] = vertex_starts[:-1], node_starts[:-1]
+    forest = Forest(tries.ravel(), vertices[: vertex_starts[-1]].copy(), np.zeros(node_starts[-1], np.int64))
+    _fill_tries(cells, size, slots, forest)
+    return forest
+
+
+def shifted_tries(forest: Forest, vertices_before: int, nodes_before: int) -> NDArray[np.int64]:
+    """The rows of a forest whose vertices and nodes are appended to those of another."""
+    tries = forest.tries.reshape(-1, TRIE_LENGTH).copy()
+    tries[:, [_FIRST_VERTEX, _FIRST_NODE]] += vertices_before, nodes_before
+    return tries.ravel()
+
+
+def postings_of(forest: Forest, num_vertices: int) -> Postings:
+    counts = forest.tries[_VERTICES::TRIE_LENGTH]
+    pairs = forest.vertices.astype(np.int64) << 32 | np.repeat(np.arange(len(counts)), counts)
+    pairs.sort()
+    return Postings(offsets_of(np.bincount(forest.vertices, minlength=num_vertices)), pairs.astype(np.int32))
+
+
+@inline
+def _gather_queries(block: NDArray, size: int, first: int, walk: _Walk) -> tuple[int, int]:
+    """Take queries for as long as a third of their members are common to all. Counts them and their vertices."""
+    count = distinct = 0
+    while count < 64 and (first + count) * (size + FIGURE_CELLS) < len(block):
+        row, everyone, common = at(block, (first + count) * (size + FIGURE_CELLS)), (1 << count) - 1, 0
+        for place in range(size):
+            common += walk.holders[row[place]] == everyone
+        if 3 * common < size:
+            break
+        for place in range(size):
+            walk.vertices[distinct] = row[place]
+            distinct += walk.holders[row[place]] == 0
+            walk.holders[row[place]] |= 1 << count
+        count += 1
+    return count, distinct
+
+
+@inline
+def _held_by_node(node: Pointer, words: int, walk: _Walk, queries: int) -> int:
+    for word in range(words):
+        for vertex in ones(walk.wanted[word] & ~node[word], word):
+            queries &= ~walk.local_holders[vertex]
+    return queries
+
+
+@inline
+def _held_by_trie(forest: Forest, number: int, walk: _Walk, distinct: int, queries: int) -> int:
+    """Those of the queries that lie in one of the trie's sets."""
+    trie, mark = at(forest.tries, number * TRIE_LENGTH), number + 1
+    words, count, nodes = words_for(trie[_VERTICES]), trie[_SETS], at(forest.nodes, trie[_FIRST_NODE])
+    vertices = at(forest.vertices, trie[_FIRST_VERTEX])
+    for place in range(trie[_VERTICES]):
+        walk.seen[vertices[place]] = mark
+    for place in range(distinct):
+        vertex = walk.vertices[place]
+        queries &= -1 if walk.seen[vertex] == mark else ~walk.holders[vertex]
+    if not queries:
+        return 0
+    for word in range(words):
+        wanted = 0
+        for place in range(64 * word, min(64 * word + 64, trie[_VERTICES])):
+            holders = walk.local_holders[place] = walk.holders[vertices[place]] & queries
+            wanted |= (holders != 0) << (place & 63)
+        walk.wanted[word] = wanted
+    top, start, width = 0, 0, count
+    while width > 1:
+        walk.level_starts[top] = start
+        top, start, width = top + 1, start + width, (width + 7) >> 3
+    walk.level_starts[top] = start
+    leaf, level, left = 0, top, queries
+    while leaf < count and left:
+        held = _held_by_node(
+            at(nodes, (walk.level_starts[level] + (leaf >> 3 * level)) * words), words, walk, left
         )
-        node_of_set[first] = min(node_of_set[first], nodes)
-        nodes += 1
-    return nodes
-
-
-@inline
-def _signature(members: Pointer, size: int) -> int:
-    bits = 0
-    for place in range(size):
-        bits |= 1 << (members[place] * _SCATTER >> 26 & 63)
-    return bits
-
-
-@entry
-def _sign(sets: Sets, order: NDArray, signatures: NDArray) -> None:
-    for position, index in enumerate(order):
-        start = sets.offsets[index]
-        signatures[position] = _signature(at(sets.vertices, start), sets.offsets[index + 1] - start)
-
-
-@inline
-def _scan_bucket(sets: Sets, index: _Index, node: Pointer, size: int, absent: int, left: Pointer) -> None:
-    signatures, matches = at(index.signatures, node[_FIRST]), 0
-    for place in range(node[_LAST] - node[_FIRST]):
-        matches += signatures[place] & absent == 0
-    position = node[_FIRST] - 1
-    for _ in range(matches):
-        position += 1
-        while at(index.signatures, 0)[position] & absent:
-            position += 1
-        if index.sizes[position] < size:
-            path, matched = at(sets.vertices, sets.offsets[index.order[position]]), node[_TO]
-            while matched < index.sizes[position] and left[path[matched]]:
-                matched += 1
-            index.inside[position] |= matched == index.sizes[position]
-
-
-@entry
-def _mark_subsets(sets: Sets, index: _Index, walkers: Sets, turns: NDArray, rest: NDArray) -> None:
-    """`rest[v]` counts a walker's vertices from v on."""
-    offsets, vertices, left, trie = at(sets.offsets, 0), at(sets.vertices, 0), at(rest, 0), at(index.trie, 0)
-    for turn in turns:
-        walker = at(walkers.vertices, walkers.offsets[turn])
-        size = walkers.offsets[turn + 1] - walkers.offsets[turn]
-        if size <= trie[_SHORTEST]:
+        if held and level:
+            level -= 1
             continue
-        absent = ~_signature(walker, size)
-        for place in range(size):
-            left[walker[place]] = size - place
-        for place in range(size + 1 - trie[_SHORTEST]):
-            number = index.tops[walker[place]]
-            end = trie[number * _NODE_LENGTH + _SKIP] if number else 0
-            while number < end:
-                node = at(trie, number * _NODE_LENGTH)
-                visited, number, remaining = number, node[_SKIP], left[node[_KEY]]
-                if (remaining == 0) | (node[_FROM] + remaining < node[_SHORTEST]) | (node[_SHORTEST] >= size):
-                    continue
-                matched = node[_FROM] + 1
-                if matched < node[_TO]:
-                    path = at(vertices, offsets[index.order[node[_FIRST]]])
-                    while matched < node[_TO] and left[path[matched]]:
-                        matched += 1
-                    if matched < node[_TO]:
-                        continue
-                if node[_IS_BUCKET]:
-                    _scan_bucket(sets, index, node, size, absent, left)
-                    continue
-                if matched == node[_SHORTEST]:
-                    index.inside[node[_FIRST]] = True
-                if matched + 1 < size or matched < node[_SHORTEST]:
-                    number = visited + 1
-        for place in range(size):
-            left[walker[place]] = 0
+        left &= ~held
+        leaf += 1 << 3 * level
+        while level < top and not leaf & (8 << 3 * level) - 1:
+            level += 1
+    return queries & ~left
 
 
 @entry
-def _gather(sets: Sets, places: NDArray, target: NDArray) -> None:
-    filled = 0
-    for index in places:
-        members, size = at(sets.vertices, sets.offsets[index]), sets.offsets[index + 1] - sets.offsets[index]
-        copy(at(target, filled), members, size)
-        filled += size
+def _mark_inside(
+    block: NDArray, size: int, forest: Forest, postings: Postings, walk: _Walk, inside: NDArray
+) -> None:
+    first = 0
+    while first < len(inside):
+        count, distinct = _gather_queries(block, size, first, walk)
+        everyone = left = ~(-2 << count - 1)
+        start, end = 0, len(postings.tries) + 1
+        for word in range(_SIGNATURE_WORDS):
+            walk.signature[word] = 0
+        for place in range(size):  # the first query's members come first
+            vertex = walk.vertices[min(place, distinct - 1)]
+            if walk.holders[vertex] == everyone:
+                add(at(walk.signature, 0), _signature_bit(vertex))
+                if postings.offsets[vertex + 1] - postings.offsets[vertex] < end - start:
+                    start, end = postings.offsets[vertex], postings.offsets[vertex + 1]
+        while start < end and left:
+            number, absent, start = postings.tries[start], 0, start + 1
+            signature = at(forest.tries, number * TRIE_LENGTH + _SIGNATURE)
+            for word in range(_SIGNATURE_WORDS):
+                absent |= at(walk.signature, 0)[word] & ~signature[word]
+            if not absent:
+                left &= ~_held_by_trie(forest, number, walk, distinct, left)
+        for query in range(count):
+            inside[first + query] = not left >> query & 1
+        for place in range(distinct):
+            walk.holders[walk.vertices[place]] = 0
+        first += count
 
 
-class Trie:
-    """The distinct sets of a family, and which of them are known to lie in another. Each set must ascend."""
-
-    def __init__(self, sets: Sets, num_vertices: int) -> None:
-        sets = sets.frozen()
-        self._sets, self._num_vertices = sets, num_vertices
-        order = np.arange(len(sets.offsets) - 1, dtype=np.int32)
-        repeated = np.zeros(len(order), bool)
-        _sort_sets(sets, order, repeated, np.empty(3 * len(order) // 2 + 3, np.int32))
-        self._order = order[~repeated]
-        self._sizes = np.diff(sets.offsets)[self._order]
-        self._inside = np.zeros(len(self._order), bool)
-
-    @functools.cached_property
-    def _index(self) -> _Index:
-        count = len(self._order)
-        trie = np.empty((2 * count + 1, _NODE_LENGTH), np.int32)
-        node_of_set = np.full(count + 1, _BEYOND, np.int32)
-        bucket, signatures = _BUCKET * int(self._sizes.mean() <= _LARGEST_SIGNED), np.empty(count, np.int64)
-        if bucket:
-            _sign(self._sets, self._order, signatures)
-        nodes = _build(
-            self._sets, self._order, bucket, trie.ravel(), np.empty(3 * count, np.int32), node_of_set
-        )
-        node_of_set[-1] = nodes
-        trie = trie[:nodes]
-        trie[:, _SKIP] = node_of_set[trie[:, _LAST]]
-        tops, top_nodes = np.zeros(self._num_vertices, np.int32), 1 + np.flatnonzero(trie[1:, _FROM] == 0)
-        tops[trie[top_nodes, _KEY]] = top_nodes
-        return _Index(self._order, self._sizes, signatures, self._inside, trie.ravel(), tops)
-
-    def strike_own_subsets(self) -> None:
-        self._strike(self._sets, self._order)  # in order, one walk leaves in the cache what the next needs
-
-    def strike_subsets_of(self, walkers: Sets) -> None:
-        self._strike(walkers.frozen(), np.arange(len(walkers.offsets) - 1, dtype=np.int32))
-
-    def _strike(self, walkers: Sets, turns: NDArray[np.int32]) -> None:
-        if len(self._order) and np.diff(walkers.offsets).max(initial=0) > self._sizes.min():
-            rest = np.zeros(self._num_vertices, np.int32)
-            _mark_subsets(self._sets, self._index, walkers, turns, rest)
-
-    def survivors(self) -> NDArray[np.int32]:
-        """The places of the sets that were not struck, by falling size and then by vertices."""
-        by_size = np.argsort(narrowed(self._sizes.max(initial=0) - self._sizes), kind="stable")
-        return self._order[by_size[~self._inside[by_size]]]
-
-
-def sorted_members(sets: Sets) -> Sets:
-    """The same sets, each ascending."""
-    vertices = np.empty(len(sets.vertices), np.int32)
-    buffer = np.empty(np.diff(sets.offsets).max(initial=0) + 64, np.int32)
-    _sort_members(sets.frozen(), vertices, buffer)
-    return Sets(sets.offsets, vertices)
-
-
-def taken(sets: Sets, places: NDArray) -> Sets:
-    offsets = offsets_of(sets.offsets.take(places + 1) - sets.offsets.take(places))
-    vertices = np.empty(offsets[-1], np.int32)
-    _gather(sets.frozen(), np.ascontiguousarray(places, np.int32), vertices)
-    return Sets(offsets, vertices)
-
-
-def narrowed(keys: NDArray) -> NDArray:
-    """NumPy sorts integers of 16 bits by radix."""
-    return keys.astype(np.min_scalar_type(keys.max(initial=0)))
+def lie_inside(block: Block, forest: Forest, postings: Postings) -> NDArray[np.bool_]:
+    """For each set of the block, whether one of the forest's holds it."""
+    count, widest = len(postings.offsets) - 1, int(forest.tries[_VERTICES::TRIE_LENGTH].max(initial=0))
+    walk = _Walk(
+        np.zeros(count, np.int64),
+        np.zeros(count, np.int32),
+        np.empty(64 * size_of(block) + 1, np.int32),
+        np.empty(widest, np.int64),
+        np.empty(widest // 64 + 1, np.int64),
+        np.empty(_SIGNATURE_WORDS, np.int64),
+        np.empty(_MOST_LEVELS, np.int64),
+    )
+    inside = np.empty(len(block), bool)
+    forest, postings = Forest(*map(frozen, forest)), Postings(*map(frozen, postings))
+    _mark_inside(frozen(block), size_of(block), forest, postings, walk, inside)
+    return inside

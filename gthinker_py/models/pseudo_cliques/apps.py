@@ -2,7 +2,6 @@
 
 import math
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,7 +14,7 @@ from ...kernels.graph.cores import Order
 from ...kernels.pseudo_cliques.defective import DefectiveRules
 from ...kernels.pseudo_cliques.fpce import FpceRules, ReverseSearch, record, vertices_in
 from ...kernels.search.subgraph import Adjacency, Reach
-from ...results.merge.candidates import candidate_rows
+from ...results.merge.batches import candidate_rows
 
 _NODES_PER_SECOND = 2_000_000
 
@@ -67,7 +66,7 @@ class Densest(Improving, OneSize):
 
     minimize = True
 
-    def demand_more(self, rules: Any, best: Best) -> None:
+    def demand_more(self, rules: DefectiveRules, best: Best) -> None:
         rules.budget[0] = min(rules.budget[0], math.comb(best.size, 2) - best.edges - 1)
 
 

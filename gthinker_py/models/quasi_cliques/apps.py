@@ -1,4 +1,4 @@
-"""Maximal quasi-cliques, by three kernels. Each emits quasi-cliques, among them every maximal one."""
+"""The apps that search for quasi-cliques: three that list every maximal one, and those that look for large ones."""
 
 import math
 from collections.abc import Collection
@@ -6,11 +6,16 @@ from typing import Self
 
 import numpy as np
 
+from ...apps.improving import Improving
 from ...apps.kernel_app import KernelApp
 from ...kernels.graph.cores import Order
 from ...kernels.quasi_cliques import fastqc, quickplus
+from ...kernels.quasi_cliques.greedy import GreedyRules
 from ...kernels.quasi_cliques.layers import LayerRules
+from ...kernels.search.subgraph import Reach
 from .layers import Degrees, Layer, reach_of
+
+_GREEDY_ROOTS, _GREEDY_SWAPS, _ROUGH_SWAPS = 24, 150, 4
 
 BRANCHINGS = {"hybrid-se": fastqc.HYBRID_SE, "sym-se": fastqc.SYM_SE, "se": fastqc.SE}
 QUICK_RULES = {
@@ -26,13 +31,16 @@ QUICK_RULES = {
 
 
 class LayerSearch(KernelApp):
-    """Owes only the sizes of its layers. For the other two, no quasi-clique may be larger than `sizes`."""
+    """It finds only the sizes of its layers. For the other two kernels, no quasi-clique may be larger than `sizes`."""
 
     maximize = False
 
     def __init__(self, layers: list[Layer]) -> None:
         super().__init__(reach_of(layers), len(layers[0].plexes) == 2)
-        self.layers, self.reach = layers, self.reach._replace(only_maximal=not self.directed)
+        self.layers, self.reach = (
+            layers,
+            self.reach._replace(only_maximal=not self.directed, all_excluded=not self.maximize),
+        )
 
     def within(self, order: Order, required: int = 0) -> Self:
         """Peeling ends in a clique. A set that starts inside it lies in it, so only its first vertex is a root."""
@@ -70,3 +78,46 @@ class QuickPlus(KernelApp):
 
     def make_rules(self) -> quickplus.QuickRules:
         return self.rules
+
+
+class MaximumPlex(Improving, LayerSearch):
+    """The largest k-plex of some layers."""
+
+    maximize = True
+
+
+class Greedy(Improving):
+    """A large set with the `needed` degrees, from a sample of roots."""
+
+    def __init__(self, needed: tuple[np.ndarray, ...], floor: int, reach: Reach) -> None:
+        super().__init__(reach._replace(hops=min(reach.hops, 2)), len(needed) == 2)
+        self.needed, self.floor = needed, floor
+
+    def roots(self, num_vertices: int) -> range:
+        every = super().roots(num_vertices)
+        useful = every[: max(1, len(every) - self.floor + 1)]
+        return useful[::-1][:: len(useful) // _GREEDY_ROOTS + 1]
+
+    def make_rules(self) -> GreedyRules:
+        return GreedyRules(self.needed, np.array([self.floor]), _GREEDY_SWAPS, 0)
+
+
+def plex_layers(plex: int, sizes: range) -> list[Layer]:
+    return [Layer(sizes.start, (plex,)), Layer(sizes.stop, (plex,))]
+
+
+class RoughSets(KernelApp):
+    """From every root, the set that peeling and a few swaps leave of its later neighbours."""
+
+    def __init__(self, degrees: Degrees, sizes: range) -> None:
+        smallest = degrees.reach(range(sizes.start, sizes.start + 1))
+        super().__init__(
+            smallest._replace(hops=1, common_if_adjacent=smallest.min_degree - 1), degrees.directed
+        )
+        self.needed, self.floor = degrees.needed(sizes.stop), sizes.start
+
+    def roots(self, num_vertices: int) -> range:
+        return super().roots(num_vertices)[::-1]  # the densest first, in case time runs out
+
+    def make_rules(self) -> GreedyRules:
+        return GreedyRules(self.needed, np.array([self.floor]), _ROUGH_SWAPS, self.floor)

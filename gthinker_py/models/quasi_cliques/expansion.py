@@ -1,17 +1,21 @@
 """Growing given sets: one task per seed, whose members it keeps."""
 
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...apps.improving import MaximumPlex
 from ...cluster.app import Context, Frontier
 from ...cluster.tables.lists import lists_of
 from ...kernels.graph.csr import OUT
 from ...kernels.search.subproblem import Subproblem
-from .apps import LayerSearch
+from ...runs.mining import Mining
+from ..model import Bounds, Stage
+from .apps import LayerSearch, MaximumPlex
 from .layers import Layer
+from .maximum import Largest
+from .model import QuasiCliques, QuasiCliqueSolver
 
 
 class _Ball(NamedTuple):
@@ -59,3 +63,25 @@ class Expansion(LayerSearch):
 
 class LargestExpansion(Expansion, MaximumPlex):
     pass
+
+
+class ExpansionSolver(QuasiCliqueSolver):
+    """Finds only the sets that hold a whole seed. The seeds are in the whole graph's numbers."""
+
+    def __init__(self, model: QuasiCliques, run: Mining, seeds: list[NDArray[np.int32]]) -> None:
+        super().__init__(model, run)
+        self._seeds = seeds
+
+    def bounds(self, min_size: int) -> Bounds:
+        order = self.cores.reduce(min_size)
+        numbers = np.full(self.run.graph.num_vertices, -1, np.int32)
+        numbers[order.vertices] = np.arange(len(order.vertices))
+        self._reduced_seeds = [numbers[members] for members in self._seeds if numbers[members].min() >= 0]
+        largest = Largest(self.cores, min_size, self.cores.largest_size())
+        largest.prove_by_layers(lambda layers: LargestExpansion(layers, self._reduced_seeds))
+        return Bounds(largest.best, largest.upper)
+
+    def stages(self, sizes: range) -> Iterator[Stage]:
+        for size in reversed(sizes):
+            app = Expansion(self.degrees.layers(own := range(size, size + 1)), self._reduced_seeds)
+            yield Stage(self.cores.placed(app), [own], is_distinct=False)

@@ -5,20 +5,21 @@ from fractions import Fraction
 
 import numpy as np
 
-from ...apps.improving import Best, Greedy, MaximumPlex, plex_layers
+from ...apps.improving import Best
 from ...apps.kernel_app import KernelApp
+from .apps import Greedy, MaximumPlex, plex_layers
+from .cores import Cores
 from .layers import Layer, reach_of
-from .model import Cores
 
 
 class Largest:
     """Holds the best set, in the graph's own numbers, and a proven bound on the size. Both only improve."""
 
-    def __init__(self, cores: Cores, min_size: int = 1) -> None:
+    def __init__(self, cores: Cores, min_size: int, upper: int) -> None:
         self._cores, self._degrees, self._run = cores, cores.degrees, cores.run
         self.best: Best | None = None
         self.lower = min_size - 1
-        self.upper = self._run.graph.num_vertices
+        self.upper = upper
 
     def bound(self) -> None:
         """Peeling bounds, a heuristic start, and the reduction that they allow."""
@@ -78,7 +79,7 @@ class Largest:
 
     def _try(self, app: KernelApp) -> int:
         """Run a search, keep its set if that is a quasi-clique, and give the set's size."""
-        found = self._cores.search(app, f"Size {self.lower} to {self.upper}").aggregate
+        found = self._run.search(self._cores.placed(app), f"Size {self.lower} to {self.upper}").aggregate
         if found is None:
             return 0
         if self._degrees.directed or found.min_degree >= self._degrees.min_degree(found.size):

@@ -1,54 +1,123 @@
-"""The reduced graph of a quasi-clique problem, for plans that search at several sizes."""
+"""The quasi-clique model: its options, its reductions and its choice of kernel."""
 
-import math
+import itertools
+from collections.abc import Iterable, Iterator
+from fractions import Fraction
 
-from ...apps.kernel_app import KernelApp
-from ...cluster.driver.coordinator import Outcome
-from ...graph import Graph
-from ...kernels.graph.cores import Order
+import numpy as np
+from numpy.typing import NDArray
+
+from ...errors import InputError
 from ...runs.mining import Mining
-from ...runs.reduction import Reduction
+from ...runs.options import one_of, several
+from ..model import Bounds, Model, ShrinkingSolver, Stage
+from .apps import BRANCHINGS, QUICK_RULES, FastQC, LayerSearch, QuickPlus, RoughSets
+from .cores import Cores
 from .layers import Degrees
+from .maximum import Largest
+
+LISTING_ALGORITHMS = ("auto", "layers", "fastqc", "quickplus")
+MAXIMUM_ALGORITHMS = ("auto", "iterqc", "layers")
+_RULE_NUMBERS = {f"p{number}": name for number, name in enumerate(list(QUICK_RULES)[:7], 1)}
 
 
-class Cores:
-    def __init__(self, run: Mining, degrees: Degrees, required: tuple[int, ...] = ()) -> None:
-        self.run, self.degrees, self.required = run, degrees, required
-        self.size = math.inf  # the reduced graph has every wanted set of this many vertices or more
+def _rule_name(name: object) -> str:
+    text = str(name).lower().replace("_", "-").replace("look-ahead", "lookahead")
+    text = _RULE_NUMBERS.get(text, f"{text}-vertex" if text in ("critical", "cover") else text)
+    return one_of(text, "--without", tuple(QUICK_RULES))
 
-    def reduce(self, size: int, truss_up_to: int = 0, by_degree: bool = True) -> Order:
-        """With `truss_up_to`, a bound on the size, weak edges go too."""
-        degrees, graph, reach = self.degrees, self.run.graph, None
-        if self.required and isinstance(graph, Graph):
-            degree = min(int(graph.offsets[vertex + 1] - graph.offsets[vertex]) for vertex in self.required)
-            reach = degrees.reach(
-                range(size, max(size, min(degrees.largest_size(degree), graph.num_vertices)) + 1)
+
+class QuasiCliques(Model):
+    """`auto` is the layer search, which applies everywhere and measures fastest."""
+
+    noun = "quasi-clique"
+
+    def __init__(
+        self,
+        degrees: Degrees,
+        algorithm: str = "auto",
+        branching: str | None = None,
+        without: str | Iterable[str] | None = None,
+    ) -> None:
+        self.degrees, self.directed, self.algorithm = degrees, degrees.directed, algorithm
+        self.without = sorted({_rule_name(name) for name in several(without)})
+        if branching and algorithm != "fastqc":
+            raise InputError("--branching is FastQC's. Add --algorithm fastqc.")
+        if self.without and algorithm != "quickplus":
+            raise InputError("--without turns off rules of Quick+. Add --algorithm quickplus.")
+        is_low = min(degrees.gammas) < Fraction(1, 2)
+        if algorithm == "iterqc" and (self.directed or is_low):
+            raise InputError(
+                "--algorithm iterqc is for undirected graphs and γ from 0.5. Use --algorithm layers."
             )
-        reduction = Reduction(0, (), self.required, reach)
-        if by_degree:
-            arcs = (
-                tuple(math.ceil(gamma * (size - 1)) for gamma in degrees.gammas) if degrees.directed else ()
+        if algorithm in ("fastqc", "quickplus") and is_low:
+            raise InputError(f"--algorithm {algorithm} needs every γ at 0.5 or more. Use --algorithm layers.")
+        if algorithm == "fastqc" and self.directed:
+            raise InputError(
+                "--algorithm fastqc is for undirected graphs. Use --algorithm layers or quickplus."
             )
-            common = (
-                degrees.reach(range(size, truss_up_to + 1)).common_if_adjacent if truss_up_to >= size else 0
-            )
-            reduction = Reduction(degrees.min_degree(size), arcs, self.required, reach, common)
-        self.size, self.order = size, self.run.reduce(reduction)
-        return self.order
+        self.branching = one_of(branching or "hybrid-se", "--branching", tuple(BRANCHINGS))
 
-    def cover(self, size: int) -> None:
-        """Make the reduced graph serve `size`, and a few sizes below."""
-        if size < self.size:
-            self.reduce(max(1, size - size // 10))
+    @property
+    def parameters(self) -> dict[str, str]:
+        return self.degrees.parameters
 
-    def largest_size(self) -> int:
-        """IterQC's peeling bound: a set is limited by its first member's core number and by the vertices after it."""
-        order, bound = self.order, int(self.size) - 1
-        for core in range(order.degeneracy + 1):
-            bound = max(
-                bound, min(self.degrees.largest_size(core), len(order.vertices) - order.start_of(core))
-            )
-        return bound
+    def solver(self, run: Mining, required: tuple[int, ...] = ()) -> "QuasiCliqueSolver":
+        return QuasiCliqueSolver(self, run, required)
 
-    def search(self, app: KernelApp, title: str = "Searching") -> Outcome:
-        return self.run.search(app.within(self.order, len(self.required)), title)
+
+class QuasiCliqueSolver(ShrinkingSolver):
+    def __init__(self, model: QuasiCliques, run: Mining, required: tuple[int, ...] = ()) -> None:
+        super().__init__(run)
+        self.model, self.degrees = model, model.degrees
+        self.cores = Cores(run, model.degrees, required)
+        self._upper = run.graph.num_vertices
+
+    def sizes(self, min_size: int) -> range:
+        self.cores.reduce(min_size, by_degree="size" not in self.model.without)
+        return range(min_size, min(self._upper, self.cores.largest_size()) + 1)
+
+    def bounds(self, min_size: int) -> Bounds:
+        largest = Largest(self.cores, min_size, self._upper)
+        largest.bound()
+        if self.model.algorithm == "iterqc":
+            largest.prove_by_iteration()
+        else:
+            largest.prove_by_layers()
+        return Bounds(largest.best, largest.upper)
+
+    def stages(self, sizes: range) -> Iterator[Stage]:
+        model, layers = self.model, self.degrees.layers(sizes)
+        self.cores.cover(sizes.start)
+        if model.algorithm not in ("fastqc", "quickplus"):
+            ranges = [range(layer.min_size, above.min_size) for layer, above in itertools.pairwise(layers)]
+            yield Stage(self.cores.placed(LayerSearch(layers)), ranges[::-1], is_divisible=True)
+            return
+        is_fastqc = model.algorithm == "fastqc"
+        app = (
+            FastQC(self.degrees, sizes, model.branching)
+            if is_fastqc
+            else QuickPlus(self.degrees, sizes, model.without)
+        )
+        yield Stage(
+            self.cores.placed(app), [range(size, size + 1) for size in reversed(sizes)], is_distinct=False
+        )
+
+    def why_none(self, min_size: int) -> str:
+        degeneracy = self.cores.degeneracy()
+        bound = self.degrees.largest_size(degeneracy)
+        if bound >= min_size:
+            return f"No set at this γ has {min_size} vertices. Leave out --min-size to see the largest."
+        return (
+            f"The degeneracy is {degeneracy}, so no set at this γ has more than {bound} vertices. "
+            "Leave out --min-size to see the largest."
+        )
+
+    def remove(self, is_removed: NDArray[np.bool_], upper: int) -> None:
+        self._upper = upper
+        self.cores.remove(is_removed)
+
+    def quick_stage(self, min_size: int) -> Stage | None:
+        if not (sizes := self.sizes(min_size)):
+            return None
+        return Stage(self.cores.placed(RoughSets(self.degrees, sizes)), [sizes], is_distinct=False)

@@ -56,8 +56,11 @@ class PartitionedGraph:
             warn(notice)
         announce(self, source)
 
-    def order(self, min_degree: int) -> Order:
-        return Order(*peeling.peel(self._pool, min_degree))
+    def order(self, min_degree: int, removed: np.ndarray | None = None) -> Order:
+        return Order(*peeling.peel(self._pool, min_degree, removed))
+
+    def lists(self, vertices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        return peeling.fetch_lists(self._pool, vertices)
 
     def arrange(self, vertices: np.ndarray) -> None:
         peeling.arrange(self._pool, vertices, self.num_vertices)

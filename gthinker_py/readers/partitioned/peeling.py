@@ -17,9 +17,12 @@ _MOST_STRIPPING_ROUNDS = 200  # a long path loses two vertices a round, and what
 _GONE = 2**31 - 1
 
 
-def peel(pool: Any, min_degree: int) -> tuple[np.ndarray, np.ndarray]:
-    """The core's vertices in order, and an ascending bound on the later neighbours of each."""
+def peel(pool: Any, min_degree: int, gone: np.ndarray | None = None) -> tuple[np.ndarray, np.ndarray]:
+    """The core's vertices in order, less those that are `gone`, and an ascending bound on their later neighbours."""
     answers = pool.on_tables(_begin)
+    if gone is not None and gone.any():
+        pool.on_tables(_doom, gone)
+        answers = pool.exchange(_remove, _decrement, -1)
     removed, degrees, limit, stripping = [], [], min_degree - 1, _MOST_STRIPPING_ROUNDS
     while True:
         values, counts = (np.concatenate([answer[field] for answer in answers]) for field in (0, 1))
@@ -47,6 +50,24 @@ def arrange(pool: Any, vertices: np.ndarray, num_vertices: int) -> None:
     for _ in range(max(pool.on_tables(_begin_move, numbers))):
         pool.exchange(_send_lists, _take_lists)
     pool.on_tables(_serve)
+
+
+def fetch_lists(pool: Any, vertices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The lengths of some lists of the whole graph, and their entries end to end."""
+    pieces = pool.on_tables(_own_lists, vertices)
+    lists = joined(pieces[::-1])
+    places = np.argsort(np.argsort(vertices % len(pool.tables), kind="stable"))
+    starts = np.cumsum(lists.lengths, dtype=np.int64) - lists.lengths
+    ordered = gather(vertices, starts[places], lists.lengths[places], lists.neighbors, lists.directions[:0])
+    return ordered.lengths, ordered.neighbors
+
+
+def _own_lists(table: Any, vertices: np.ndarray) -> AdjacencyLists:
+    return table.state.lists(vertices[vertices % table.partitions == table.number] // table.partitions)
+
+
+def _doom(table: Any, gone: np.ndarray) -> None:
+    table.state.work.degrees[gone[table.number :: table.partitions]] = -1
 
 
 @dataclasses.dataclass

@@ -1,109 +1,98 @@
-"""The sets that a search has emitted, on their way to the merge."""
+"""Sets that may lie in others, and the merge that leaves the maximal ones.
 
-from collections import deque
+The merge takes the layers from the top, and tests a set only against the results of higher ones. That is enough
+where a search emits no set that lies in another of its own layer. For any other search, each size is a layer.
+"""
+
+import contextlib
+import functools
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 import pyarrow as pa
+from numpy.typing import NDArray
 
-from ...arrays import from_lists, to_arrow, to_lists, to_numpy
-from ...kernels.graph.renumbering import offsets_of
-from ...kernels.search.loop import Found
-from ...kernels.sets.trie import Sets, taken
-from .spill import Pile, Shelf
+from ...kernels.sets.family import Block, Found, blocks_of
+from ..parallel import ordered_map
+from .batches import as_block, as_found, is_block
+from .index import Larger, SetIndex
+from .store import Range, SetStore
 
-CANDIDATE_SCHEMA = pa.schema(
-    [("vertices", pa.list_(pa.int32())), ("edges", pa.int64()), ("min_degree", pa.int64())]
-)
-_PART_BYTES = 4 << 20
+_RAW_BYTES = 32 << 20
 
 
-def candidate_rows(found: Found) -> pa.RecordBatch:
-    vertices = to_lists(offsets_of(found.sizes), to_arrow(found.vertices))
-    columns = [vertices, to_arrow(found.edges), to_arrow(found.min_degrees)]
-    return pa.RecordBatch.from_arrays(columns, schema=CANDIDATE_SCHEMA)
-
-
-def sets_of(rows: pa.RecordBatch) -> Sets:
-    offsets, vertices = from_lists(rows["vertices"])
-    return Sets(offsets, to_numpy(vertices))
-
-
-def with_sets(rows: pa.RecordBatch, sets: Sets) -> pa.RecordBatch:
-    vertices = to_lists(sets.offsets, to_arrow(sets.vertices))
-    return pa.RecordBatch.from_arrays([vertices, *rows.columns[1:]], schema=rows.schema)
-
-
-def rows_at(rows: pa.RecordBatch, sets: Sets, places: np.ndarray) -> pa.RecordBatch:
-    """`rows.take`, three times as fast. `sets` stands in for the rows' own."""
-    sets = taken(sets, places)
-    others = (to_arrow(to_numpy(column).take(places)) for column in rows.columns[1:])
-    return pa.RecordBatch.from_arrays(
-        [to_lists(sets.offsets, to_arrow(sets.vertices)), *others], schema=rows.schema
-    )
-
-
-def renumbered(rows: pa.RecordBatch, numbers: np.ndarray) -> pa.RecordBatch:
-    sets = sets_of(rows)
-    return with_sets(rows, Sets(sets.offsets, numbers.take(sets.vertices)))
+def _outside_all(indexes: list[Larger], read: Range) -> tuple[int, Block]:
+    block = read()
+    count = len(block)
+    for larger in indexes:
+        block = larger.outside(block)
+    return count, block
 
 
 class Candidates:
-    """Batches are joined into parts, which go to disk once `memory` is used up."""
+    def __init__(self, num_vertices: int, memory: int, threads: int) -> None:
+        self._num_vertices, self._memory, self._threads = num_vertices, memory, threads
+        self._store = SetStore(memory, threads)
+        self.spill = self._store.spill
+        self._raw: list[Found] = []
+        self._numbers: NDArray[np.int32] = np.empty(0, np.int32)
+        self.nbytes = self._raw_bytes = self._count = self.merged = 0
 
-    def __init__(self, memory: int) -> None:
-        self._memory, self._part_bytes = memory, min(_PART_BYTES, memory // 4)
-        self._shelf = Shelf(memory)
-        self._parts = Pile(self._shelf)
-        self._fresh: deque[tuple[pa.RecordBatch, np.ndarray | None]] = deque()
-        self._waiting: list[pa.RecordBatch] = []
-        self.nbytes = self._waiting_bytes = self._count = 0
-        self.failure: OSError | None = None  # of the disk; the rows are then kept in memory
+    def add(self, rows: pa.RecordBatch, numbers: NDArray[np.int32]) -> None:
+        """Vertex v of a candidate stands for `numbers[v]`. A short search need not wait for that to be applied."""
+        if is_block(rows):
+            self.add_block(as_block(rows))
+        elif len(rows):
+            if numbers is not self._numbers:
+                self._convert()
+            self._raw.append(as_found(rows))
+            size, self._numbers = rows.nbytes, numbers
+            self.nbytes, self._count = self.nbytes + size, self._count + len(rows)
+            self._raw_bytes += size
+            if self._raw_bytes > min(_RAW_BYTES, self._memory // 8) >> 3 * bool(self._store):
+                self._convert()
 
-    def add(self, rows: pa.RecordBatch, numbers: np.ndarray | None = None) -> None:
-        """With `numbers`, vertex v stands for `numbers[v]`. A search need not wait for that to be applied."""
-        size = rows.get_total_buffer_size()
-        self.nbytes, self._count = self.nbytes + size, self._count + len(rows)
-        self._fresh.append((rows, numbers))
-        if self.nbytes > self._memory // 2:
-            self._sort_in()
-
-    def _sort_in(self) -> None:
-        while self._fresh:
-            rows, numbers = self._fresh.popleft()
-            self._append(rows if numbers is None else renumbered(rows, numbers))
-
-    def _append(self, rows: pa.RecordBatch) -> None:
-        if self._waiting and rows.schema != self._waiting[0].schema:
-            self._shelve()
-        size = rows.nbytes
-        step = max(1, len(rows) * self._part_bytes // max(size, 1))
-        for start in range(0, len(rows), step):
-            self._waiting.append(rows.slice(start, step))
-            self._waiting_bytes += size * len(self._waiting[-1]) // len(rows)
-            if self._waiting_bytes >= self._part_bytes:
-                self._shelve()
-
-    def add_sets(self, sets: Sets) -> None:
-        """Sets without edge counts, for work that needs only the containment filter."""
-        sizes = np.diff(sets.offsets)
-        self.add(candidate_rows(Found(sets.vertices, sizes, np.zeros_like(sizes), np.zeros_like(sizes))))
+    def add_block(self, block: Block) -> None:
+        self._store.add(block)
+        self.nbytes, self._count = self.nbytes + block.nbytes, self._count + len(block)
 
     def __len__(self) -> int:
         return self._count
 
     @property
-    def pile(self) -> Pile:
-        self._sort_in()
-        return self._parts + self._waiting
+    def store(self) -> SetStore:
+        self._convert()
+        return self._store
+
+    def maximal(
+        self,
+        layers: Sequence[range] | None,
+        larger: Larger | None,
+        is_late: Callable[[], bool] = lambda: False,
+    ) -> Iterator[Block]:
+        """The distinct sets of those layers that lie in no other and in no `larger` one, in the result's order.
+
+        The layers descend. Without any, each size is one. `merged` counts the candidates that are done.
+        """
+        store, self.merged = self.store, 0
+        by_layer = [[size for size in store.sizes if size in layer] for layer in layers or ()]
+        by_layer = [[size] for size in store.sizes] if layers is None else list(filter(None, by_layer))
+        with contextlib.closing(SetIndex(self._num_vertices, self._memory // 2)) as index:
+            for sizes in by_layer:
+                keep = functools.partial(_outside_all, list(filter(None, (larger, index.snapshot()))))
+                ranges = (read for size in sizes for read in store.ranges(size, is_late))
+                threads = self._threads if store.nbytes > 1 << 20 else 1  # starting one costs more
+                with contextlib.closing(ordered_map(keep, ranges, threads)) as kept:
+                    for count, block in kept:
+                        self.merged += count
+                        if sizes is not by_layer[-1]:
+                            index.add(block)
+                        yield block
 
     def close(self) -> None:
-        self._shelf.close()
+        self._store.close()
 
-    def _shelve(self) -> None:
-        part = pa.concat_batches(self._waiting)
-        try:
-            self._parts.add(part)
-        except OSError as error:
-            self._parts.add(part, in_memory=True)
-            self.failure = error
-        self._waiting, self._waiting_bytes = [], 0
+    def _convert(self) -> None:
+        for block in blocks_of(self._raw, self._numbers, self._num_vertices) if self._raw else ():
+            self._store.add(block)
+        self._raw, self._raw_bytes = [], 0

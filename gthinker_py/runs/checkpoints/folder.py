@@ -12,7 +12,7 @@ from typing import Any
 from ...errors import InputError
 from ...locations import resolve
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # a folder keeps the version that it was begun with
 _MANIFESTS = ("run.json", "run.copy.json")
 
 

@@ -55,6 +55,11 @@ class Journal:
         self._app = app
         return self
 
+    @property
+    def has_moved_on(self) -> bool:
+        """Whether the step after this job is on record."""
+        return bool(self._ahead and self._ahead[0].head["step"][0] == self._step + 1)
+
     def replay(self) -> Iterator[Commit]:
         while part := self._take():
             yield parts.as_commit(part)

@@ -9,6 +9,7 @@ from ...errors import InputError
 from ...graph import Graph
 from ...graph.lookup import vertices_of
 from ...locations import is_uri
+from ...results.part_folder import names_a_folder
 from . import parts
 from .folder import RunFolder
 
@@ -21,6 +22,7 @@ class Call(NamedTuple):
     problem: str
     arguments: dict[str, Any]
     app: bytes | None = None  # packed, for the problem `app`
+    outputs: dict[str, Any] | None = None  # the keywords besides `output` that name a file to write
 
 
 def lasting_location(source: Any) -> str | None:
@@ -64,7 +66,11 @@ def claim(
             f"The graph has changed since the run in {folder.path} began: its labels or edges differ. "
             "Restore it, or start anew in another folder."
         )
-    facts = {"output": lasting_location(options.get("output")), "memory": options.get("memory")}
+    output = lasting_location(options.get("output"))
+    if output and not is_uri(output) and names_a_folder(options["output"]):
+        output += os.sep
+    facts: dict[str, Any] = {"output": output, "memory": options.get("memory")}
+    facts |= {name: lasting_location(path) for name, path in (call.outputs or {}).items()}
     if location or not stored.get("fingerprint"):
         facts |= {"graph": location, "read_with": read_with}
     if graph is not None:

@@ -1,0 +1,106 @@
+"""Counting maximal sets without keeping them."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any, Unpack
+
+from ..errors import InputError
+from ..models.choice import model_of
+from ..models.quasi_cliques.model import LISTING_ALGORITHMS
+from ..runs.checkpoints.manifest import Call
+from ..runs.mining import Mining
+from ..runs.options import Options, documents_options, settled
+from ..thresholds import Threshold, whole_number
+from .listing import list_maximal
+
+
+class Counts(dict[int, int]):
+    """How many maximal sets there are of each size, from the largest down.
+
+    Attributes
+    ----------
+    metadata, seconds, workers, notes
+        As those of a `Result`.
+    """
+
+    def __init__(self, by_size: Mapping[int, int], metadata: dict[str, Any]) -> None:
+        super().__init__(sorted(by_size.items(), reverse=True))
+        self.metadata = metadata
+        self.seconds: dict[str, float] = {}
+        self.workers: list[dict[str, Any]] = []
+        self.notes: list[str] = []
+        self.estimate: dict[str, float] | None = None
+
+    @property
+    def total(self) -> int:
+        return sum(self.values())
+
+    @property
+    def largest(self) -> int:
+        return max(self, default=0)
+
+    @property
+    def complete(self) -> bool:
+        """False if the search was cut short. The counts are then of the sets found so far."""
+        return bool(self.metadata["complete"])
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        return dict(self.metadata["parameters"])
+
+
+@documents_options
+def count(
+    graph: object,
+    gamma: Threshold | None = None,
+    min_size: int | None = None,
+    *,
+    gamma_out: Threshold | None = None,
+    gamma_in: Threshold | None = None,
+    density: Threshold | None = None,
+    containing: object = None,
+    algorithm: str = "auto",
+    branching: str | None = None,
+    without: str | Iterable[str] | None = None,
+    **options: Unpack[Options],
+) -> Counts:
+    """How many sets of each size `mine` would list.
+
+    Only the sets of higher layers are held, as bitsets, since smaller sets must be tested against them.
+
+    Parameters
+    ----------
+    graph, gamma, gamma_out, gamma_in, density, containing, algorithm, branching, without
+        As for `mine`.
+    min_size : int, optional
+        The fewest vertices in a set. By default all are counted.
+
+    Returns
+    -------
+    Counts
+        A dict from size to count, with `total`, `largest` and `complete`.
+
+    Examples
+    --------
+    >>> count("example:karate", gamma=1, min_size=3)
+    {5: 2, 4: 2, 3: 21}
+    """
+    directed = options.pop("directed", False)
+    model = model_of(
+        gamma, gamma_out, gamma_in, density, directed, algorithm, LISTING_ALGORITHMS, branching, without
+    )
+    if options.get("output") is not None:
+        raise InputError("A count stores no set. Leave out -o.")
+    min_size, containing = (
+        whole_number(1 if min_size is None else min_size, "--min-size"),
+        settled(containing),
+    )
+    parameters = model.parameters | {"min_size": min_size}
+    how = {"containing": containing, "algorithm": algorithm, "branching": branching, "without": model.without}
+    with Mining(graph, options, Call("count", parameters | how), model.directed) as run:
+        required = run.vertices_of(containing)
+        run.count_only()
+        list_maximal(model.solver(run, required), min_size)
+        metadata = run.metadata(f"{model.noun}s", parameters | run.named("containing", required))
+        return run.conclude(
+            Counts(run.sets.counts, metadata), [], "These are the sets that were found so far."
+        )
