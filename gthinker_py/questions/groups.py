@@ -35,7 +35,7 @@ from ..thresholds import Threshold, whole_number
 
 DEFAULT_GAMMA, DEFAULT_MIN_SIZE = "0.8", 4
 # A round costs about as much as visiting the reduced graph, so it may handle that many sets at no extra cost.
-_FEWEST_SETS, _SETS_PER_VERTEX = 256, 2
+_FEWEST_SETS, _SETS_PER_VERTEX, _SETS_PER_GROUP = 256, 2, 256
 _MOST_CELLS = 1 << 22
 _QUICK_SECONDS, _QUICK_SHARE = 2, 0.1  # of a time limit, for unproven groups
 
@@ -142,7 +142,7 @@ class Packing:
         self._remark = solver.run.remark
         self._solver, self._run, self._min_size = solver, solver.run, min_size
         self._is_taken = np.zeros(solver.run.graph.num_vertices, bool)
-        self._upper = len(self._is_taken)
+        self._upper, self._useful_sets = len(self._is_taken), _FEWEST_SETS
         self.proven: list[Block] = []
         self.unproven: list[Block] = []
 
@@ -183,11 +183,13 @@ class Packing:
         """Take groups of one size, and count them."""
         run, asked, before = self._run, 0, len(self)
         for stage in self._solver.stages(range(size, size + 1)):
-            asked = max(_FEWEST_SETS, _SETS_PER_VERTEX * len(run.order.vertices))
-            asked = 1 if wanted == 1 else max(1, min(asked, _MOST_CELLS // size))
+            most = min(_FEWEST_SETS + _SETS_PER_VERTEX * len(run.order.vertices), _MOST_CELLS // size + 1)
+            asked = 1 if wanted == 1 else min(most, self._useful_sets)
             run.search_first(stage.app, size, asked, f"Size {size}")
         if run.complete and self._pick(self.proven, asked) < asked:
-            self._upper = size - 1
+            self._upper, self._useful_sets = size - 1, 2 * self._useful_sets
+        else:  # the first sets may all be copies of one group, and then more of them do not help
+            self._useful_sets = _SETS_PER_GROUP * max(1, len(self) - before)
         return len(self) - before
 
     def _pick(self, picked: list[Block], most: int | None) -> int:
