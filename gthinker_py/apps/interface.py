@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from ..arrays import text_array, to_arrow, to_numpy
 from ..cluster import app as engine
+from ..graph.graph import LoadedGraph
 from ..kernels.graph.cores import Order
 
 
@@ -25,7 +26,7 @@ class Vertices(NamedTuple):
     """
 
     order: Order  # with `core_numbers`, `degeneracy` and `start_of(degree)`
-    graph: Any
+    graph: LoadedGraph
 
     @property
     def labels(self) -> pa.Array:

@@ -2,7 +2,6 @@
 
 import io
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -72,7 +71,8 @@ def _activity(points: dict[str, Point]) -> Figure:
     figure = Figure((10, 3 * len(points)), layout="constrained")
     panels = figure.subplots(len(points), squeeze=False)[:, 0]
     for axes, (name, point) in zip(panels, points.items(), strict=True):
-        activity: Any = point.activity
+        activity = point.activity
+        assert activity is not None
         extent = 0, point.traced_seconds, len(activity) + 0.5, 0.5
         image = axes.imshow(
             activity, "viridis", aspect="auto", vmin=0, vmax=1, extent=extent, interpolation="none"

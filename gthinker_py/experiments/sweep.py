@@ -89,7 +89,7 @@ def writable_folder(location: Location) -> Path:
 
 
 def sweep(
-    graph: Any,
+    graph: object,
     gamma: Threshold | None = None,
     min_size: int | None = None,
     *,
@@ -194,7 +194,7 @@ def _phases(seconds: dict[str, float]) -> dict[str, Any]:
 
 
 class _Runner:
-    def __init__(self, graph: Any, problem: dict[str, Any], repeats: int, address: str | None) -> None:
+    def __init__(self, graph: object, problem: dict[str, Any], repeats: int, address: str | None) -> None:
         gammas = problem["gamma"], problem.get("gamma_out"), problem.get("gamma_in")
         directed = degrees_of(*gammas, bool(problem.get("directed"))).directed
         started = time.perf_counter()

@@ -1,7 +1,7 @@
 """The graph in memory."""
 
 import functools
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 import pyarrow as pa
@@ -10,6 +10,26 @@ from ..arrays import read_only, text_buffers, to_numpy
 from ..kernels.graph.csr import OUT
 from ..kernels.graph.labels import hash_integers, hash_texts, sum_hashes
 from .reading import Reading
+
+
+class LoadedGraph(Protocol):
+    """What the driver knows of a graph, whether it holds the edges or the vertex tables do."""
+
+    labels: pa.Array
+    directed: bool
+    reading: Reading
+
+    @property
+    def num_vertices(self) -> int: ...
+
+    @property
+    def num_edges(self) -> int: ...
+
+    @property
+    def fingerprint(self) -> str: ...
+
+    @property
+    def objects(self) -> dict[str, Any] | None: ...
 
 
 class Graph:

@@ -11,11 +11,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ..errors import InputError
+from .graph import LoadedGraph
 
 _COMPARED = 20_000  # labels on each side of the place where the unknown one would sort
 
 
-def vertices_of(graph: Any, nodes: Any) -> tuple[int, ...]:
+def vertices_of(graph: LoadedGraph, nodes: Any) -> tuple[int, ...]:
     """`nodes` is None, one of the caller's nodes, or several."""
     label_of = {node: label for label, node in (graph.objects or {}).items()}
     is_one = (

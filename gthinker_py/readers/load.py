@@ -3,7 +3,7 @@
 import itertools
 import os
 import unicodedata
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 from ..arrays import text_array, to_numpy
 from ..errors import InputError
 from ..graph.build import from_edges, with_both_arcs
-from ..graph.graph import Graph
+from ..graph.graph import Graph, LoadedGraph
 from ..graph.reading import Reading
 from ..locations import display_name
 from ..notices import inform, verbatim, warn
@@ -29,22 +29,8 @@ from .tables.parquet import PARQUET
 MAX_LABEL_BYTES = 1 << 16
 
 
-class LoadedGraph(Protocol):
-    """What the driver knows of a graph, whether it holds the edges or the vertex tables do."""
-
-    labels: pa.Array
-    directed: bool
-    reading: Reading
-
-    @property
-    def num_vertices(self) -> int: ...
-
-    @property
-    def num_edges(self) -> int: ...
-
-
 def read_graph(
-    graph: Any,
+    graph: object,
     *,
     directed: bool = False,
     format: str | None = None,

@@ -2,16 +2,20 @@
 
 import contextlib
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, TypeVar, cast
 
 import numpy as np
 
 from ..cluster.app import App
 from ..cluster.errors import ClusterError, Lost
+from ..cluster.transport.pools import Pool
 from ..graph import Graph
 from ..kernels.graph.cores import Order
 from ..kernels.graph.renumbering import induced
 from .reduction import Reduction, reduce_onto
+
+if TYPE_CHECKING:
+    from ..readers.partitioned.graph import PartitionedGraph
 
 Value = TypeVar("Value")
 
@@ -24,13 +28,14 @@ def _kind(app: App) -> tuple[type, bool, type]:
 class Provisioner:
     """`load` reads the graph onto the tables, or gives the one in this process."""
 
-    def __init__(self, pool: Any, load: Callable[[], Any]) -> None:
+    graph: "Graph | PartitionedGraph"
+
+    def __init__(self, pool: Pool, load: Callable[[], "Graph | PartitionedGraph"]) -> None:
         self._pool, self._load = pool, load
         self._loaded_on: int | None = None  # the pool's count of lost tables at the time
         self._served: Order | None = None
         self._trimmed = False
-        self._prepared: set[Any] = set()
-        self.graph: Any = None
+        self._prepared: set[tuple[type, bool, type]] = set()
         self._surviving(lambda: None)
 
     def reduce(self, reduction: Reduction) -> Order:
@@ -40,7 +45,7 @@ class Provisioner:
 
     def whole_lists(self, vertices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Some lists of a partitioned graph: their lengths, and their entries end to end."""
-        return self._surviving(lambda: self.graph.lists(vertices))
+        return self._surviving(lambda: cast("PartitionedGraph", self.graph).lists(vertices))
 
     def serve(self, order: Order, app: App) -> None:
         """Have the tables hold the graph of an order that may be from an earlier process. May raise Lost."""
@@ -70,7 +75,7 @@ class Provisioner:
         if (losses := self._pool.repair()) == self._loaded_on:
             return
         self._served, graph = None, self._load()
-        if self.graph is not None and graph.fingerprint != self.graph.fingerprint:
+        if self._loaded_on is not None and graph.fingerprint != self.graph.fingerprint:
             raise ClusterError("A vertex table was lost, and the graph's file has changed since it was read.")
         self.graph, self._loaded_on = graph, losses
 

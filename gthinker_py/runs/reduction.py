@@ -1,18 +1,22 @@
 """Cutting a graph down to what a search can use, and ordering it."""
 
 import functools
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import read_only
 from ..cluster.tables.lists import lists_of
+from ..cluster.transport.pools import Pool
 from ..graph import Graph
 from ..kernels.graph.cores import Core, Order, ordered_core
 from ..kernels.graph.renumbering import induced
 from ..kernels.graph.truss import without_weak_edges
 from ..kernels.search.subgraph import Reach
+
+if TYPE_CHECKING:
+    from ..readers.partitioned.graph import PartitionedGraph
 
 _PAYING_SHARE = 0.6
 
@@ -28,7 +32,7 @@ class Reduction(NamedTuple):
     removed: NDArray[np.bool_] | None = None  # the vertices that are in no wanted set
 
 
-def reduce_onto(pool: Any, graph: Any, reduction: Reduction) -> Order:
+def reduce_onto(pool: Pool, graph: "Graph | PartitionedGraph", reduction: Reduction) -> Order:
     """Leave the pool's tables holding the reduced graph. The order is empty if a required vertex fell."""
     if not isinstance(graph, Graph):
         order = _required_last(graph.order(reduction.min_degree, reduction.removed), reduction.required)
@@ -56,7 +60,7 @@ def load_reduction() -> None:
     )
 
 
-def h_index(graph: Any) -> int:
+def h_index(graph: "Graph | PartitionedGraph") -> int:
     """A bound on the degeneracy from the degrees alone, or 0 for a partitioned graph.
 
     Halving it until a core is left finds the densest part without peeling a large graph whole.

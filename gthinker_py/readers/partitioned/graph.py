@@ -2,10 +2,11 @@
 
 import dataclasses
 import os
-from typing import Any
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
+from ...cluster.transport.pools import Pool
 from ...graph.graph import label_hashes
 from ...kernels.graph.cores import Order
 from ...locations import display_name
@@ -18,10 +19,13 @@ from .distribution import is_table_of_edges, size_of, spread_rows
 from .numbering import number_across
 from .shuffle import build_lists
 
+if TYPE_CHECKING:  # Ray may be imported only once its environment is set
+    from ...cluster.transport.ray_pool import RayPool
+
 _WORTH_PARTITIONING = 32 << 20  # bytes; one process reads less than this in a second or two
 
 
-def suits_partitioning(source: Any, choices: Choices, forced: bool) -> bool:
+def suits_partitioning(source: object, choices: Choices, forced: bool) -> bool:
     if not isinstance(source, str | os.PathLike):
         return False
     source = os.fsdecode(source)
@@ -38,16 +42,17 @@ def suits_partitioning(source: Any, choices: Choices, forced: bool) -> bool:
 class PartitionedGraph:
     objects = None
 
-    def __init__(self, pool: Any, source: str | os.PathLike[str], choices: Choices, directed: bool) -> None:
-        self._pool, self.directed, source = pool, directed, os.fsdecode(source)
+    def __init__(self, pool: Pool, source: str | os.PathLike[str], choices: Choices, directed: bool) -> None:
+        self._pool = cast("RayPool", pool)  # only a run on Ray partitions its graph
+        self.directed, source = directed, os.fsdecode(source)
         parts = list_parts(source)
-        tally = spread_rows(pool, parts, choices)
+        tally = spread_rows(self._pool, parts, choices)
         with blaming(display_name(source)):
             marks, layout = tally.settle(), tally.layout
             assert layout
-            self.labels = number_across(pool, layout, marks)
+            self.labels = number_across(self._pool, layout, marks)
         self.num_vertices = len(self.labels)
-        built = build_lists(pool, label_hashes(self.labels), directed, layout.symmetric)
+        built = build_lists(self._pool, label_hashes(self.labels), directed, layout.symmetric)
         self.num_edges, self.fingerprint = built.edges, built.fingerprint
         repeats = tally.edges - built.loops - built.edges // (1 + (directed and layout.symmetric))
         reading = reading_of(tally, len(parts))

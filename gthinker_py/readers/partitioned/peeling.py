@@ -4,20 +4,26 @@ Each round removes every vertex of low degree at once and tells the owners of it
 close to a degeneracy order, and any order gives the same sets.
 """
 
+from __future__ import annotations
+
 import dataclasses
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ...cluster.tables.lists import AdjacencyLists, gather, joined
 from .shuffle import PartitionLists, by_owner
 
+if TYPE_CHECKING:  # Ray may be imported only once its environment is set
+    from ...cluster.transport.actors import TableActor
+    from ...cluster.transport.ray_pool import RayPool
+
 _SHARE_PER_ROUND = 0.15
 _MOST_STRIPPING_ROUNDS = 200  # a long path loses two vertices a round, and what is left only costs time
 _GONE = 2**31 - 1
 
 
-def peel(pool: Any, min_degree: int, gone: np.ndarray | None = None) -> tuple[np.ndarray, np.ndarray]:
+def peel(pool: RayPool, min_degree: int, gone: np.ndarray | None = None) -> tuple[np.ndarray, np.ndarray]:
     """The core's vertices in order, less those that are `gone`, and an ascending bound on their later neighbours."""
     answers = pool.on_tables(_begin)
     if gone is not None and gone.any():
@@ -43,7 +49,7 @@ def peel(pool: Any, min_degree: int, gone: np.ndarray | None = None) -> tuple[np
     return np.concatenate([none, *removed]), np.maximum.accumulate(np.concatenate([none, *degrees]))
 
 
-def arrange(pool: Any, vertices: np.ndarray, num_vertices: int) -> None:
+def arrange(pool: RayPool, vertices: np.ndarray, num_vertices: int) -> None:
     """Have the tables serve the subgraph of `vertices`, numbered in that order."""
     numbers = np.full(num_vertices, -1, np.int32)
     numbers[vertices] = np.arange(len(vertices), dtype=np.int32)
@@ -52,7 +58,7 @@ def arrange(pool: Any, vertices: np.ndarray, num_vertices: int) -> None:
     pool.on_tables(_serve)
 
 
-def fetch_lists(pool: Any, vertices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def fetch_lists(pool: RayPool, vertices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The lengths of some lists of the whole graph, and their entries end to end."""
     pieces = pool.on_tables(_own_lists, vertices)
     lists = joined(pieces[::-1])
@@ -62,11 +68,11 @@ def fetch_lists(pool: Any, vertices: np.ndarray) -> tuple[np.ndarray, np.ndarray
     return ordered.lengths, ordered.neighbors
 
 
-def _own_lists(table: Any, vertices: np.ndarray) -> AdjacencyLists:
+def _own_lists(table: TableActor, vertices: np.ndarray) -> AdjacencyLists:
     return table.state.lists(vertices[vertices % table.partitions == table.number] // table.partitions)
 
 
-def _doom(table: Any, gone: np.ndarray) -> None:
+def _doom(table: TableActor, gone: np.ndarray) -> None:
     table.state.work.degrees[gone[table.number :: table.partitions]] = -1
 
 
@@ -81,12 +87,12 @@ def _histogram(degrees: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return np.flatnonzero(counts), counts[counts > 0]
 
 
-def _begin(table: Any) -> tuple[np.ndarray, ...]:
+def _begin(table: TableActor) -> tuple[np.ndarray, ...]:
     table.state.work = _Peeling(np.diff(table.state.offsets).astype(np.int32))
     return _histogram(table.state.work.degrees)
 
 
-def _remove(table: Any, limit: int) -> list[np.ndarray]:
+def _remove(table: TableActor, limit: int) -> list[np.ndarray]:
     lists: PartitionLists = table.state
     degrees = lists.work.degrees
     rows = np.flatnonzero(degrees <= limit)
@@ -97,7 +103,7 @@ def _remove(table: Any, limit: int) -> list[np.ndarray]:
     return [np.concatenate(own) for own in zip(*pieces, strict=True)]
 
 
-def _decrement(table: Any, *pieces: np.ndarray) -> tuple[np.ndarray, ...]:
+def _decrement(table: TableActor, *pieces: np.ndarray) -> tuple[np.ndarray, ...]:
     degrees = table.state.work.degrees
     for rows in pieces:
         np.subtract.at(degrees, rows[degrees[rows] != _GONE], np.int32(1))
@@ -111,13 +117,13 @@ class _Move:
     received: list[AdjacencyLists] = dataclasses.field(default_factory=list)
 
 
-def _begin_move(table: Any, numbers: np.ndarray) -> int:
+def _begin_move(table: TableActor, numbers: np.ndarray) -> int:
     kept = np.flatnonzero(numbers[table.number :: table.partitions] >= 0)
     table.state.work = _Move(numbers, table.state.chunks(kept))
     return len(table.state.work.chunks)
 
 
-def _send_lists(table: Any) -> list[AdjacencyLists]:
+def _send_lists(table: TableActor) -> list[AdjacencyLists]:
     move: _Move = table.state.work
     old = table.state.lists(move.chunks.pop() if move.chunks else np.empty(0, np.int64))
     vertices, neighbors = move.numbers[old.vertices], move.numbers[old.neighbors]
@@ -133,10 +139,10 @@ def _send_lists(table: Any) -> list[AdjacencyLists]:
     return [gather(vertices[own], starts[own], lengths[own], *entries) for own in owned]
 
 
-def _take_lists(table: Any, *pieces: AdjacencyLists) -> None:
+def _take_lists(table: TableActor, *pieces: AdjacencyLists) -> None:
     table.state.work.received.append(joined(list(pieces)))
 
 
-def _serve(table: Any) -> None:
+def _serve(table: TableActor) -> None:
     received, table.state.work = table.state.work.received, None
     table.serve(joined(received))

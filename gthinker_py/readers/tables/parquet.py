@@ -1,7 +1,7 @@
 """Edges from a Parquet table."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pyarrow as pa
@@ -15,13 +15,16 @@ from ..options import Choices, as_weights
 from . import columns
 from .layout import Layout
 
+if TYPE_CHECKING:
+    from pyarrow.parquet import ParquetFile
+
 PARQUET = "Parquet"
 
 _BATCH_ROWS = 1 << 18
 _SAMPLE_ROWS = 200
 
 
-def open_parquet(stream: Stream) -> Any:
+def open_parquet(stream: Stream) -> "ParquetFile":
     from pyarrow.parquet import ParquetFile
 
     # The index is at the end, so a pipe or a compressed file has to be held in memory.
@@ -32,7 +35,7 @@ def open_parquet(stream: Stream) -> Any:
         raise InputError("the Parquet file is truncated or damaged.") from None
 
 
-def parquet_layout(file: Any, choices: Choices) -> Layout | None:
+def parquet_layout(file: "ParquetFile", choices: Choices) -> Layout | None:
     """Which columns are the endpoints, or None if there are no rows."""
     sample = next(file.iter_batches(_SAMPLE_ROWS, use_threads=False), None)
     if sample is None:
@@ -65,7 +68,7 @@ def _sample_texts(name: str, values: Any) -> list[str]:
         return ["?"] * len(values)
 
 
-def parquet_edges(file: Any, layout: Layout) -> Iterator[tuple[Edges, int]]:
+def parquet_edges(file: "ParquetFile", layout: Layout) -> Iterator[tuple[Edges, int]]:
     """Batches of edges, each with the number of rows that the threshold dropped."""
     first_row, weighed = 1, [] if layout.weight is None else [layout.header[layout.weight]]
     for batch in file.iter_batches(_BATCH_ROWS, columns=[*layout.columns, *weighed], use_threads=False):

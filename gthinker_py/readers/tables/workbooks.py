@@ -7,13 +7,13 @@ import itertools
 import re
 import warnings
 import zipfile
-from typing import Any
+from typing import IO, Any
 
 from ...errors import InputError
 from ...notices import warn
 
 
-def sheet_text(file: Any, sheet: str | None) -> tuple[bytes, str]:
+def sheet_text(file: IO[bytes], sheet: str | None) -> tuple[bytes, str]:
     """The text, with a line per row, and the sheet's name."""
     import openpyxl
 

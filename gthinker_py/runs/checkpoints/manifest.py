@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ...errors import InputError
-from ...graph import Graph
+from ...graph.graph import Graph, LoadedGraph
 from ...graph.lookup import vertices_of
 from ...locations import is_uri
 from ...results.part_folder import names_a_folder
@@ -25,7 +25,7 @@ class Call(NamedTuple):
     outputs: dict[str, Any] | None = None  # the keywords besides `output` that name a file to write
 
 
-def lasting_location(source: Any) -> str | None:
+def lasting_location(source: object) -> str | None:
     """Where a later process finds the same thing, without any password. None for an object or a pipe."""
     if not isinstance(source, str | bytes | os.PathLike):
         return None
@@ -38,7 +38,12 @@ def lasting_location(source: Any) -> str | None:
 
 
 def claim(
-    folder: RunFolder, call: Call, source: Any, graph: Any, options: dict[str, Any], read_with: dict[str, Any]
+    folder: RunFolder,
+    call: Call,
+    source: object,
+    graph: LoadedGraph | None,
+    options: dict[str, Any],
+    read_with: dict[str, Any],
 ) -> None:
     """Call it before the graph is read, with None, and after. So a run that dies early can be resumed too."""
     location, stored = lasting_location(source), folder.manifest
@@ -76,6 +81,7 @@ def claim(
     if graph is not None:
         facts["fingerprint"] = graph.fingerprint
         if facts.get("graph", stored.get("graph")) is None and not _copy_of_graph(folder.path):
+            assert isinstance(graph, Graph)
             folder.write(_GRAPH_COPY, parts.encoded(parts.of_graph(graph), 0)[0])
     elif stored.get("fingerprint"):
         facts = {}  # until the graph is known to be the same
@@ -90,7 +96,7 @@ def app_of(folder: Path) -> bytes:
     raise InputError(f"{folder / _APP} is missing or damaged. Repeat the first command to go on.")
 
 
-def source_of(folder: Path, manifest: dict[str, Any]) -> Any:
+def source_of(folder: Path, manifest: dict[str, Any]) -> str | Graph:
     if source := manifest["graph"] or _copy_of_graph(folder):
         return source
     raise InputError(f"{folder / _GRAPH_COPY} is missing or damaged. Give the graph again, with --graph.")

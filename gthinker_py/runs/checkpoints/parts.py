@@ -45,7 +45,7 @@ def read_part(path: Path, seed: int) -> tuple[Part, int] | None:
     return Part(head, blobs), checksum
 
 
-def _arrow_blob(batches: list[pa.RecordBatch]) -> Any:
+def _arrow_blob(batches: list[pa.RecordBatch]) -> pa.Buffer:
     sink = pa.BufferOutputStream()
     with pa.ipc.new_stream(sink, batches[0].schema) as writer:
         for rows in batches:
@@ -53,15 +53,15 @@ def _arrow_blob(batches: list[pa.RecordBatch]) -> Any:
     return sink.getvalue()
 
 
-def _batches(blob: Any) -> list[pa.RecordBatch]:
+def _batches(blob: memoryview) -> list[pa.RecordBatch]:
     return list(pa.ipc.open_stream(pa.py_buffer(bytes(blob))))  # the copy is aligned
 
 
-def _array_blob(values: np.ndarray, kind: str) -> Any:
+def _array_blob(values: np.ndarray, kind: str) -> memoryview:
     return np.ascontiguousarray(values, kind).view(np.uint8).data
 
 
-def _array(blob: Any, kind: str) -> np.ndarray:
+def _array(blob: memoryview, kind: str) -> np.ndarray:
     return np.frombuffer(blob, kind).copy()
 
 
