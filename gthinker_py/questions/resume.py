@@ -6,6 +6,7 @@ from typing import Any, Unpack
 
 from ..errors import InputError
 from ..graph import Graph
+from ..notices import verbatim
 from ..results.destination import Location
 from ..runs.checkpoints.folder import folder_path, read_manifest
 from ..runs.checkpoints.manifest import app_of, source_of
@@ -56,7 +57,7 @@ def resume(
     """
     path = folder_path(folder)
     if not (manifest := read_manifest(path)):
-        raise InputError(f"{path} holds no run. Start one with --run-dir.")
+        raise InputError(f"{verbatim(path)} holds no run. Start one with --run-dir.")
     graph = source_of(path, manifest) if graph is None else graph
     kept = {name: manifest[name] for name in ("output", "vertices", "memory") if manifest.get(name)}
     reading = {} if isinstance(graph, Graph) else manifest["read_with"]

@@ -11,6 +11,7 @@ from typing import Any
 
 from ...errors import InputError
 from ...locations import resolve
+from ...notices import verbatim
 
 FORMAT_VERSION = 2  # a folder keeps the version that it was begun with
 _MANIFESTS = ("run.json", "run.copy.json")
@@ -57,14 +58,18 @@ def read_manifest(folder: Path) -> dict[str, Any] | None:
         except (OSError, ValueError, TypeError, KeyError):
             continue
         if version > FORMAT_VERSION:
-            raise InputError(f"{folder}: its format version is {version}. Upgrade gthinker-py to resume it.")
+            raise InputError(
+                f"{verbatim(folder)}: its format version is {version}. Upgrade gthinker-py to resume it."
+            )
         if checksum != _checksum(manifest):
             raise InputError(
-                f"{path} was changed, and a run keeps its parameters. Start anew in another folder."
+                f"{verbatim(path)} was changed, and a run keeps its parameters. Start anew in another folder."
             )
         return manifest
     if present:
-        raise InputError(f"{present[0]} is damaged, or is not of a gthinker run. Use another folder.")
+        raise InputError(
+            f"{verbatim(present[0])} is damaged, or is not of a gthinker run. Use another folder."
+        )
     return None
 
 
@@ -77,7 +82,7 @@ class RunFolder:
             self.path.mkdir(parents=True, exist_ok=True)
             self._lock = (self.path / "run.lock").open("ab")
         except OSError as error:
-            raise InputError(f"{self.path}: cannot be a run folder ({error.strerror}).") from None
+            raise InputError(f"{verbatim(self.path)}: cannot be a run folder ({error.strerror}).") from None
         try:
             self._take_lock()
             self.manifest = read_manifest(self.path) or {}
@@ -95,8 +100,8 @@ class RunFolder:
                 if asked.get(name) != stored.get(name):
                     was, now = (str(each.get(name, "not given"))[:60] for each in (stored, asked))
                     raise InputError(
-                        f"{self.path} holds a run with other parameters: {name.replace('_', '-')} was {was} "
-                        f"and is {now}. Use another folder."
+                        f"{verbatim(self.path)} holds a run with other parameters: {name.replace('_', '-')} "
+                        f"was {verbatim(was)} and is {verbatim(now)}. Use another folder."
                     )
         else:
             self.manifest = {"format_version": FORMAT_VERSION, "id": secrets.token_hex(8)}
@@ -131,6 +136,8 @@ class RunFolder:
 
                 fcntl.flock(self._lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except (BlockingIOError, PermissionError):
-            raise InputError(f"{self.path} is in use by another run.") from None
+            raise InputError(f"{verbatim(self.path)} is in use by another run.") from None
         except OSError as error:
-            raise InputError(f"{self.path}: its storage has no file locks ({error.strerror}).") from None
+            raise InputError(
+                f"{verbatim(self.path)}: its storage has no file locks ({error.strerror})."
+            ) from None

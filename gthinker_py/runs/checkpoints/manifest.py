@@ -9,6 +9,7 @@ from ...errors import InputError
 from ...graph.graph import Graph, LoadedGraph
 from ...graph.lookup import vertices_of
 from ...locations import is_uri
+from ...notices import verbatim
 from ...results.part_folder import names_a_folder
 from . import parts
 from .folder import RunFolder
@@ -68,7 +69,7 @@ def claim(
         arguments["seeds"] = list(map(labels, arguments["seeds"]))
     if graph is not None and stored.get("fingerprint", graph.fingerprint) != graph.fingerprint:
         raise InputError(
-            f"The graph has changed since the run in {folder.path} began: its labels or edges differ. "
+            f"The graph has changed since the run in {verbatim(folder.path)} began: its labels or edges differ. "
             "Restore it, or start anew in another folder."
         )
     output = lasting_location(options.get("output"))
@@ -93,13 +94,15 @@ def claim(
 def app_of(folder: Path) -> bytes:
     if stored := parts.read_part(folder / _APP, 0):
         return bytes(stored[0].blobs[0])
-    raise InputError(f"{folder / _APP} is missing or damaged. Repeat the first command to go on.")
+    raise InputError(f"{verbatim(folder / _APP)} is missing or damaged. Repeat the first command to go on.")
 
 
 def source_of(folder: Path, manifest: dict[str, Any]) -> str | Graph:
     if source := manifest["graph"] or _copy_of_graph(folder):
         return source
-    raise InputError(f"{folder / _GRAPH_COPY} is missing or damaged. Give the graph again, with --graph.")
+    raise InputError(
+        f"{verbatim(folder / _GRAPH_COPY)} is missing or damaged. Give the graph again, with --graph."
+    )
 
 
 def _copy_of_graph(folder: Path) -> Graph | None:
