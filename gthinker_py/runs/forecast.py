@@ -10,8 +10,8 @@ from ..notices import inform, spell, verbatim
 from .costs import Costs
 from .estimate import Estimator
 
-_FIRST_SECONDS = 2  # a shorter listing is over before an estimate could help
-_EARLY_SHARE, _LATE_SHARE, _EARLY_PASSES = 0.2, 0.02, 2  # of the time, for estimating
+_FIRST_SECONDS = 3  # a shorter listing is over before an estimate could help
+_EARLY_SHARE, _LATE_SHARE, _EARLY_PASSES = 0.1, 0.02, 2  # of the time, for estimating
 _LONGEST_SLICE = 0.1
 _WORTH_TELLING_SECONDS = 10
 _FIRST_WARNING_BYTES = 256 << 20

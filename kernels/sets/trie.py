@@ -5,7 +5,8 @@ of them with few vertices in all becomes a set-trie with eight children to a nod
 those vertices, and an inner node is the union of its subtree. A query enters a node only if the union holds it.
 
 Queries that follow each other are alike too, so up to 64 walk together, with a bit for each. They try only the
-tries that hold their rarest common vertex, and whose signature holds all their common vertices.
+tries that hold their rarest common vertex, and whose signature holds all their common vertices. They begin at the
+trie that held the queries before them.
 """
 
 from typing import NamedTuple
@@ -194,11 +195,19 @@ def _held_by_trie(forest: Forest, number: int, walk: _Walk, distinct: int, queri
     return queries & ~left
 
 
+@inline
+def _first_from(tries: NDArray, low: int, high: int, number: int) -> int:
+    while low < high:
+        middle = (low + high) >> 1
+        low, high = (middle + 1, high) if tries[middle] < number else (low, middle)
+    return low
+
+
 @entry
 def _mark_inside(
     block: NDArray, size: int, forest: Forest, postings: Postings, walk: _Walk, inside: NDArray
 ) -> None:
-    first = 0
+    first = last_hit = 0
     while first < len(inside):
         count, distinct = _gather_queries(block, size, first, walk)
         everyone = left = ~(-2 << count - 1)
@@ -211,13 +220,17 @@ def _mark_inside(
                 add(at(walk.signature, 0), _signature_bit(vertex))
                 if postings.offsets[vertex + 1] - postings.offsets[vertex] < end - start:
                     start, end = postings.offsets[vertex], postings.offsets[vertex + 1]
-        while start < end and left:
-            number, absent, start = postings.tries[start], 0, start + 1
+        turn, nearest = 0, _first_from(postings.tries, start, end, last_hit)
+        while turn < end - start and left:
+            number, absent = postings.tries[start + (nearest - start + turn) % (end - start)], 0
+            turn += 1
             signature = at(forest.tries, number * TRIE_LENGTH + _SIGNATURE)
             for word in range(_SIGNATURE_WORDS):
                 absent |= at(walk.signature, 0)[word] & ~signature[word]
             if not absent:
-                left &= ~_held_by_trie(forest, number, walk, distinct, left)
+                held = _held_by_trie(forest, number, walk, distinct, left)
+                last_hit = number if held and left == everyone else last_hit
+                left &= ~held
         for query in range(count):
             inside[first + query] = not left >> query & 1
         for place in range(distinct):

@@ -44,14 +44,14 @@ def _joined(blocks: list[Block]) -> Block:
 
 
 class SetStore:
-    """It uses about `memory` bytes: a third for runs that stay in memory, and the rest for sorting."""
+    """It uses about `memory` bytes: what sorting leaves, and at least a third, is for runs that stay in memory."""
 
     def __init__(self, memory: int, threads: int) -> None:
         self._threads, self._background = threads, Background(threads)
-        self.spill = SpillFile(memory // 3)
         # Sorting holds three copies of a run, and writing about six of a range.
         self._run_bytes = min(memory // (2 + 4 * threads), _LARGEST_RUN)
         self._range_bytes = max(memory // (8 * (threads + 1)), _SMALLEST_PAGE)
+        self.spill = SpillFile(max(memory // 3, memory - (1 + 3 * threads) * self._run_bytes))
         self._page_bytes = min(max(2 * self._range_bytes // _WANTED_RUNS, _SMALLEST_PAGE), _LARGEST_PAGE)
         self._fresh: dict[int, list[Block]] = defaultdict(list)
         self._fresh_bytes: Counter[int] = Counter()
