@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import os
 import random
 from fractions import Fraction
 
@@ -24,7 +25,7 @@ def graph_of(n, edges, directed=False):
 
 def cases(seed, count, largest=11, directed=False):
     """Yields (rng, n, edges, graph)."""
-    for number in range(count):
+    for number in range(count // 5 + 1 if "NUMBA_BOUNDSCHECK" in os.environ else count):  # that build is slow
         rng = random.Random(f"{seed} {number}")
         n = rng.randint(1, largest)
         edges = random_edges(rng, n, directed)

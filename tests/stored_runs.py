@@ -50,3 +50,9 @@ CALLS = {
     "match": lambda **more: gt.run(gt.Match(nx.complete_graph(6)), PLAIN, **more),
     "vertex-app": lambda **more: gt.run(Wedges, PLAIN, **more),
 }
+CALLS_SINCE_VERSION_2 = {
+    "groups": lambda **more: gt.groups(graph(70, 55), 0.75, **more),
+    "count": lambda **more: gt.count(PLAIN, 0.7, 14, **more),
+    "one-layer": lambda **more: gt.mine(graph(40, 70), 1, 7, **more),
+    "maximum-pseudo": lambda **more: gt.maximum(PLAIN, density=0.88, **more),
+}

@@ -104,6 +104,13 @@ def test_each_rule_of_quickplus_prunes(rule):
     assert nodes[0] < nodes[1]
 
 
+def test_each_branching_searches_a_tree_of_its_own():
+    graph = graph_of(40, list(nx.gnp_random_graph(40, 0.5, seed=1).edges))
+    results = [gt.mine(graph, 0.8, 8, algorithm="fastqc", branching=name, threads=1) for name in BRANCHINGS]
+    assert len(results[0]) and all(list(result) == list(results[0]) for result in results)
+    assert len({result.workers[0]["search_nodes"] for result in results}) == len(BRANCHINGS)
+
+
 def test_directed_columns():
     edges = list(nx.gnp_random_graph(9, 0.7, seed=1, directed=True).edges)
     rows = gt.mine(graph_of(9, edges, True), 0.5, 3, directed=True).to_arrow().to_pylist()

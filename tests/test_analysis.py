@@ -85,7 +85,7 @@ def test_verify_passes_true_groups():
     assert verdict and verdict.groups and not verdict.notices and "largest" in verdict.not_proven
     verdict = gt.verify(network, with_groups(network, [[0, 1, 2, 3]], unproven={0}))
     assert verdict and "not proven" in verdict.notices[0]
-    verdict = gt.verify(network, with_groups(network, groups[1:], complete=False, covered=8))
+    verdict = gt.verify(network, with_groups(network, groups[1:], complete=False, sliced=True))
     assert verdict and "can take 4" in verdict.notices[0]
 
 

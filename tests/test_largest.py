@@ -1,5 +1,7 @@
 """maximum, --top and expand."""
 
+import itertools
+
 import networkx as nx
 import pytest
 from conftest import write_edges
@@ -91,3 +93,30 @@ def test_the_figures_of_a_set_from_the_greedy_start_are_true(directed):
     for seed in range(40):
         network = nx.gnp_random_graph(40, 0.4, seed=seed, directed=directed)
         assert gt.verify(network, gt.maximum(network, 0.5, directed=directed))
+
+
+def test_the_top_is_found_among_countless_ties():
+    """Vertex 200 fits with its 100 neighbours and any 25 of the other 100: about 10^23 sets of one size."""
+    network = nx.complete_graph(200)
+    network.add_edges_from((200, vertex) for vertex in range(100, 200))
+    others = itertools.islice(itertools.combinations(range(100), 25), 49)
+    expected = [list(range(200)), *([*each, *range(100, 201)] for each in others)]
+    for threads in (1, 3):
+        assert list(gt.mine(network, 0.8, top=50, threads=threads, time_limit=60)) == expected
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_top_is_the_head_of_the_listing(seed):
+    network = nx.gnp_random_graph(70, 0.55 if seed > 3 else 0.45, seed=seed, directed=seed > 3)
+    whole = list(gt.mine(network, 0.7, 10 if seed < 4 else 8, directed=seed > 3))
+    assert len(whole) > 300
+    for top in (1, 7, 300):
+        assert list(gt.mine(network, 0.7, top=top, directed=seed > 3, split_time=0.001)) == whole[:top]
+
+
+def test_the_maximum_pseudo_clique_equals_exhaustive_search():
+    for rng, n, edges, graph in cases("densest", 150):
+        subsets, density = Subsets(n, edges), rng.choice(["0.4", "0.6", "0.8", "0.9", "1"])
+        result = gt.maximum(graph, density=density)
+        assert result.complete and len(result) == 1
+        assert result.largest == subsets.sizes[subsets.pseudo_cliques(density)].max()

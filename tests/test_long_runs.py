@@ -21,6 +21,8 @@ PROBLEMS = {
     "mine": lambda **more: gt.mine(GRAPH, 0.75, 13, **more),
     "top": lambda **more: gt.mine(GRAPH, 0.75, top=50, containing=iter([3]), **more),
     "directed": lambda **more: gt.mine(GRAPH, 0.8, 9, directed=True, algorithm="quickplus", **more),
+    "in turn": lambda **more: gt.mine(GRAPH, 0.8, 8, **more),
+    "groups": lambda **more: gt.groups(GRAPH, 0.7, **more),
     "pseudo": lambda **more: gt.pseudo_cliques(GRAPH, 0.9, 10, **more),
     "expand": lambda **more: gt.expand(GRAPH, 0.7, 0.9, 6, 5, **more),
     "seeds": lambda **more: gt.expand(GRAPH, 0.7, seeds=[[1, 2], [5]], top=5, **more),

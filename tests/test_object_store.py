@@ -41,6 +41,14 @@ def test_reads_from_and_writes_to_s3(store, gthinker):
     assert "cannot be written" in gthinker(*problem, "-o", "s3://absent/sets.parquet", code=2).stderr
 
 
+def test_a_folder_of_parts_on_s3(store):
+    for min_size in (3, 4):  # the second replaces the first
+        gt.mine("example:karate", 1, min_size, output="s3://data/sets/")
+        stored = gt.read_result("s3://data/sets")
+        assert stored.complete and sorted(stored) == sorted(gt.mine("example:karate", 1, min_size))
+    assert not store.get_file_info(fs.FileSelector("data/sets.partial", allow_not_found=True))
+
+
 def test_a_dead_writers_draft_is_removed_and_a_folder_of_sets_is_read_whole(store):
     script = "from gthinker_py.results.drafts import draft_beside; print(draft_beside('data/sets/a.txt'))"
     dead = subprocess.check_output([sys.executable, "-c", script], text=True).strip()

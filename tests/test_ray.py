@@ -82,6 +82,28 @@ def test_three_nodes_under_pressure(cluster, gthinker, lopsided, tmp_path):
         assert totals[name] > 0, name
 
 
+def test_groups_counts_and_folders_equal_one_process(cluster, tmp_path):
+    write_edges(tmp_path / "town.txt", nx.relaxed_caveman_graph(25, 9, 0.25, seed=2).edges)
+    write_edges(tmp_path / "dense.txt", nx.gnp_random_graph(90, 0.5, seed=3).edges)
+    script = """
+import sys, ray, gthinker_py as gt
+from pathlib import Path
+from gthinker_py.questions import listing
+listing._EARLY_SHARE, listing._EARLY_SECONDS = 0, 1000
+ray.init(sys.argv[1])
+groups, sets = gt.groups("town.txt", 0.7, vertices="one.csv"), gt.mine("dense.txt", 0.8, 9)
+for partitioned in (False, True):
+    options = {"workers": 2, "partitioned": partitioned, "split_time": 0.01}
+    ours = gt.groups("town.txt", 0.7, vertices="two.csv", **options)
+    assert ours.to_arrow().equals(groups.to_arrow(), check_metadata=True)
+    assert Path("one.csv").read_text() == Path("two.csv").read_text()
+    assert gt.count("dense.txt", 0.8, 9, **options).total == len(sets)
+    assert sorted(gt.mine("dense.txt", 0.8, 9, output="sets/", **options)) == sorted(sets)
+    assert list(gt.mine("dense.txt", 0.8, top=70, **options)) == list(sets.head(70))
+"""
+    in_python(script, cluster.env, tmp_path, cluster.address)
+
+
 def test_partitioned_reading_equals_one_process(cluster, tmp_path):
     rng = random.Random(5)
     edges = [(rng.randrange(90), rng.randrange(90)) for _ in range(1200)] + [

@@ -11,12 +11,14 @@ from pathlib import Path
 import networkx as nx
 import numpy as np
 import pytest
-from stored_runs import CALLS
+from stored_runs import CALLS, CALLS_SINCE_VERSION_2
 from surface import returned_objects, surface
 
 import gthinker_py as gt
 
-VERSIONS = sorted((Path(__file__).parent / "stored").iterdir())
+FIRST, SECOND = (Path(__file__).parent / "stored" / f"version-{number}" for number in (1, 2))
+VERSIONS = [FIRST]  # those that hold a whole release's names and pickles
+RUNS = [(FIRST, name) for name in CALLS] + [(SECOND, name) for name in CALLS | CALLS_SINCE_VERSION_2]
 GRAPH = nx.relabel_nodes(nx.circulant_graph(40, [1, 2, 3, 5, 8, 13]), "v{}".format)
 
 
@@ -39,6 +41,8 @@ def test_a_stored_run_goes_on_where_it_stopped(stored, tmp_path, caplog):
 
 def answer(result):
     """An app's rows come in no order, and any largest set will do for a maximum."""
+    if isinstance(result, gt.Counts):
+        return result
     if result.metadata["problem"].startswith("maximum"):
         return result.largest, result.upper_bound
     if result.parameters.get("app") == "MaximumClique":
@@ -46,8 +50,14 @@ def answer(result):
     return result.value, sorted(map(repr, result)) if isinstance(result, gt.AppResult) else list(result)
 
 
-@pytest.mark.parametrize("name", CALLS)
-@pytest.mark.parametrize("stored", VERSIONS, ids=lambda path: path.name)
+def test_stored_groups_and_a_stored_folder_open_whole():
+    groups, expected = gt.read_result(SECOND / "groups.parquet"), gt.groups(GRAPH, 0.6)
+    assert groups.complete and groups.to_arrow().equals(expected.to_arrow())
+    folder = gt.read_result(SECOND / "sets")
+    assert folder.complete and sorted(folder) == sorted(gt.mine(GRAPH, 0.6, 8))
+
+
+@pytest.mark.parametrize(("stored", "name"), RUNS, ids=lambda each: getattr(each, "name", each))
 def test_every_problem_and_app_resumes(stored, name, tmp_path, caplog):
     """Each was stopped in mid-search, with open tasks, and with sets or an aggregate in hand."""
     with zipfile.ZipFile(stored / "runs.zip") as runs:
@@ -58,7 +68,7 @@ def test_every_problem_and_app_resumes(stored, name, tmp_path, caplog):
     assert not caplog.text
     assert len(parts) > 1 and all(path.read_bytes() == kept for path, kept in parts.items())
     assert result.complete and result.workers and len(result)
-    assert answer(result) == answer(CALLS[name]())
+    assert answer(result) == answer((CALLS | CALLS_SINCE_VERSION_2)[name]())
 
 
 def differences(old, new, where):

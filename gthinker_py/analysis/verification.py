@@ -205,9 +205,8 @@ def _check_groups(result: Result, definition: _Definition, labels: list[Label], 
     row_of: dict[int, int] = {}  # of each vertex that an earlier group took
     parameters, last_size, unproven = result.parameters, math.inf, False
     # In a slice, a vertex that looks free may belong to a group that was cut away.
-    covered = sum(len(members or ()) for rows in result.batches() for members in rows["vertices"].to_pylist())
     ordered = result.metadata.get("ordered", True)  # false once it has been reversed
-    is_slice = not ordered or (not result.complete and covered < result.metadata.get("covered", 0))
+    is_slice = not ordered or result.metadata.get("sliced", False)
     for number, row, members in _known_rows(result, labels, verdict):
         faults = list(_row_faults(row, members, definition, parameters))
         if shared := [vertex for vertex in sorted(members) if vertex in row_of]:

@@ -21,7 +21,7 @@ def program() -> None:
 
     \b
     Example:
-      gthinker mine example:les-miserables --gamma 0.8 --min-size 8 -o sets.parquet
+      gthinker groups example:les-miserables -o groups.parquet
     """
 
 

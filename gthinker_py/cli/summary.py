@@ -119,7 +119,7 @@ def _describe_groups(result: "Groups", seconds: dict[str, float], arguments: dic
         say(
             "Add -o groups.parquet to save the groups, and --vertices vertices.csv for a table with a row per vertex."
         )
-    graph, output = arguments.get("graph"), result.output or ""
+    graph, output = arguments.get("graph") or result.metadata["graph"].get("location"), result.output or ""
     if len(result) and graph and graph != "-" and output.endswith(".parquet"):
         say(f"To see them: {command_for('report', graph, {}, f'./{output}' if output[0] == '-' else output)}")
 

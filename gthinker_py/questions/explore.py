@@ -27,7 +27,8 @@ GAMMAS = ("1", "0.9", "0.8", "0.7", "0.6", "0.5")
 _SMALLEST_SIZE = 3
 _USUAL_SECONDS = 10
 _SPENT = 0.8  # of the budget; the rest is for starting and stopping
-_FOR_GROUPS, _FOR_PROOFS = 0.65, 0.7  # of the budget, and of the time for one γ's groups
+_FOR_GROUPS = 0.65  # of the budget
+_FOR_PROOFS, _FOR_QUICK_GROUPS = 0.6, 0.8  # of one γ's time; an excess comes out of the time for counts
 _TOO_FEW, _TOO_MANY = 10, 2000  # sets, for a first look
 _OVERSHOOT = 3  # a size is counted to its end unless it has this many times --max-results
 _GOOD_COVERAGE = 0.6  # of the best
@@ -161,7 +162,7 @@ def _find_groups(table: Exploration, gamma: str, solver: ShrinkingSolver) -> Non
     run.limits.seconds *= _FOR_PROOFS
     packing.prove(everything)
     if not run.complete and not run.interrupted:
-        with run.overtime(seconds * (1 - _FOR_PROOFS)):
+        with run.overtime(seconds * _FOR_QUICK_GROUPS):
             packing.fill_up(everything)
     covered = sum(members_of(block).size for block in packing.blocks())
     table.groups[gamma] = GroupFigures(

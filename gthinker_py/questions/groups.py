@@ -220,9 +220,11 @@ def _saved(
         proven = to_arrow(np.arange(count) < sum(map(len, packing.proven)))
         columns = [*rows.columns, labeller.lists(links.fringe_offsets, links.fringe), proven]
         batches.append(pa.RecordBatch.from_arrays(columns, schema=schema))
+    earlier = run.destination.name if run.destination and run.destination.size() else None
     result = save(Groups, schema, iter(batches), run.destination, 1 << 62)
     if table:
-        if not run.complete and table.size():  # a table cannot say that it is incomplete
+        # A table cannot say that it is incomplete, so it replaces another only if its groups do.
+        if not run.complete and table.size() and not (earlier and earlier == result.output):
             table.mark_name("partial")
         write_table(vertex_table(links, run.graph.labels), table)
         result.vertex_output = table.name

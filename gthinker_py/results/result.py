@@ -17,7 +17,7 @@ from ..locations import display_name, resolve
 from ..readers.files import blaming
 from .destination import Destination, Location
 from .drawing import draw
-from .part_folder import Folder, PartReader
+from .part_folder import Folder, PartReader, names_a_folder
 from .schema import metadata_of, open_parquet, with_metadata
 from .source_graph import graph_of, places_in
 from .text_formats import html_table
@@ -42,9 +42,6 @@ class Rows:
         self._rows = rows
         self._schema = rows.schema_arrow if isinstance(rows, pq.ParquetFile) else rows.schema
         self.metadata = metadata_of(self._schema)
-        # Another tool may have kept the metadata and not all rows.
-        if self.metadata.get("rows", len(self)) != len(self):
-            self._mark_as_part()
         self.seconds: dict[str, float] = {}
         self.workers: list[dict[str, Any]] = []
         self.spans: list[tuple[int, Span]] = []  # with `trace=True`, each task's worker and timing
@@ -54,6 +51,9 @@ class Rows:
         self.graph: Graph | None = None  # that was mined, if this process held it
         self.output: str | None = None
         self.objects: dict[str, Any] | None = None  # the caller's node behind each stored label
+        # Another tool may have kept the metadata and not all rows.
+        if self.metadata.get("rows", len(self)) != len(self):
+            self._mark_as_part()
 
     @property
     def complete(self) -> bool:
@@ -119,6 +119,8 @@ class Rows:
 
     def write(self, path: Location) -> None:
         """Save in the format that the extension names. The file appears whole or not at all."""
+        if names_a_folder(path):
+            raise InputError("A result is written as one file. For a folder of parts, give mine an output.")
         destination = Destination(path)
         write = writer_for(destination)
         with destination.writing() as file:
@@ -221,6 +223,10 @@ class Groups(Result):
     """
 
     vertex_output: str | None = None  # where the vertex table was saved
+
+    def _mark_as_part(self) -> None:
+        super()._mark_as_part()
+        self._amend(covered=self.covered, sliced=True)
 
     @property
     def covered(self) -> int:

@@ -47,6 +47,7 @@ class SavingCosts:
         for write in dict.fromkeys(
             [write_parquet, writer_for(destination) if destination else write_parquet]
         ):
+            write(io.BytesIO(), schema, [labeller.rows(block[:1], schema)])  # the first call loads code
             started, file = time.thread_time(), io.BytesIO()  # the search goes on, and takes the cores
             write(file, schema, [labeller.rows(block, schema)])
             seconds += (time.thread_time() - started) * (_MERGING / threads if write is write_parquet else 1)

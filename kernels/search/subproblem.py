@@ -47,7 +47,8 @@ class Subproblem(NamedTuple):
         frame[HEAD : HEAD + 2 * words] = bits.view("i8")
         matrix = np.zeros(level_cells(words, 1 + directed), np.int64).reshape(1 + directed, words, -1)
         for side, (rows, bits) in zip(matrix, ((sources, targets), (targets, sources)), strict=False):
-            np.bitwise_or.at(side, (bits >> 6, rows), np.int64(1) << (bits & 63))
+            # No arc comes twice, so a sum will do, and NumPy has a quick loop for that in one dimension.
+            np.add.at(side.reshape(-1), (bits >> 6) * side.shape[1] + rows, np.int64(1) << (bits & 63))
         padded = np.resize(ids, 64 * words).astype(np.int32)
         return cls((words,), frame.tobytes(), matrix.tobytes(), padded.tobytes(), len(ids) - members)
 

@@ -36,27 +36,35 @@ class Expansion(LayerSearch):
 
     def spawn(self, roots: NDArray[np.int32], context: Context) -> None:
         for seed in (self.seeds[number] for number in roots):
-            context.add_task(_Ball(len(seed), seed, 0), pull=seed)
+            if seed.min() >= self.first_root:  # an earlier vertex is outside the core that the sets lie in
+                context.add_task(_Ball(len(seed), seed, 0), pull=seed)
 
     def compute(self, state: Any, frontier: Frontier, context: Context) -> None:
         if not isinstance(state, _Ball):
             super().compute(state, frontier, context)
             return
         lists = lists_of(state.vertices, frontier.rows[state.vertices] - 1, *frontier[1:])
-        near, counts = np.unique(lists.neighbors[: lists.lengths[: state.members].sum()], return_counts=True)
         # A seed larger than k leaves no room for a vertex that touches none of it.
         touched = state.members + 1 - min(self.layers[-1].plexes)
         if state.hops < (1 if touched > 0 else self.reach.hops):
-            new = np.setdiff1d(near[counts >= touched] if touched > 0 else lists.neighbors, state.vertices)
-            vertices = np.concatenate([state.vertices, new])
-            context.add_task(_Ball(state.members, vertices, state.hops + 1), pull=vertices)
+            links = np.zeros(len(frontier.rows), np.int64)
+            np.add.at(links, lists.neighbors, 1)
+            links[state.vertices] = len(links)
+            near = links.take(lists.neighbors)
+            fits = (near >= touched) & (lists.neighbors >= self.first_root)
+            ends = np.cumsum(lists.lengths[: state.members])
+            if np.diff(np.flatnonzero(fits).searchsorted(ends), prepend=0).min() >= self.reach.min_degree:
+                new = np.unique(lists.neighbors[fits & (near < len(links))])
+                vertices = np.concatenate([state.vertices, new])
+                context.add_task(_Ball(state.members, vertices, state.hops + 1), pull=vertices)
             return
-        order = np.argsort(state.vertices)
-        targets = order[state.vertices[order].searchsorted(lists.neighbors).clip(max=len(order) - 1)]
-        inside = state.vertices[targets] == lists.neighbors
+        slots = np.zeros(len(frontier.rows), np.int64)  # only the pages that are touched cost anything
+        slots[state.vertices] = np.arange(1, len(state.vertices) + 1)
+        targets = slots.take(lists.neighbors) - 1
+        inside = targets >= 0
         if self.directed and len(lists.directions):
             inside &= lists.directions & OUT > 0
-        sources = np.repeat(np.arange(len(order)), lists.lengths)
+        sources = np.repeat(np.arange(len(state.vertices)), lists.lengths)
         frame = Subproblem.of(state.vertices, state.members, sources[inside], targets[inside], self.directed)
         super().compute(frame, frontier, context)
 

@@ -29,7 +29,7 @@ def suits_partitioning(source: object, choices: Choices, forced: bool) -> bool:
     if not isinstance(source, str | os.PathLike):
         return False
     source = os.fsdecode(source)
-    if source == "-" or source.startswith("example:"):
+    if source == "-" or source.startswith(("example:", "/dev/fd", "/dev/std", "/proc/")):
         return False
     parts = list_parts(source)
     if not parts[0].filesystem and not os.path.isfile(parts[0].path):  # a pipe can be read only once
