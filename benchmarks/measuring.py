@@ -1,12 +1,15 @@
 """Running a command and reading its time and memory."""
 
+import contextlib
 import json
 import os
 import platform
 import subprocess
 import sys
 import tempfile
+from collections.abc import Iterable, Iterator
 from pathlib import Path
+from statistics import median
 from typing import Any, NamedTuple
 
 GTHINKER = [sys.executable, "-m", "gthinker_py"]
@@ -44,9 +47,26 @@ def measure(
     return Measured(done.stdout, seconds, cpu_seconds, megabytes, seconds >= limit)
 
 
-def run_ours(*arguments: Any) -> tuple[dict[str, Any], Measured]:
-    measured = measure([*GTHINKER, *arguments, "--json"])
+def run_ours(*arguments: Any, program: Path | None = None) -> tuple[dict[str, Any], Measured]:
+    """`program` is another release's `gthinker`. A run that its own limit stops is no failure."""
+    is_limited = "--time-limit" in arguments
+    measured = measure([*([program] if program else GTHINKER), *arguments, "--json"], check=not is_limited)
     return json.loads(measured.output), measured
+
+
+@contextlib.contextmanager
+def on_cores(count: int) -> Iterator[None]:
+    """Keep this process and its children on that many cores, so that no helper thread gets one for free."""
+    allowed = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, sorted(allowed)[:count])
+    try:
+        yield
+    finally:
+        os.sched_setaffinity(0, allowed)
+
+
+def medians(runs: Iterable[Iterable[float]]) -> list[float]:
+    return [median(column) for column in zip(*runs, strict=True)]
 
 
 def hardware() -> str:

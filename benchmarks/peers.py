@@ -1,5 +1,6 @@
-"""How the papers' programs are fed, called and read. Each is an executable named after its class."""
+"""How other people's programs are fed, called and read. Each is an executable named after its class."""
 
+import contextlib
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
@@ -7,11 +8,12 @@ from pathlib import Path
 
 import numpy as np
 from cases import Case
-from gthinker_py.kernels.graph.renumbering import offsets_of
-from gthinker_py.kernels.sets.trie import Sets, Trie, sorted_members
+from gthinker_py.kernels.sets.family import Found, size_of
 from measuring import Measured, measure
 
 import gthinker_py as gt
+from gthinker_py.results.merge.batches import candidate_rows
+from gthinker_py.results.merge.candidates import Candidates
 
 Sizes = Counter[int]  # how many maximal sets there are of each size; the peers renumber the vertices
 
@@ -34,10 +36,12 @@ def _maximal_sizes(files: Iterable[Path], skip: int) -> Sizes:
     rows = [line.split()[skip:] for file in files for line in file.read_text().splitlines() if line.strip()]
     sizes = np.array([len(row) for row in rows], np.int64)
     vertices = np.array([vertex for row in rows for vertex in row], np.int32)
-    sets = sorted_members(Sets(offsets_of(sizes), vertices))
-    trie = Trie(sets, vertices.max(initial=0) + 1)
-    trie.strike_own_subsets()
-    return Counter(sizes[trie.survivors()].tolist())
+    numbers, counts = np.arange(vertices.max(initial=0) + 1, dtype=np.int32), Counter[int]()
+    with contextlib.closing(Candidates(len(numbers), 1 << 32, 1)) as candidates:
+        candidates.add(candidate_rows(Found(vertices, sizes, 0 * sizes, 0 * sizes)), numbers)
+        for block in candidates.maximal(None, None):
+            counts[size_of(block)] += len(block)
+    return +counts
 
 
 class Peer:
@@ -131,6 +135,25 @@ class FPCE(Peer):
     def sizes(self, run: Measured) -> Sizes:
         self.call("output")
         return _maximal_sizes([self.folder / "output"], skip=0)
+
+
+class RMCE(Peer):
+    """It only counts the maximal cliques of two or more vertices."""
+
+    def encode(self, graph: gt.Graph) -> bytes:
+        arcs = (
+            f"{vertex},{other}\n" for vertex, others in enumerate(_lists(graph)) for other in others.tolist()
+        )
+        return f"{graph.num_vertices}\n{len(graph.neighbors)}\n{''.join(arcs)}".encode()
+
+    def arguments(self) -> list[str]:
+        return [self.input_name]
+
+    def search_seconds(self, run: Measured) -> float:
+        return _number_after("total time count:", run)
+
+    def count(self, run: Measured) -> int:
+        return int(_number_after("Number of maximal cliques:", run))
 
 
 def peer_for(case: Case, algorithm: str) -> type[Peer]:

@@ -27,14 +27,14 @@ _PRINT_ASSEMBLY = """
 import os, numba
 from gthinker_py.models.quasi_cliques.layers import degrees_of
 from gthinker_py.models.quasi_cliques.apps import LayerSearch
-from gthinker_py.kernels import search
+from gthinker_py.kernels.search import loop
 
-def compile_only(*arguments, kernel=search._advance):
+def compile_only(*arguments, kernel=loop._advance):
     kernel.compile(tuple(map(numba.typeof, arguments)))
     print(*kernel.inspect_asm().values(), flush=True)
     os._exit(0)
 
-search._advance = compile_only
+loop._advance = compile_only
 LayerSearch(degrees_of(0.9, None, None, False).layers(range(10, 20))).prepare()
 """
 
