@@ -43,10 +43,10 @@ def test_reads_from_and_writes_to_s3(store, gthinker):
 
 def test_a_folder_of_parts_on_s3(store):
     for min_size in (3, 4):  # the second replaces the first
-        gt.mine("example:karate", 1, min_size, output="s3://data/sets/")
-        stored = gt.read_result("s3://data/sets")
+        gt.mine("example:karate", 1, min_size, output="s3://data/parts/")
+        stored = gt.read_result("s3://data/parts")
         assert stored.complete and sorted(stored) == sorted(gt.mine("example:karate", 1, min_size))
-    assert not store.get_file_info(fs.FileSelector("data/sets.partial", allow_not_found=True))
+    assert not store.get_file_info(fs.FileSelector("data/parts.partial", allow_not_found=True))
 
 
 def test_a_dead_writers_draft_is_removed_and_a_folder_of_sets_is_read_whole(store):

@@ -40,7 +40,9 @@ def lopsided(tmp_path):
 
 
 def same_rows(path, expected):
-    return gt.read_result(path).to_arrow().equals(expected.to_arrow(), check_metadata=True)
+    stored = gt.read_result(path)
+    stored.metadata["graph"]["location"] = expected.metadata["graph"]["location"]  # a job has its own copy
+    return stored.to_arrow().equals(expected.to_arrow()) and stored.metadata == expected.metadata
 
 
 def in_python(script, env, tmp_path, *arguments):
