@@ -2,28 +2,36 @@
 
 import contextlib
 import ctypes
+import functools
 import hashlib
+import math
 import os
 import re
 import sys
 from pathlib import Path
 
+from .container import cpu_quota
+
 _MMAP_THRESHOLD = -3
+_cpu_quota = functools.cache(cpu_quota)
 
 
 def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    allowed = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return math.ceil(min(allowed, _cpu_quota()))
 
 
 def peak_memory() -> int:
-    """The most resident bytes so far, or 0 where the system does not say."""
+    """The most resident bytes so far."""
     with contextlib.suppress(OSError, IndexError):
         return int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0]) << 10
-    with contextlib.suppress(ImportError):
-        import resource
+    if sys.platform == "win32":
+        import psutil
 
-        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss << (0 if sys.platform == "darwin" else 10)
-    return 0
+        return int(psutil.Process().memory_info().peak_wset)
+    import resource
+
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss << (0 if sys.platform == "darwin" else 10)
 
 
 def return_freed_memory() -> None:

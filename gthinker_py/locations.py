@@ -2,6 +2,9 @@
 
 import os
 import re
+import shlex
+import sys
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 from urllib.parse import quote
 
@@ -22,6 +25,18 @@ def display_name(location: str) -> str:
     if is_uri(location):
         return re.sub(r"(?<=://)[^/]*@", "", location, count=1).partition("?")[0]
     return "standard input" if location == "-" else location
+
+
+def shell_line(words: Iterable[str]) -> str:
+    """A command for the user to paste: into a POSIX shell, or on Windows into PowerShell."""
+    if sys.platform != "win32":
+        return shlex.join(words)
+    plain, quote_marks = r"[\w\\/:.=-]+", "(['\u2018-\u201b])"
+    quoted = (
+        word if re.fullmatch(plain, word) else "'" + re.sub(quote_marks, r"\1\1", word) + "'"
+        for word in words
+    )
+    return " ".join(quoted)
 
 
 def resolve(location: str) -> tuple["FileSystem | None", str]:

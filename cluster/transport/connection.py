@@ -1,6 +1,7 @@
 """Getting a Ray to run on: the caller's, a running cluster, or a private one."""
 
 import contextlib
+import importlib.util
 import logging
 import os
 import secrets
@@ -23,6 +24,11 @@ _REACH_SECONDS, _JOIN_SECONDS = 5, 18
 @contextlib.contextmanager
 def connected(settings: Settings) -> Iterator[bool]:
     """Yields whether the Ray is private. Whatever was running before is left running."""
+    if "ray" not in sys.modules and not importlib.util.find_spec("ray"):
+        raise SetupError(
+            "--workers and --address need Ray, which is not installed. It has no build for some systems and "
+            "versions of Python. Try `pip install ray`, or use --threads."
+        )
     if "ray" in sys.modules and sys.modules["ray"].is_initialized():
         yield False
     elif settings.address:

@@ -29,6 +29,7 @@ class PrivateRay:
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
             start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),  # the same on Windows
         )
 
     def address(self) -> str:
@@ -67,9 +68,14 @@ def _start(folder: str, processes: int) -> None:
     print("address", context.address_info["gcs_address"], flush=True)
 
 
+def temporary_parent() -> str:
+    """Windows has no /tmp, and Ray uses no socket files there."""
+    usual = tempfile.gettempdir()
+    return usual if sys.platform == "win32" or len(usual) <= _LONGEST_TEMP_FOLDER else "/tmp"
+
+
 def _supervise(processes: int) -> None:
-    parent = tempfile.gettempdir() if len(tempfile.gettempdir()) <= _LONGEST_TEMP_FOLDER else "/tmp"
-    folder = tempfile.mkdtemp(prefix="gt-", dir=parent)
+    folder = tempfile.mkdtemp(prefix="gt-", dir=temporary_parent())
     started: set[psutil.Process] = set()
 
     def start() -> None:

@@ -1,9 +1,10 @@
 """The commands that a summary or an error suggests."""
 
-import shlex
 from typing import Any
 
 import click
+
+from ..locations import shell_line
 
 _READING = ("directed", "format", "source", "target", "weight", "min_weight", "absolute", "header", "sheet")
 
@@ -17,4 +18,4 @@ def command_for(name: str, graph: str, arguments: dict[str, Any], *more: str) ->
             words += parameter.secondary_opts
         elif value is not None:
             words += parameter.opts[:1] if value is True else [parameter.opts[0], str(value)]
-    return shlex.join([*words, *more])
+    return shell_line([*words, *more])

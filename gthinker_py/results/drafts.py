@@ -6,9 +6,9 @@ a hidden file whose name says which process writes it. The next writer to that f
 
 import contextlib
 import functools
+import itertools
 import os
 import re
-import secrets
 import shutil
 import socket
 import time
@@ -25,8 +25,10 @@ _ABANDONED_SECONDS = 24 * 3600  # for a writer on another machine, which cannot 
 
 
 def draft_beside(path: str) -> str:
-    return os.path.join(
-        os.path.dirname(path), f".gthinker-{_host()}-{os.getpid()}-{secrets.token_hex(6)}.tmp"
+    """It keeps the path's own separator, which on an object store is not that of Windows."""
+    return (
+        path.removesuffix(os.path.basename(path))
+        + f".gthinker-{_host()}-{os.getpid()}-{os.urandom(6).hex()}.tmp"
     )
 
 
@@ -42,10 +44,22 @@ def replacing(target: str) -> Iterator[IO[bytes]]:
                 _give_name(unnamed, draft)
         if os.path.exists(target):
             shutil.copymode(target, draft)
-        os.replace(draft, target)
+        _replace(draft, target)
     finally:
         with contextlib.suppress(FileNotFoundError):
             os.remove(draft)
+
+
+def _replace(draft: str, target: str) -> None:
+    """Windows refuses while another program, such as a spreadsheet, has the target open."""
+    try:
+        os.replace(draft, target)
+    except PermissionError as error:
+        stem, suffix = os.path.splitext(target)
+        names = (f"{stem}.new{number or ''}{suffix}" for number in itertools.count())
+        os.rename(draft, spare := next(name for name in names if not os.path.lexists(name)))
+        cause = f"another program may have it open; the output is in {os.path.basename(spare)!r}"
+        raise PermissionError(error.errno, cause) from None
 
 
 def open_unnamed(folder: str) -> IO[bytes] | None:

@@ -1,12 +1,14 @@
 """The keyword arguments that every search takes."""
 
 import dataclasses
+import functools
 import inspect
 import numbers
 import re
 from collections.abc import Callable, Iterable
 from typing import Any, TypedDict, TypeVar
 
+from ..cluster.container import memory_limit
 from ..cluster.settings import STRATEGIES, Settings
 from ..errors import InputError
 from ..readers.options import Choices, Column
@@ -14,6 +16,7 @@ from ..results.destination import Location
 from ..thresholds import whole_number
 
 _MOST_THREADS = 4096
+_INTERPRETER_BYTES = 200 << 20
 _USUAL_MEMORY, _LEAST_MEMORY = 512 << 20, 1 << 20
 _FORCED_SPLIT_SECONDS = 20
 
@@ -120,9 +123,15 @@ def byte_count(value: Any, name: str) -> int:
     return int(float(match[1]) * 1024 ** " KMGT".index(match[2] or " "))
 
 
+@functools.cache
+def _usual_memory() -> int:
+    """In a small container, half of what the interpreter leaves. The rest is for the graph."""
+    return int(min(_USUAL_MEMORY, max(memory_limit() - _INTERPRETER_BYTES, 64 << 20) / 2))
+
+
 def memory_of(options: dict[str, Any]) -> int:
     """What each process may use besides the graph and the interpreter."""
-    if (memory := byte_count(options.get("memory", _USUAL_MEMORY), "--memory")) < _LEAST_MEMORY:
+    if (memory := byte_count(options.get("memory", _usual_memory()), "--memory")) < _LEAST_MEMORY:
         raise InputError(f"--memory must be 1M or more, as in 2G; got {options['memory']!r}.")
     return memory
 
@@ -144,7 +153,7 @@ def engine_settings(options: dict[str, Any]) -> Settings:
         if name in options
     }
     usual = Settings(trace=bool(options.get("trace")))
-    if "memory" in options:
+    if "memory" in options or _usual_memory() < _USUAL_MEMORY:
         memory = memory_of(options)
         usual = dataclasses.replace(
             usual,

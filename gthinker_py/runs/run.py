@@ -2,7 +2,6 @@
 
 import contextlib
 import functools
-import shlex
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any, Self, TypeVar
 
@@ -17,7 +16,7 @@ from ..cluster.transport.pools import open_pool
 from ..errors import InputError, Interrupted, StorageError, is_full_disk
 from ..graph import Graph
 from ..kernels.graph.cores import Order
-from ..locations import is_uri
+from ..locations import is_uri, shell_line
 from ..notices import on_command_line, spell, verbatim
 from ..readers.load import read_graph
 from ..results.destination import Destination
@@ -277,7 +276,7 @@ class Run(contextlib.ExitStack):
             )
         path = str(self._folder.path)
         return "To go on: " + verbatim(
-            f"gthinker resume {shlex.quote(path)}" if on_command_line() else f"gt.resume({path!r})"
+            shell_line(["gthinker", "resume", path]) if on_command_line() else f"gt.resume({path!r})"
         )
 
     def _explain_full_disk(self, _: Any, error: BaseException | None, __: Any) -> None:

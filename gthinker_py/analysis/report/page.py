@@ -1,13 +1,12 @@
 """The report: what both kinds of page share, and the choice between them."""
 
 import os
-import shlex
 from typing import Unpack
 
 from ... import __version__
 from ...errors import InputError
 from ...graph import Graph
-from ...locations import display_name
+from ...locations import display_name, shell_line
 from ...notices import verbatim
 from ...results.destination import Destination, Location
 from ...results.result import Result
@@ -122,4 +121,4 @@ def _reading_options(result: Result, graph: Graph) -> str:
             words.append(f"--{flag}" if value else f"--no-{flag}")
         else:
             words += f"--{flag}", str(value).removesuffix(".0" if isinstance(value, float) else "")
-    return shlex.join(words)
+    return shell_line(words)

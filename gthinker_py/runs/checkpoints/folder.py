@@ -1,6 +1,5 @@
 """A run folder: its lock, and the manifest that says which run it belongs to."""
 
-import contextlib
 import hashlib
 import json
 import os
@@ -18,12 +17,15 @@ _MANIFESTS = ("run.json", "run.copy.json")
 
 
 def sync(path: Path) -> None:
-    with contextlib.suppress(PermissionError):  # Windows opens no folders
-        descriptor = os.open(path, os.O_RDONLY)
-        try:
-            os.fsync(descriptor)
-        finally:
-            os.close(descriptor)
+    """Windows syncs only what is open for writing, and opens no folders."""
+    is_folder = path.is_dir()
+    if is_folder and sys.platform == "win32":
+        return
+    descriptor = os.open(path, os.O_RDONLY if is_folder else os.O_RDWR)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
 
 
 def write_whole(path: Path, pieces: list[Any]) -> None:
