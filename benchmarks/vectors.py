@@ -5,55 +5,23 @@ python benchmarks/vectors.py GRAPHS --groups hard
 
 import argparse
 import os
-import re
-import subprocess
-import sys
-import tempfile
 from statistics import geometric_mean, median
 
-import llvmlite.binding as llvm
 from cases import Case, add_case_arguments, read_cases
+from gthinker_py.kernels.compiler import backend, building, frontend, targets
 from measuring import hardware, print_header, print_row, run_ours
 
-_AVX2 = "+avx2,+bmi2"
-_LEVELS = {
-    "portable": ("generic", ""),
-    "AVX2": ("haswell", _AVX2),
-    "AVX-512": ("icelake-server", _AVX2 + ",+avx512bw,+avx512vpopcntdq"),
-}
+_ENTRY = "advance_LayerRules_1"
 _INSTRUCTIONS = "%xmm", "%ymm", "%zmm", "vpshufb", "vpopcntq"
-# It stops before the kernel runs, so the processor need not have the instructions.
-_PRINT_ASSEMBLY = """
-import os, numba
-from gthinker_py.models.quasi_cliques.layers import degrees_of
-from gthinker_py.models.quasi_cliques.apps import LayerSearch
-from gthinker_py.kernels.search import loop
-
-def compile_only(*arguments, kernel=loop._advance):
-    kernel.compile(tuple(map(numba.typeof, arguments)))
-    print(*kernel.inspect_asm().values(), flush=True)
-    os._exit(0)
-
-loop._advance = compile_only
-LayerSearch(degrees_of(0.9, None, None, False).layers(range(10, 20))).prepare()
-"""
 
 
 def aim_at(level: str) -> None:
-    os.environ["NUMBA_CPU_NAME"], os.environ["NUMBA_CPU_FEATURES"] = _LEVELS[level]
+    os.environ["GTHINKER_KERNELS"] = level
 
 
-def can_run(level: str) -> bool:
-    return all(llvm.get_host_cpu_features().get(name) for name in re.findall(r"\w+", _LEVELS[level][1]))
-
-
-def instruction_counts(level: str) -> list[int]:
-    aim_at(level)
-    with tempfile.TemporaryDirectory() as cache:
-        environment = os.environ | {"GTHINKER_CACHE_DIR": cache}
-        assembly = subprocess.check_output(
-            [sys.executable, "-c", _PRINT_ASSEMBLY], env=environment, text=True
-        )
+def instruction_counts(bitcode: bytes, target: targets.Target) -> list[int]:
+    machine = backend.machine_for(target, for_linker=True)
+    assembly = machine.emit_assembly(backend.optimised(bitcode, _ENTRY, target, machine))
     return [sum(word in line for line in assembly.splitlines()) for word in _INSTRUCTIONS]
 
 
@@ -76,9 +44,10 @@ def main() -> None:
     arguments = parser.parse_args()
     print(hardware())
     print_header("Instructions with", *_INSTRUCTIONS)
-    for level in _LEVELS:
-        print_row(level, *instruction_counts(level))
-    levels, rows = list(filter(can_run, _LEVELS)), []
+    bitcode = frontend.bitcode_of(building.all_entries()[_ENTRY])
+    for target in targets.levels():
+        print_row(target.name, *instruction_counts(bitcode, target))
+    levels, rows = [target.name for target in targets.levels() if target.runs_here], []
     print_header("Search, s", *levels)
     for case in read_cases(arguments):
         rows.append(search_seconds(case, levels, arguments.repeats))

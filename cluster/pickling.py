@@ -14,7 +14,7 @@ def dumps(value: Any) -> bytes:
     with contextlib.suppress(pickle.PicklingError, AttributeError):
         if b"__main__" not in (data := pickle.dumps(value, _PROTOCOL)):
             return data
-    from ray import cloudpickle
+    import cloudpickle
 
     return bytes(cloudpickle.dumps(value, _PROTOCOL))
 
@@ -34,7 +34,7 @@ def dumps_with_code(app: Any) -> bytes:
     ]
     if not own:
         return dumps(app)
-    from ray import cloudpickle
+    import cloudpickle
 
     with contextlib.ExitStack() as stack:
         for module in own:

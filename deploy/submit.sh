@@ -11,9 +11,8 @@ scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 
 # A wheel, because a job's working folder drops git-ignored files and does not map kernels/ and cluster/.
-mkdir "$scratch/source" "$scratch/job"
-cp -R "$project"/{pyproject.toml,README.md,gthinker_py,kernels,cluster} "$scratch/source"
-python -m pip wheel --quiet --no-deps --wheel-dir "$scratch/job" "$scratch/source"
+# It holds no machine code unless GTHINKER_TARGETS asks for it, since the cluster may be another kind of machine.
+GTHINKER_TARGETS=${GTHINKER_TARGETS:-none} python -m pip wheel --quiet --no-deps --wheel-dir "$scratch/job" "$project"
 wheel=$(basename "$scratch"/job/*.whl)
 if [[ -n ${DATA:-} ]]; then cp -R -- "$DATA" "$scratch/job"; fi
 

@@ -114,15 +114,6 @@ def test_ctrl_c_saves_an_incomplete_result_beside_a_complete_one(gthinker, tmp_p
     assert not gt.read_result(tmp_path / "out.partial.parquet").complete
 
 
-def test_kernels_compile_once_and_survive_a_damaged_cache(gthinker, tmp_path):
-    env = {"GTHINKER_CACHE_DIR": str(tmp_path / "cache")}
-    assert "Compiling" in gthinker("info", "example:karate", env=env).stderr
-    assert "Compiling" not in gthinker("info", "example:karate", env=env).stderr
-    stored = next((tmp_path / "cache").rglob("*_strip-*"))
-    stored.write_bytes(stored.read_bytes()[:500])
-    assert "Compiling" in gthinker("info", "example:karate", env=env).stderr
-
-
 def test_the_package_works_from_the_top_of_a_checkout():
     command = [*PROGRAM, *map(str, KARATE)]
     done = subprocess.run(command, cwd=Path(__file__).parents[1], capture_output=True, text=True)

@@ -4,10 +4,11 @@ import os
 import shutil
 import subprocess
 import sys
-import tomllib
+import zipfile
 from pathlib import Path
 
 import pytest
+from hatchling.builders.wheel import WheelBuilder
 
 ROOT = Path(__file__).parents[1]
 FOLDERS = {"gthinker_py": "gthinker_py", "cluster": "gthinker_py.cluster", "kernels": "gthinker_py.kernels"}
@@ -18,16 +19,24 @@ print(code_identity(), cache_folder().name, sep="\\n")
 """
 
 
-def test_the_wheel_holds_every_package_and_data_file():
-    settings = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]
-    packages = set()
-    for top, name in FOLDERS.items():
-        for path in (ROOT / top).rglob("*"):
-            if path.is_file() and "__pycache__" not in path.parts and not path.name.startswith("."):
-                packages.add(package := ".".join([name, *path.relative_to(ROOT / top).parts[:-1]]))
-                patterns = ["*.py", *settings["package-data"].get(package, ())]
-                assert any(map(path.match, patterns)) and path.with_name("__init__.py").exists(), path
-    assert packages == set(settings["packages"])
+def test_the_wheel_holds_every_file_under_one_name(tmp_path, monkeypatch):
+    monkeypatch.setenv("GTHINKER_TARGETS", "none")
+    with zipfile.ZipFile(next(WheelBuilder(str(ROOT)).build(directory=str(tmp_path)))) as wheel:
+        names = {name for name in wheel.namelist() if "dist-info" not in name}
+    expected = {
+        f"{name.replace('.', '/')}/{path.relative_to(ROOT / top).as_posix()}"
+        for top, name in FOLDERS.items()
+        for path in (ROOT / top).rglob("*")
+        if path.is_file() and not {"__pycache__", "machine_code"} & set(path.parts)
+    }
+    assert names == expected
+
+
+def test_a_build_that_cannot_compile_gives_a_plain_wheel(tmp_path, monkeypatch):
+    (tmp_path / "numba.py").write_text("raise ImportError")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    monkeypatch.setenv("GTHINKER_TARGETS", "host")
+    assert next(WheelBuilder(str(ROOT)).build(directory=str(tmp_path))).endswith("py3-none-any.whl")
 
 
 @pytest.mark.parametrize("installed", [False, True], ids=["checkout", "installed"])

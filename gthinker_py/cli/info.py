@@ -33,17 +33,21 @@ def info(graph: str, as_json: bool, **options: Any) -> None:
 
 @command()
 def warmup() -> None:
-    """Compile the kernels now, so that no later run waits for it.
+    """Compile any kernels that the installation lacks, so that no later run waits for it.
 
     \b
     Example:
       gthinker warmup
     """
+    from ..kernels.compiler import loading
+    from ..kernels.compiler.building import all_entries
     from ..kernels.compiler.cache import cache_folder
     from ..runs.interrupts import interruptible
-    from .warmup import warm_up
 
     started = time.perf_counter()
-    interruptible(warm_up)
+    interruptible(lambda: [entry.code for entry in all_entries().values()])
+    if not loading.compilations.built and (shipped := loading.shipped()):
+        say(f"The kernels came with the installation, as {shipped[0].name} code.")
+        return
     place = f"in {folder}" if (folder := cache_folder()) else "but no cache folder is writable"
     say(f"The kernels are ready after {time.perf_counter() - started:.1f} s, {place}.")

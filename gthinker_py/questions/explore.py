@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from ..apps.kernel_app import KernelApp
 from ..errors import Interrupted
-from ..kernels.compiler.jit import compilations
+from ..kernels.compiler.loading import compilations
 from ..kernels.sets.family import members_of
 from ..models.model import ShrinkingSolver
 from ..models.quasi_cliques.layers import Degrees

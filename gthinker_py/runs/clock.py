@@ -4,7 +4,7 @@ import contextlib
 import time
 from collections.abc import Iterator
 
-from ..kernels.compiler.jit import compilations
+from ..kernels.compiler.loading import compilations
 
 
 class Clock:

@@ -1,30 +1,24 @@
-"""Compiled kernels on disk.
+"""Kernels that were compiled on first use, in the user's cache folder under a hash of all kernel sources.
 
-Numba's own cache misses edits to a callee in another file, takes no lock, fails when the install folder is
-read-only, and imports all of Numba's compiler before it loads anything. This one lives in the user's cache
-folder under a hash of all kernel sources, and a file lock lets one process per machine compile.
+A file is a checksum and then object code. Reading takes no lock, and a folder need not be writable for it.
 """
 
 import contextlib
 import functools
 import hashlib
+import logging
 import os
-import pickle
 import sys
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
-import numba
-from numba.core.caching import NullCache
-from numba.core.compiler import CompileResult
-from numba.core.serialize import dumps
+from .targets import BOUNDS_CHECKED, Target, machine, sources_hash
 
-BOUNDS_CHECKED = bool(numba.config.BOUNDSCHECK)
+_log = logging.getLogger("gthinker_py")
 
 
-def _cache_homes() -> Iterator[Path]:
+def _homes() -> Iterator[Path]:
     for variable in ("GTHINKER_CACHE_DIR", "NUMBA_CACHE_DIR", "XDG_CACHE_HOME", "LOCALAPPDATA"):
         if os.environ.get(variable):
             yield Path(os.environ[variable]) / "gthinker-py"
@@ -40,60 +34,62 @@ def _cache_homes() -> Iterator[Path]:
 
 
 @functools.cache
-def cache_folder() -> Path | None:
-    """The folder of compiled kernels, or None if nowhere is writable."""
-    digest = hashlib.sha256(f"{sys.version_info[:2]} {numba.__version__} {BOUNDS_CHECKED}".encode())
-    for source in sorted(Path(__file__).parents[1].rglob("*.py")):
-        digest.update(source.read_bytes())
-    for home in _cache_homes():
-        folder = home / digest.hexdigest()[:16]
+def _folders() -> tuple[list[Path], Path | None]:
+    """Those that are read, up to the first that is writable, and that one."""
+    folders = []
+    for home in _homes():
+        folders.append(folder := home / sources_hash())
         with contextlib.suppress(OSError):
             folder.mkdir(parents=True, exist_ok=True)
             tempfile.TemporaryFile(dir=folder).close()
-            return folder
+            return folders, folder
+    return folders, None
+
+
+def cache_folder() -> Path | None:
+    """Where new code is stored, or None if nowhere is writable."""
+    return _folders()[1]
+
+
+def file_name(entry_name: str, target: Target) -> str:
+    import llvmlite
+
+    made_by = f"{machine()} {llvmlite.__version__} {BOUNDS_CHECKED} {target.processor} {target.features}"
+    return f"{entry_name}-{hashlib.sha256(made_by.encode()).hexdigest()[:16]}"
+
+
+def read(name: str) -> bytes | None:
+    for folder in _folders()[0]:
+        with contextlib.suppress(OSError):
+            stored = (folder / name).read_bytes()
+            if hashlib.sha256(stored[32:]).digest() == stored[:32]:
+                return stored[32:]
     return None
 
 
-@contextlib.contextmanager
-def machine_lock() -> Iterator[None]:
-    folder = cache_folder()
-    if folder is None or sys.platform == "win32":
-        yield  # without the lock, processes only repeat each other's work
-        return
-    import fcntl
+def write(name: str, code: bytes) -> None:
+    if folder := cache_folder():
+        with contextlib.suppress(OSError):
+            (folder / name).write_bytes(hashlib.sha256(code).digest() + code)
 
-    with open(folder / "compile.lock", "w") as lock:
-        with contextlib.suppress(OSError):  # some network file systems have no locks
-            fcntl.flock(lock, fcntl.LOCK_EX)
+
+@contextlib.contextmanager
+def locked() -> Iterator[None]:
+    """Lets one process of a machine compile. Without the lock, they only repeat each other's work."""
+    with contextlib.ExitStack() as stack:
+        if sys.platform != "win32" and (folder := cache_folder()):
+            import fcntl
+
+            with contextlib.suppress(OSError):  # some network file systems have no locks
+                lock = stack.enter_context(open(folder / "compile.lock", "w"))
+                try:
+                    fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                except BlockingIOError:
+                    _announce_waiting()
+                    fcntl.flock(lock, fcntl.LOCK_EX)
         yield
 
 
-class KernelCache(NullCache):
-    """One file per signature and processor: a checksum, then the pickled machine code."""
-
-    def __init__(self, name: str) -> None:
-        self._name = name
-
-    def _path(self, signature: Any, codegen: Any) -> Path | None:
-        key = hashlib.sha256(f"{signature} {codegen.magic_tuple()}".encode()).hexdigest()[:16]
-        folder = cache_folder()
-        return folder / f"{self._name}-{key}" if folder else None
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        path = self._path(signature, context.codegen())
-        try:
-            stored = path.read_bytes() if path else b""
-        except OSError:
-            return None
-        if hashlib.sha256(stored[32:]).digest() != stored[:32]:
-            return None
-        if BOUNDS_CHECKED:
-            context.refresh()  # starts the runtime that slices need
-        return CompileResult._rebuild(context, *pickle.loads(stored[32:]))
-
-    def save_overload(self, signature: Any, compiled: Any) -> None:
-        path = self._path(signature, compiled.codegen)
-        if path and not compiled.library.has_dynamic_globals:
-            code = dumps(compiled._reduce())
-            with contextlib.suppress(OSError):
-                path.write_bytes(hashlib.sha256(code).digest() + code)
+@functools.cache
+def _announce_waiting() -> None:
+    _log.info("Waiting for another process that is compiling the kernels.")

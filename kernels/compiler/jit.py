@@ -1,75 +1,97 @@
-"""How kernels are compiled. None of them allocates, so none counts references or needs Numba's runtime."""
+"""The decorators of compiled code. They only take note of a function, so that a run need not import Numba."""
 
-import logging
-import time
+import functools
+import typing
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
-import numba
-from numba.core import event
-from numba.core.compiler_lock import global_compiler_lock
-
-from .cache import BOUNDS_CHECKED, KernelCache, machine_lock
-from .linking import LinkOnlyCompiler
+from . import loading
+from .signatures import Group, declared, faults, laid_out
+from .targets import OUT_OF_BOUNDS, REFUSED
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_log = logging.getLogger("gthinker_py")
-HELPER_OPTIONS = {
-    "no_cpython_wrapper": True,
-    "no_cfunc_wrapper": True,
-    "error_model": "numpy",
-    "_nrt": BOUNDS_CHECKED,  # a checked pointer is an array slice
-    "pipeline_class": LinkOnlyCompiler,
-}
+entries: dict[str, "Entry"] = {}  # of the modules that are imported so far
 
 
-class _Compilations(event.Listener):
-    """Adds up the time spent on kernels, and announces the first one that is not in the cache."""
+class Entry:
+    """A function that Python calls, and that runs without the GIL. Kernels must not call it."""
 
-    seconds = 0.0
-    announced = False
-    built = 0
+    def __init__(self, function: Callable[..., Any], name: str, sides: int = 1) -> None:
+        self.function, self.name, self._sides = function, name, sides
+        self.result = function.__annotations__["return"]
+        if entries.setdefault(name, self).function.__code__ != function.__code__:
+            raise ValueError(f"two entries are called {name}")
 
-    def on_start(self, _: Any) -> None:
-        self.built += 1
-        if not self.announced:
-            self.announced = True
-            _log.info("Compiling the kernels for this machine. Later runs load them from a cache.")
+    @functools.cached_property
+    def parameters(self) -> Group:
+        hints = typing.get_type_hints(self.function, include_extras=True)
+        del hints["return"]
+        return Group(tuple, tuple(declared(hint, self._sides) for hint in hints.values()))
 
-    def on_end(self, _: Any) -> None:
-        pass
+    @functools.cached_property
+    def code(self) -> loading.Code:
+        return loading.code_of(self)
+
+    def __call__(self, *arguments: Any) -> Any:
+        result = self.code(arguments)
+        if result == REFUSED:
+            if fault := next(faults(arguments, self.parameters, "argument"), None):
+                raise TypeError(f"{self.name}: {fault}")
+            result = self.code(laid_out(arguments, self.parameters))
+        if type(result) is str:
+            raise (IndexError if result == OUT_OF_BOUNDS else TypeError)(f"{self.name}: {result}")
+        return bool(result) if self.result is bool else result
 
 
-compilations = _Compilations()
+class Helper:
+    """A function that kernels call. Python may call it too, if it only does arithmetic."""
+
+    def __init__(self, function: Callable[..., Any], is_inlined: bool) -> None:
+        self._function, self._is_inlined = function, is_inlined
+
+    def __call__(self, *arguments: Any) -> Any:
+        return self._function(*arguments)
+
+    @functools.cached_property
+    def dispatcher(self) -> Any:
+        from .frontend import dispatcher_of
+
+        return dispatcher_of(self._function, self._is_inlined)
+
+    @property
+    def _numba_type_(self) -> Any:
+        """Numba asks this of any global that it does not know."""
+        return self.dispatcher._numba_type_
+
+
+class _Intrinsic:
+    def __init__(self, name: str) -> None:
+        self._name = name
+
+    @functools.cached_property
+    def _numba_type_(self) -> Any:
+        from .frontend import intrinsic_type
+
+        return intrinsic_type(self._name)
 
 
 def entry(function: Function) -> Function:
-    """Compile a function that Python calls: cached, and free of the GIL. Kernels must not call it."""
-    dispatcher = numba.njit(
-        function, nogil=True, no_cfunc_wrapper=True, error_model="numpy", _nrt=BOUNDS_CHECKED
-    )
-    dispatcher._cache = KernelCache(f"{function.__module__}.{function.__name__}")
-    compile_or_load = dispatcher.compile
-
-    def compile_once(signature: Any) -> Any:
-        with global_compiler_lock:
-            start = time.perf_counter()
-            try:
-                with machine_lock(), event.install_listener("numba:compile", compilations):
-                    return compile_or_load(signature)
-            finally:
-                compilations.seconds += time.perf_counter() - start
-
-    dispatcher.compile = compile_once
-    return cast(Function, dispatcher)
+    """Its annotations declare its signature; see `signatures.py`."""
+    name = f"{function.__module__.rpartition('.')[2]}_{function.__name__.lstrip('_')}"
+    return cast(Function, Entry(function, name))
 
 
 def inline(function: Function) -> Function:
     """Compile a helper into its callers."""
-    return cast(Function, numba.njit(function, forceinline=True, **HELPER_OPTIONS))
+    return cast(Function, Helper(function, True))
 
 
 def routine(function: Function) -> Function:
     """Like `inline`, for a helper that is large enough to stay a call."""
-    return cast(Function, numba.njit(function, **HELPER_OPTIONS))
+    return cast(Function, Helper(function, False))
+
+
+def intrinsic(name: str) -> Any:
+    """The operation of that name in `intrinsics/`."""
+    return _Intrinsic(name)

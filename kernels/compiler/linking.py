@@ -1,8 +1,8 @@
-"""A Numba pipeline for helpers that only other kernels call.
+"""A Numba pipeline that neither optimises nor assembles.
 
 Numba optimises and assembles every function together with all its callees, so a rule four calls deep goes
-through LLVM five times. A helper needs no machine code of its own. This pipeline only links it, and the
-entry function that uses it is optimised once. That halves the first run's wait. It reaches into Numba's
+through LLVM five times. This pipeline only links, and the back end then optimises each entry once.
+That halves the time. It reaches into Numba's
 code library, which is why the project pins Numba's minor version.
 """
 

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from ..bitsets.bits import CACHED_VERTICES, at, prefetch
 from ..compiler.jit import entry
+from ..compiler.signatures import Bytes, Int32s, Int64s, ReadOnly
 from .renumbering import compacted, offsets_of, reordered
 
 
@@ -48,7 +49,9 @@ class Core(NamedTuple):
 
 
 @entry
-def _strip(offsets: NDArray, lists: NDArray, min_degree: int, left: NDArray, work: NDArray) -> int:
+def _strip(
+    offsets: ReadOnly[Int64s], lists: ReadOnly[Int32s], min_degree: int, left: Int32s, work: Int32s
+) -> int:
     """Leave the vertices of the core in `work` and count them. `left` starts as 1, or 0 for a removed vertex.
 
     Most of a sparse graph fails on its plain degree, so only the lists of the rest are read.
@@ -93,7 +96,11 @@ def _strip(offsets: NDArray, lists: NDArray, min_degree: int, left: NDArray, wor
 
 @entry
 def _strip_arcs(
-    offsets: NDArray, lists: NDArray, directions: NDArray, spare: NDArray, queue: NDArray
+    offsets: ReadOnly[Int64s],
+    lists: ReadOnly[Int32s],
+    directions: ReadOnly[Bytes],
+    spare: Int32s,
+    queue: Int32s,
 ) -> None:
     """`spare[2v]` and `spare[2v + 1]` start as minus the arcs that v needs out and in, and end below 0 if it fell."""
     doomed = 0
@@ -119,7 +126,12 @@ def _strip_arcs(
 
 @entry
 def _peel(
-    offsets: NDArray, lists: NDArray, left: NDArray, order: NDArray, work: NDArray, bins: NDArray
+    offsets: ReadOnly[Int64s],
+    lists: ReadOnly[Int32s],
+    left: Int32s,
+    order: Int32s,
+    work: Int32s,
+    bins: Int64s,
 ) -> None:
     """Sort `order`, which comes sorted by degree, into peeling order. `left` ends as degrees at removal.
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..bitsets.bits import prefetch
 from ..compiler.jit import entry, inline
+from ..compiler.signatures import Bytes, Int32s, Int64s, ReadOnly
 
 OUT = 1  # in the list of v, the entry w stands for the arc v -> w
 IN = 2  # ... and for the arc w -> v
@@ -27,7 +28,7 @@ def _higher(edge: int) -> int:
 
 
 @entry
-def pack_edges(sources: np.ndarray, targets: np.ndarray, edges: np.ndarray) -> int:
+def pack_edges(sources: ReadOnly[Int32s], targets: ReadOnly[Int32s], edges: Int64s) -> int:
     """Pack all but the self-loops, and count them. The words sort as unsigned."""
     count = 0
     for place in range(len(sources)):
@@ -38,7 +39,7 @@ def pack_edges(sources: np.ndarray, targets: np.ndarray, edges: np.ndarray) -> i
 
 
 @entry
-def merge_repeats(edges: np.ndarray, degrees: np.ndarray) -> int:
+def merge_repeats(edges: Int64s, degrees: Int64s) -> int:
     """Move the distinct ones of sorted edges to the front with their directions joined, and count them."""
     count = 0
     for place in range(len(edges)):
@@ -56,7 +57,7 @@ def merge_repeats(edges: np.ndarray, degrees: np.ndarray) -> int:
 
 
 @entry
-def fill_lists(edges: np.ndarray, ends: np.ndarray, neighbors: np.ndarray, directions: np.ndarray) -> None:
+def fill_lists(edges: ReadOnly[Int64s], ends: Int64s, neighbors: Int32s, directions: Bytes) -> None:
     """Append each edge to the lists of both its ends. `directions` is empty if they are not wanted."""
     for place in range(len(edges)):
         if place + 2 * _AHEAD < len(edges):

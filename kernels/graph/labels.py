@@ -7,6 +7,7 @@ import numpy as np
 
 from ..bitsets.bits import at
 from ..compiler.jit import entry, inline
+from ..compiler.signatures import Bytes, Hashes, Int32s, Int64s, ReadOnly
 
 _MINUS, _ZERO = ord("-"), ord("0")
 _INT64_MAX = np.uint64(2**63 - 1)
@@ -15,7 +16,7 @@ _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 
 
 @entry
-def parse_integers(offsets: np.ndarray, data: np.ndarray, values: np.ndarray) -> bool:
+def parse_integers(offsets: ReadOnly[Int64s], data: ReadOnly[Bytes], values: Int64s) -> bool:
     """Fill `values` if every label is an int64 as Python prints it: not 007, +7, -0 or 1e3."""
     for label in range(len(values)):
         start, end = offsets[label], offsets[label + 1]
@@ -45,13 +46,13 @@ def _mix(value: np.uint64) -> np.uint64:
 
 
 @entry
-def hash_integers(values: np.ndarray, hashes: np.ndarray) -> None:
+def hash_integers(values: ReadOnly[Int64s], hashes: Hashes) -> None:
     for label in range(len(hashes)):
         hashes[label] = _mix(np.uint64(values[label]))
 
 
 @entry
-def hash_texts(offsets: np.ndarray, data: np.ndarray, hashes: np.ndarray) -> None:
+def hash_texts(offsets: ReadOnly[Int64s], data: ReadOnly[Bytes], hashes: Hashes) -> None:
     for label in range(len(hashes)):
         state = _GOLDEN
         for position in range(offsets[label], offsets[label + 1]):
@@ -61,7 +62,11 @@ def hash_texts(offsets: np.ndarray, data: np.ndarray, hashes: np.ndarray) -> Non
 
 @entry
 def sum_hashes(
-    owners: np.ndarray, hashes: np.ndarray, offsets: np.ndarray, neighbors: np.ndarray, directions: np.ndarray
+    owners: ReadOnly[Hashes],
+    hashes: ReadOnly[Hashes],
+    offsets: ReadOnly[Int64s],
+    neighbors: ReadOnly[Int32s],
+    directions: ReadOnly[Bytes],
 ) -> np.uint64:
     """The wrapping sum over some vertices and the entries of their lists, so partitions add up.
 

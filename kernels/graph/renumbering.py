@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 
 from ..bitsets.bits import CACHED_VERTICES, at, prefetch
 from ..compiler.jit import entry
+from ..compiler.signatures import Int32s, Int64s, ReadOnly
 
 Csr = tuple[NDArray[np.int64], NDArray[np.int32], NDArray[np.uint8]]  # offsets, neighbours, directions
 
@@ -13,13 +14,13 @@ _SWAPPED = np.array([0, 2, 1, 3], np.uint8)
 
 @entry
 def _compact(
-    offsets: NDArray,
-    lists: NDArray,
-    kept: NDArray,
-    numbers: NDArray,
-    ends: NDArray,
-    new_lists: NDArray,
-    entries: NDArray,
+    offsets: ReadOnly[Int64s],
+    lists: ReadOnly[Int32s],
+    kept: ReadOnly[Int32s],
+    numbers: ReadOnly[Int32s],
+    ends: Int64s,
+    new_lists: Int32s,
+    entries: Int64s,
 ) -> None:
     """Copy the lists among the kept vertices. `numbers` maps to 1 + the new number, or to 0."""
     neighbors, target, filled = at(lists, 0), at(new_lists, 0), 0
@@ -35,7 +36,12 @@ def _compact(
 
 @entry
 def _renumber(
-    offsets: NDArray, lists: NDArray, order: NDArray, ends: NDArray, new_lists: NDArray, sources: NDArray
+    offsets: ReadOnly[Int64s],
+    lists: ReadOnly[Int32s],
+    order: ReadOnly[Int32s],
+    ends: Int64s,
+    new_lists: Int32s,
+    sources: Int64s,
 ) -> None:
     """Append each new number to its neighbours' lists in turn, so the lists come out ascending."""
     neighbors, target, cursor = at(lists, 0), at(new_lists, 0), at(ends, 0)

@@ -5,12 +5,13 @@ from numpy.typing import NDArray
 
 from ..bitsets.bits import at
 from ..compiler.jit import entry
+from ..compiler.signatures import Int32s, Int64s, ReadOnly
 from .renumbering import Csr
 
 
 @entry
 def _count_triangles(
-    offsets: NDArray, lists: NDArray, later: NDArray, marks: NDArray, counts: NDArray
+    offsets: ReadOnly[Int64s], lists: ReadOnly[Int32s], later: Int64s, marks: Int64s, counts: Int32s
 ) -> None:
     """Each triangle is met once, from its first vertex, and counted at the earlier end of each edge."""
     neighbors, entries, support = at(lists, 0), at(marks, 0), at(counts, 0)
@@ -34,13 +35,13 @@ def _count_triangles(
 
 @entry
 def _keep_supported(
-    offsets: NDArray,
-    lists: NDArray,
-    later: NDArray,
-    counts: NDArray,
+    offsets: ReadOnly[Int64s],
+    lists: ReadOnly[Int32s],
+    later: Int64s,
+    counts: ReadOnly[Int32s],
     common: int,
-    ends: NDArray,
-    kept: NDArray,
+    ends: Int64s,
+    kept: Int32s,
 ) -> None:
     """`later[v]` walks along the later entries of v as their other ends are reached."""
     filled = 0

@@ -6,11 +6,10 @@ first c − 1 colours cannot supply them alone, and only the candidates of later
 
 from typing import NamedTuple
 
-from numpy.typing import NDArray
-
 from ..bitsets.bits import add, copy, count, discard, highest
 from ..bitsets.matrix import keep_neighbors, row
 from ..compiler.jit import inline, routine
+from ..compiler.signatures import Int64s
 from ..search.loop import visitor
 from ..search.scratch import kernel_counts, kernel_sets
 from ..search.stack import (
@@ -33,7 +32,7 @@ _BRANCHES, _COLOURS = kernel_counts(2)
 
 
 class CliqueRules(NamedTuple):
-    floor: NDArray  # one cell: the size to reach; the kernel raises it
+    floor: Int64s  # one cell: the size to reach; the kernel raises it
 
 
 @inline

@@ -7,10 +7,9 @@ is a whole subproblem, so the stack is all the state there is, and one that lack
 
 from typing import NamedTuple
 
-from numpy.typing import NDArray
-
 from ..bitsets.bits import Pointer, at, copy
 from ..compiler.jit import entry, inline
+from ..compiler.signatures import Int8s, Int32s, Int64s, Matrix, ReadOnly
 from ..search.subgraph import Adjacency
 
 DEPTH, LOW, HIGH, MAPPED = range(4)  # HIGH is -1 until the range is known
@@ -21,11 +20,11 @@ ANY_LABEL = -1
 class Pattern(NamedTuple):
     """Pattern vertices go by the order in which they are mapped."""
 
-    links: NDArray  # [i, j] has the direction bits that the image of i needs in the list of the image of j
-    above: NDArray  # [i, j] is 1 if the image of i must be above that of the earlier j
-    degrees: NDArray
-    labels: NDArray
-    vertex_labels: NDArray  # of the graph; empty if there are none
+    links: Matrix  # [i, j] has the direction bits that the image of i needs in the list of the image of j
+    above: Matrix  # [i, j] is 1 if the image of i must be above that of the earlier j
+    degrees: Int64s
+    labels: Int64s
+    vertex_labels: Int8s  # of the graph; empty if there are none
     induced: bool
     num_vertices: int
 
@@ -98,12 +97,12 @@ def _fits(
 
 @entry
 def extend(
-    graph: Adjacency,
-    pattern: Pattern,
-    state: NDArray,
-    stack: NDArray,
-    put_off: NDArray,
-    found: NDArray,
+    graph: ReadOnly[Adjacency],
+    pattern: ReadOnly[Pattern],
+    state: Int64s,
+    stack: Int32s,
+    put_off: Int32s,
+    found: Int32s,
     budget: int,
 ) -> None:
     """Work off the stack until the budget or a buffer runs out. If `found` is empty, embeddings are only counted."""

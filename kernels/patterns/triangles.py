@@ -1,14 +1,13 @@
 """Triangles, each met once from its first vertex. The lists hold only later neighbours."""
 
-from numpy.typing import NDArray
-
 from ..bitsets.bits import at
 from ..compiler.jit import entry
+from ..compiler.signatures import Bytes, Int32s, ReadOnly
 from ..search.subgraph import Adjacency
 
 
 @entry
-def lacking_lists(graph: Adjacency, roots: NDArray, marks: NDArray, wanted: NDArray) -> int:
+def lacking_lists(graph: ReadOnly[Adjacency], roots: ReadOnly[Int32s], marks: Bytes, wanted: Int32s) -> int:
     """Write the roots and their neighbours to `wanted`, once each. Returns 0 if all their lists are here."""
     count = lacking = 0
     for root in roots:
@@ -25,7 +24,9 @@ def lacking_lists(graph: Adjacency, roots: NDArray, marks: NDArray, wanted: NDAr
 
 
 @entry
-def count_triangles(graph: Adjacency, roots: NDArray, marks: NDArray, budget: int) -> tuple[int, int]:
+def count_triangles(
+    graph: ReadOnly[Adjacency], roots: ReadOnly[Int32s], marks: Bytes, budget: int
+) -> tuple[int, int]:
     """Count from roots until about `budget` entries are read. Returns the count, and the roots that are done."""
     rows, offsets, neighbors = at(graph.rows, 0), at(graph.offsets, 0), at(graph.neighbors, 0)
     marked, triangles = at(marks, 0), 0

@@ -7,12 +7,11 @@ clique costs one node, not one per subset.
 
 from typing import NamedTuple
 
-from numpy.typing import NDArray
-
 from ..bitsets.bits import Pointer, count, popcount
 from ..bitsets.lanes import load, minimum, store, total, where
 from ..bitsets.matrix import argmin, neighbors_in
 from ..compiler.jit import inline, routine
+from ..compiler.signatures import Int64s, ReadOnly
 from ..search.connectivity import keep_component
 from ..search.loop import visitor
 from ..search.output import emit_counted
@@ -25,9 +24,9 @@ _COST, _APART, _WEIGHT = kernel_counts(3)
 
 class DefectiveRules(NamedTuple):
     size: int
-    budget: NDArray  # one cell
-    allowed: NDArray  # the missing edges that a pseudo-clique of each size may have
-    unavoidable: NDArray  # the fewest that any set of each size has, up to `size`
+    budget: Int64s  # one cell
+    allowed: ReadOnly[Int64s]  # the missing edges that a pseudo-clique of each size may have
+    unavoidable: ReadOnly[Int64s]  # the fewest that any set of each size has, up to `size`
     minimize: bool  # lower the budget below each set found, instead of listing them
 
 

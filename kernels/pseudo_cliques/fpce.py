@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 
 from ..bitsets.bits import Pointer, add, at, has, popcount, words_for
 from ..compiler.jit import entry, inline, routine
+from ..compiler.signatures import Bytes, Flags, Int32s, Int64s, ReadOnly
 from ..search.subgraph import Adjacency
 from ..sets.family import Found
 
@@ -28,24 +29,24 @@ class FpceRules(NamedTuple):
     min_size: int
     # Below `min_size` these are what the ancestors of a result need. Where they demand a clique, that is the
     # Turán filter. They end one past the order bound.
-    least_edges: NDArray
-    core_starts: NDArray  # the first vertex of each core, and a last entry past all vertices
+    least_edges: Int64s
+    core_starts: Int64s  # the first vertex of each core, and a last entry past all vertices
 
 
 class Walk(NamedTuple):
-    state: NDArray
+    state: Int64s
     words: int
-    path: NDArray
-    masks: NDArray  # for each vertex of the graph, the places on the path that it is adjacent to
-    is_member: NDArray  # for each vertex of the graph
-    degrees: NDArray  # of the members
-    lengths: NDArray  # of the members' lists
-    marked: NDArray  # how many at the end of each member's list have its mark; the rest are in too low a core
-    sets: NDArray  # one scratch bitset of places
-    pending: NDArray  # pairs: a path length, and the child to try there
-    put_off: NDArray  # records whose lists are not here
-    found_vertices: NDArray
-    found_records: NDArray
+    path: Int32s
+    masks: Int64s  # for each vertex of the graph, the places on the path that it is adjacent to
+    is_member: Bytes  # for each vertex of the graph
+    degrees: Int64s  # of the members
+    lengths: Int64s  # of the members' lists
+    marked: Int64s  # how many at the end of each member's list have its mark; the rest are in too low a core
+    sets: Int64s  # one scratch bitset of places
+    pending: Int32s  # pairs: a path length, and the child to try there
+    put_off: Int32s  # records whose lists are not here
+    found_vertices: Int32s
+    found_records: Int64s
 
 
 @inline
@@ -297,7 +298,13 @@ def _open_record(walk: Walk, graph: Adjacency, record: Pointer) -> None:
 
 
 @entry
-def _advance(arrays: Walk, lists: Adjacency, rules: FpceRules, records: NDArray, nodes: int) -> bool:
+def _advance(
+    arrays: Walk,
+    lists: ReadOnly[Adjacency],
+    rules: ReadOnly[FpceRules],
+    records: ReadOnly[Int32s],
+    nodes: int,
+) -> bool:
     """Visit up to `nodes` sets, and tell whether the work has ended. It leaves the path unmarked if so."""
     graph = Adjacency(
         at(lists.rows, 0), at(lists.offsets, 0), at(lists.neighbors, 0), at(lists.directions, 0)
@@ -341,7 +348,7 @@ def record(path: NDArray, children: NDArray) -> NDArray[np.int32]:
 
 
 @entry
-def _mark_vertices(records: NDArray, is_vertex: NDArray) -> None:
+def _mark_vertices(records: ReadOnly[Int32s], is_vertex: Flags) -> None:
     start = 0
     while start < len(records):
         is_vertex[start] = is_vertex[start + 1] = False
@@ -359,7 +366,7 @@ class ReverseSearch:
 
     def __init__(self, rules: FpceRules, num_vertices: int) -> None:
         self._rules, longest = rules, len(rules.least_edges)
-        words = words_for.py_func(longest)  # type: ignore[attr-defined]
+        words = words_for(longest)
         self._walk = Walk(
             np.zeros(_STATE_LENGTH, np.int64),
             words,

@@ -10,12 +10,11 @@ paper's last step, which looks at them once all branches have failed, is not nee
 
 from typing import NamedTuple
 
-from numpy.typing import NDArray
-
 from ..bitsets.bits import Pointer, add, at, copy, count, discard, has, ones
 from ..bitsets.lanes import least, load, store, where
 from ..bitsets.matrix import argmin, keep_neighbors, neighbors_in, row
 from ..compiler.jit import inline, routine
+from ..compiler.signatures import Int64s, ReadOnly
 from ..search.loop import visitor
 from ..search.output import can_grow, emit_counted
 from ..search.scratch import kernel_counts, kernel_sets
@@ -40,8 +39,8 @@ _INSIDE, _DEGREE, _KEYS = kernel_counts(3)
 
 
 class FastQCRules(NamedTuple):
-    needed: NDArray  # the degree in a quasi-clique of each size, up to one past the largest possible
-    largest: NDArray  # the size that each degree allows
+    needed: ReadOnly[Int64s]  # the degree in a quasi-clique of each size, up to one past the largest possible
+    largest: ReadOnly[Int64s]  # the size that each degree allows
     min_size: int
     common: int  # the neighbours that two adjacent members share
     branching: int

@@ -6,12 +6,11 @@ swaps weak vertices for strong outsiders, which may not move back at once, and g
 
 from typing import NamedTuple
 
-from numpy.typing import NDArray
-
 from ..bitsets.bits import Pointer, at, copy, count
 from ..bitsets.lanes import load, minimum, store, where
 from ..bitsets.matrix import argmin, neighbors_in, row, side_of
 from ..compiler.jit import inline, routine
+from ..compiler.signatures import Int64s, ReadOnly
 from ..search.connectivity import keep_component
 from ..search.loop import visitor
 from ..search.output import emit_counted
@@ -32,8 +31,8 @@ _MARGIN, _FREE_AT, _DEGREE, _ = kernel_counts(4)  # _DEGREE takes one for each s
 
 
 class GreedyRules(NamedTuple):
-    needed: tuple[NDArray, ...]  # the degree at each size, up to the largest that is wanted
-    floor: NDArray  # the size to reach; the kernel raises it
+    needed: tuple[ReadOnly[Int64s], ...]  # the degree at each size, up to the largest that is wanted
+    floor: Int64s  # the size to reach; the kernel raises it
     swaps: int  # without success, before it gives up
     floor_of_each_root: int  # if not 0, every root starts from this floor and so gives a set of its own
 
@@ -85,7 +84,7 @@ def _qualifies(stack: Stack, node: Node, rules: GreedyRules, size: int) -> bool:
     return keep_component(stack)
 
 
-@visitor(GreedyRules)
+@visitor(GreedyRules, has_directed=True)
 @routine
 def visit(stack: Stack, rules: GreedyRules) -> None:
     node, sides = top(stack, top_words(stack)), len(rules.needed)

@@ -12,12 +12,11 @@ k-plex may be disconnected. In such a layer, only a neighbour of the members may
 
 from typing import NamedTuple
 
-from numpy.typing import NDArray
-
 from ..bitsets.bits import Pointer, at, count, discard, ones, popcount
 from ..bitsets.lanes import least, load, minimum, store, total, where
 from ..bitsets.matrix import argmin, keep_neighbors, missed_in, neighbors_in, nth_least, row, side_of
 from ..compiler.jit import inline, routine
+from ..compiler.signatures import Int64s, ReadOnly
 from ..search.connectivity import keep_component, mark_beside_members
 from ..search.loop import visitor
 from ..search.outsiders import any_outsider_joins, count_outsiders, repack_with_outsiders
@@ -56,9 +55,9 @@ class LayerRules(NamedTuple):
     A last entry in each array closes the table.
     """
 
-    min_sizes: NDArray
-    plexes: tuple[NDArray, ...]
-    floor: NDArray  # one cell: a size below which nothing is wanted
+    min_sizes: ReadOnly[Int64s]
+    plexes: tuple[ReadOnly[Int64s], ...]
+    floor: Int64s  # one cell: a size below which nothing is wanted
     maximize: bool  # raise the floor above each set found
 
 
@@ -417,7 +416,7 @@ def _visit(stack: Stack, rules: LayerRules, words: int) -> None:
         repack_with_outsiders(stack, rules.plexes, node.head[TAG], min_size)
 
 
-@visitor(LayerRules)
+@visitor(LayerRules, has_directed=True)
 @routine
 def visit(stack: Stack, rules: LayerRules) -> None:
     words = top_words(stack)

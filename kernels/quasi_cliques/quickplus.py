@@ -9,12 +9,11 @@ P1 to P7 are the paper's names. A directed graph has one γ per side, and every 
 
 from typing import NamedTuple
 
-from numpy.typing import NDArray
-
 from ..bitsets.bits import Pointer, add, at, copy, count, discard, has, ones, popcount
 from ..bitsets.lanes import least, load, store, total, where
 from ..bitsets.matrix import argmin, keep_neighbors, neighbors_in, row, side_of
 from ..compiler.jit import inline, routine
+from ..compiler.signatures import Int64s, ReadOnly
 from ..search.loop import visitor
 from ..search.output import can_grow, emit_counted
 from ..search.scratch import kernel_counts, kernel_sets
@@ -42,7 +41,9 @@ _KEYS, _RULED_OUT, _INSIDE, _, _DEGREE, _ = kernel_counts(6)  # the last two tak
 
 
 class QuickRules(NamedTuple):
-    needed: tuple[NDArray, ...]  # the degree in a quasi-clique of each size, up to one past the largest
+    needed: tuple[
+        ReadOnly[Int64s], ...
+    ]  # the degree in a quasi-clique of each size, up to one past the largest
     spare: tuple[int, ...]  # (1 − γ) × SCALE
     min_size: int
     enabled: int
@@ -308,7 +309,7 @@ def _visit(stack: Stack, rules: QuickRules, words: int) -> None:
         _branch(stack, node, rules)
 
 
-@visitor(QuickRules)
+@visitor(QuickRules, has_directed=True)
 @routine
 def visit(stack: Stack, rules: QuickRules) -> None:
     words = top_words(stack)

@@ -9,11 +9,11 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from numba.extending import overload
 from numpy.typing import NDArray
 
 from ..bitsets.bits import at
-from ..compiler.jit import HELPER_OPTIONS, entry
+from ..compiler.jit import Entry
+from ..compiler.signatures import Int32s, Int64s, ReadOnly
 from ..sets.family import Found
 from . import stack as cells
 from .scratch import SCRATCH_COUNTS, SCRATCH_SETS
@@ -50,6 +50,8 @@ from .subproblem import Subproblem, frames_of, level_cells
 from .ties import MOST_HOLDER_WORDS
 from .window import aligned, window_cells
 
+Visitor = Callable[[Stack, Any], None]
+
 _FINISHED, _PAUSED, _NEEDS_ROOM, _NEEDS_FRAMES = range(4)
 _WANTED_PER_PULL = 1 << 14
 _LEVELS = 64
@@ -58,60 +60,62 @@ _FEW_VERTICES = 1 << 16
 _BLOCK_VERTICES = 1 << 21  # NumPy asks for huge pages from 4 MB on, which saves page faults
 _NO_ROOTS = np.empty(0, np.int32)
 
-_visitors: dict[type, Any] = {}
+_loops: dict[tuple[type, int], Entry] = {}  # by the type of rules and the number of sides
 
 
-def visitor(rules: type) -> Callable[[Any], Any]:
-    """Name a compiled function (stack, rules) as the visitor for one type of rules."""
-    return lambda function: _visitors.setdefault(rules, function)
+def visitor(rules: type, has_directed: bool = False) -> Callable[[Visitor], Visitor]:
+    """Name a compiled function (stack, rules) as the visitor for one type of rules. It gets a loop of its own."""
+
+    def register(visit: Visitor) -> Visitor:
+        loop = _loop_of(visit)
+        loop.__annotations__["rules"] = rules
+        for sides in range(1, 2 + has_directed):
+            _loops[rules, sides] = Entry(loop, f"advance_{rules.__name__}_{sides}", sides)
+        return visit
+
+    return register
 
 
-def _visit(stack: Stack, rules: Any) -> None:
-    raise NotImplementedError("only compiled code can visit a frame")
+def _loop_of(visit: Visitor) -> Callable[..., int]:
+    def advance(
+        arrays: Stack,
+        builder: Builder,
+        graph: ReadOnly[Adjacency],
+        reach: Reach,
+        rules: Any,
+        roots: Int32s,
+        budget: int,
+    ) -> int:
+        stack, lists = with_pointers(arrays), open_lists(graph, builder)
+        state = stack.state
+        while budget > 0 and has_room(stack):
+            if state[DEPTH]:
+                words = top_words(stack)
+                # One visit may push two frames per vertex.
+                if (state[DEPTH] + 128 * words + 2) * state[FRAME_LENGTH] + cells.SPARE_CELLS > len(
+                    arrays.frames
+                ):
+                    return _NEEDS_FRAMES
+                before, depth = state[NODES], state[DEPTH]
+                visit(stack, rules)  # it may count some light nodes of its own
+                budget -= 100 + 50 * words * words + 40 * (state[NODES] - before)
+                state[NODES] += 1
+                if state[SPREAD]:
+                    if not depth <= state[DEPTH] < state[SPREAD]:
+                        break
+                    keep_on_top(stack, depth)
+            elif lists.state[NEXT_ROOT] == len(roots):
+                return _FINISHED
+            elif lists.state[WANTED] > _WANTED_PER_PULL:
+                break
+            elif open_root(stack, lists, reach, at(roots, 0)):
+                budget -= 20 + 2 * lists.state[LIST_WORK]
+                lists.state[LIST_WORK] = 0
+            else:
+                return _NEEDS_ROOM
+        return _PAUSED
 
-
-@overload(_visit, jit_options=HELPER_OPTIONS)
-def _visit_by_rules(stack: Any, rules: Any) -> Any:
-    visit = _visitors[rules.instance_class]
-
-    def forward(stack: Any, rules: Any) -> None:
-        visit(stack, rules)
-
-    return forward
-
-
-@entry
-def _advance(
-    arrays: Stack, builder: Builder, graph: Adjacency, reach: Reach, rules: Any, roots: NDArray, budget: int
-) -> int:
-    stack, lists = with_pointers(arrays), open_lists(graph, builder)
-    state = stack.state
-    while budget > 0 and has_room(stack):
-        if state[DEPTH]:
-            words = top_words(stack)
-            # One visit may push two frames per vertex.
-            if (state[DEPTH] + 128 * words + 2) * state[FRAME_LENGTH] + cells.SPARE_CELLS > len(
-                arrays.frames
-            ):
-                return _NEEDS_FRAMES
-            before, depth = state[NODES], state[DEPTH]
-            _visit(stack, rules)  # it may count some light nodes of its own
-            budget -= 100 + 50 * words * words + 40 * (state[NODES] - before)
-            state[NODES] += 1
-            if state[SPREAD]:
-                if not depth <= state[DEPTH] < state[SPREAD]:
-                    break
-                keep_on_top(stack, depth)
-        elif lists.state[NEXT_ROOT] == len(roots):
-            return _FINISHED
-        elif lists.state[WANTED] > _WANTED_PER_PULL:
-            break
-        elif open_root(stack, lists, reach, at(roots, 0)):
-            budget -= 20 + 2 * lists.state[LIST_WORK]
-            lists.state[LIST_WORK] = 0
-        else:
-            return _NEEDS_ROOM
-    return _PAUSED
+    return advance
 
 
 class Search:
@@ -120,6 +124,7 @@ class Search:
     def __init__(self, rules: Any, reach: Reach, num_vertices: int, directed: bool) -> None:
         self.rules, self.reach = rules, reach
         self._sides = 2 if directed else 1
+        self._advance = _loops[type(rules), self._sides]
         self._roots, self._loaded = _NO_ROOTS, b""
         chosen, slots, tallies, hits = (np.zeros(num_vertices + 1, np.int32) for _ in range(4))
         wanted, is_wanted = np.empty(2 * num_vertices, np.int32), np.zeros(2 * num_vertices, np.uint8)
@@ -131,6 +136,7 @@ class Search:
         self._state[cells.SIDES] = self._sides
         self._found = np.empty(0, np.int32), np.empty(3 * cells.FOUND_ROOM + 3, np.int64)
         self._state[cells.PAUSE_AT] = cells.FOUND_ROOM
+        self._ties: tuple[Int32s, Int32s, Int32s, Int64s]
         self._ties = _NO_ROOTS, _NO_ROOTS, _NO_ROOTS, np.empty(0, np.int64)
         self._reserve(4, 1024)
 
@@ -156,7 +162,8 @@ class Search:
             aligned(5 * 64 * words, np.int32),
             aligned(SCRATCH_SETS * words, np.int64),
             aligned(SCRATCH_COUNTS * 64 * words, np.int32),
-            *self._found,
+            found_vertices,
+            self._found[1],
             *self._ties,
         )
 
@@ -169,8 +176,7 @@ class Search:
         holders = np.zeros((len(labels) + 1, (len(larger) + 63) // 64), np.uint64)
         for number, members in enumerate(larger):
             holders[members + 1, number >> 6] |= np.uint64(1 << (number & 63))
-        self._ties = np.array(labels), _NO_ROOTS, np.zeros_like(labels), holders.ravel().view(np.int64)
-        self._stack = Stack(*self._stack[:-4], *self._ties)
+        self._set_ties(np.array(labels), _NO_ROOTS, np.zeros_like(labels), holders.ravel().view(np.int64))
         self._state[cells.HOLDER_WORDS] = holders.shape[1]
         self._state[cells.PAUSE_AT] = min(pause_at, cells.FOUND_ROOM)
 
@@ -179,8 +185,12 @@ class Search:
         labels, old, places, holders = self._ties
         places[old] = 0
         places[members] = np.arange(1, len(members) + 1)
-        self._ties = labels, members, places, holders
-        self._stack, self._state[cells.BOUND_SIZE] = self._stack._replace(bound=members), len(members)
+        self._set_ties(labels, members, places, holders)
+        self._state[cells.BOUND_SIZE] = len(members)
+
+    def _set_ties(self, labels: Int32s, bound: Int32s, places: Int32s, holders: Int64s) -> None:
+        self._ties = labels, bound, places, holders
+        self._stack = self._stack._replace(labels=labels, bound=bound, bound_places=places, holders=holders)
 
     def _grow_frames(self) -> None:
         self._stack = self._stack._replace(frames=np.tile(self._stack.frames, 2))
@@ -200,7 +210,9 @@ class Search:
     def run(self, graph: Adjacency, budget: int) -> bool:
         """Work for roughly `budget` nanoseconds, and tell whether the search has ended."""
         while True:
-            status = _advance(self._stack, self._builder, graph, self.reach, self.rules, self._roots, budget)
+            status = self._advance(
+                self._stack, self._builder, graph, self.reach, self.rules, self._roots, budget
+            )
             if status == _NEEDS_ROOM:
                 self._reserve(*self._builder.state[[WORDS_NEEDED, OUTSIDERS_NEEDED]].tolist())
             elif status == _NEEDS_FRAMES:

@@ -7,11 +7,10 @@ root's subgraph, and each further level is the one before, repacked into fewer w
 
 from typing import NamedTuple
 
-from numpy.typing import NDArray
-
 from ..bitsets.bits import Pointer, add, at, copy, count, discard, ones, popcount, words_for
 from ..bitsets.matrix import pack, pack_matrix, side_length, side_of
 from ..compiler.jit import inline, routine
+from ..compiler.signatures import Int32s, Int64s
 from .scratch import KEPT, UNPACKED
 
 # The cells of Stack.state. If SPREAD is not 0, new frames are put aside until there are that many.
@@ -31,19 +30,19 @@ _EXCLUDED_KEPT = 8  # a repack makes room for this many excluded vertices, which
 class Stack(NamedTuple):
     """Arrays when Python holds it, pointers inside a kernel."""
 
-    state: NDArray
-    frames: NDArray
-    levels: NDArray
-    matrices: NDArray
-    ids: NDArray  # the graph's vertex behind each subgraph vertex
-    sets: NDArray  # scratch bitsets
-    counts: NDArray  # scratch: an int32 per vertex
-    found_vertices: NDArray
-    found_records: NDArray  # size, edges and least degree of each set
-    labels: NDArray  # each vertex's rank in label order, if ties are broken
-    bound: NDArray  # the last set that is wanted, in label order
-    bound_places: NDArray  # for each vertex, 1 + its place in the bound, or 0
-    holders: NDArray  # for each vertex, a bitset of the larger results that hold it
+    state: Int64s
+    frames: Int64s
+    levels: Int64s
+    matrices: Int64s
+    ids: Int32s  # the graph's vertex behind each subgraph vertex
+    sets: Int64s  # scratch bitsets
+    counts: Int32s  # scratch: an int32 per vertex
+    found_vertices: Int32s
+    found_records: Int64s  # size, edges and least degree of each set
+    labels: Int32s  # each vertex's rank in label order, if ties are broken
+    bound: Int32s  # the last set that is wanted, in label order
+    bound_places: Int32s  # for each vertex, 1 + its place in the bound, or 0
+    holders: Int64s  # for each vertex, a bitset of the larger results that hold it
 
 
 class Node(NamedTuple):

@@ -11,11 +11,10 @@ needs are noted, so one more pull takes it one hop further.
 
 from typing import NamedTuple
 
-from numpy.typing import NDArray
-
 from ..bitsets.bits import CACHED_VERTICES, Pointer, add, at, prefetch, words_for
 from ..bitsets.matrix import link, side_length, side_of
 from ..compiler.jit import inline, routine
+from ..compiler.signatures import Bytes, Int32s, Int64s
 from .outsiders import outsider
 from .stack import (
     CAPACITY,
@@ -56,10 +55,10 @@ _EXCLUDED_ROWS = 16  # the matrix has room for at least this many earlier vertic
 class Adjacency(NamedTuple):
     """CSR lists. Vertex v has row `rows[v]`, or if that is 0, its later neighbours have row `rows[~v]`."""
 
-    rows: NDArray
-    offsets: NDArray
-    neighbors: NDArray
-    directions: NDArray
+    rows: Int32s
+    offsets: Int64s
+    neighbors: Int32s
+    directions: Bytes
 
 
 class Reach(NamedTuple):
@@ -79,14 +78,14 @@ class Reach(NamedTuple):
 class Builder(NamedTuple):
     """Per-thread scratch, with a cell per vertex of the graph."""
 
-    state: NDArray
-    chosen: NDArray
-    slots: NDArray  # 1 + the place in `chosen`, or 0
-    tallies: NDArray
-    hits: NDArray
-    wanted: NDArray
-    is_wanted: NDArray
-    window: NDArray
+    state: Int64s
+    chosen: Int32s
+    slots: Int32s  # 1 + the place in `chosen`, or 0
+    tallies: Int32s
+    hits: Int32s
+    wanted: Int32s
+    is_wanted: Bytes
+    window: Int64s
 
 
 class Lists(NamedTuple):

@@ -16,7 +16,7 @@ from .stack import DEPTH, FRAME_LENGTH, HEAD, LEVEL, LEVEL_LENGTH, OUTSIDERS, SI
 
 def level_cells(words: int, sides: int, outsiders: int = 0) -> int:
     """`level_length`, for Python."""
-    return sides * words * (pitch.py_func(words) + outsiders) + 7 & -8  # type: ignore[attr-defined]
+    return sides * words * (pitch(words) + outsiders) + 7 & -8
 
 
 def frames_of(stack: Stack) -> NDArray[np.int64]:

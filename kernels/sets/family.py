@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from ..bitsets.bits import Pointer, at
 from ..compiler.jit import entry, inline
+from ..compiler.signatures import Bytes, Flags, Int32s, Int64s, ReadOnly
 
 Block: TypeAlias = NDArray[np.int32]
 FIGURE_CELLS = 4
@@ -19,8 +20,8 @@ FIGURE_CELLS = 4
 class Sets(NamedTuple):
     """Set i is `vertices[offsets[i]:offsets[i + 1]]`."""
 
-    offsets: NDArray[np.int64]
-    vertices: NDArray[np.int32]
+    offsets: Int64s
+    vertices: Int32s
 
     def frozen(self) -> "Sets":
         return Sets(frozen(self.offsets), frozen(self.vertices))
@@ -29,10 +30,10 @@ class Sets(NamedTuple):
 class Found(NamedTuple):
     """Sets laid end to end, each with its size, edge count and least degree."""
 
-    vertices: NDArray[np.int32]
-    sizes: NDArray[np.int64]
-    edges: NDArray[np.int64]
-    min_degrees: NDArray[np.int64]
+    vertices: Int32s
+    sizes: Int64s
+    edges: Int64s
+    min_degrees: Int64s
 
     @classmethod
     def of(cls, vertices: NDArray[np.int32], records: NDArray[np.int64]) -> "Found | None":
@@ -41,7 +42,7 @@ class Found(NamedTuple):
 
 
 def frozen(values: Any) -> NDArray:
-    """A flat, read-only view, as Arrow's arrays are, so that a kernel compiles for one type."""
+    """A flat, read-only view."""
     view = np.ascontiguousarray(values).reshape(-1)
     view.flags.writeable = False
     return view
@@ -87,7 +88,9 @@ def _sort_like_the_last(
 
 
 @entry
-def _fill_rows(found: Found, numbers: NDArray, starts: NDArray, cells: NDArray, marks: NDArray) -> None:
+def _fill_rows(
+    found: ReadOnly[Found], numbers: ReadOnly[Int32s], starts: Int64s, cells: Int32s, marks: Bytes
+) -> None:
     """Set i goes to the cells from `starts[size]` on, which then moves past it."""
     first, last, last_size = 0, at(cells, 0), 0
     for index in range(len(found.sizes)):
@@ -119,7 +122,7 @@ def sorted_members(sets: Sets) -> Sets:
 
 
 @entry
-def _pack(members: NDArray, size: int, is_taken: NDArray, chosen: NDArray) -> None:
+def _pack(members: ReadOnly[Int32s], size: int, is_taken: Flags, chosen: Flags) -> None:
     for index in range(len(chosen)):
         row, clashes = at(members, index * (size + FIGURE_CELLS)), 0
         for place in range(size):

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from ..bitsets.bits import Pointer, at, popcount
 from ..compiler.jit import entry, inline
+from ..compiler.signatures import Bytes, Int32s, Int64s, ReadOnly
 from ..graph.renumbering import offsets_of
 from .family import Sets, sorted_members
 
@@ -20,7 +21,7 @@ def _root(parents: NDArray, vertex: int) -> int:
 
 
 @entry
-def _join_sharing(sets: Sets, parents: NDArray, components: NDArray) -> None:
+def _join_sharing(sets: ReadOnly[Sets], parents: Int32s, components: Int32s) -> None:
     for index in range(len(components)):
         first = _root(parents, sets.vertices[sets.offsets[index]])
         for entry_ in range(sets.offsets[index] + 1, sets.offsets[index + 1]):
@@ -47,7 +48,12 @@ def _similar(sets: Sets, other: int, size: int, marks: Pointer, ratio: tuple[int
 
 @entry
 def _flood(
-    sets: Sets, prefixes: NDArray, index: tuple, ratio: tuple[int, int], scratch: tuple, components: NDArray
+    sets: ReadOnly[Sets],
+    prefixes: ReadOnly[Int64s],
+    index: tuple[Int64s, Int64s, Int32s, Int64s],
+    ratio: tuple[int, int],
+    scratch: tuple[Bytes, Int32s],
+    components: Int32s,
 ) -> None:
     """`index` lists, for each vertex, the sets that have it in their prefix. A set leaves a list once it is reached."""
     starts, ends, holders, all_signatures = index

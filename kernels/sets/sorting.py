@@ -6,10 +6,10 @@ from the set before it, and with what vertex. Two sets that are coded against th
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..bitsets.bits import Pointer, at
 from ..compiler.jit import entry, inline
+from ..compiler.signatures import Int32s, Int64s, ReadOnly
 from .family import FIGURE_CELLS, Block, frozen, size_of
 
 _SAME = 0  # the code of a repeat
@@ -52,7 +52,7 @@ def _merge(
 
 
 @entry
-def _sort(block: NDArray, size: int, work: NDArray, starts: NDArray, result: NDArray) -> int:
+def _sort(block: ReadOnly[Int32s], size: int, work: Int64s, starts: Int64s, result: Int32s) -> int:
     """Copy the distinct sets to `result` in order, and count them."""
     cells, width, runs = at(block, 0), size + FIGURE_CELLS, 0
     count = len(block) // width

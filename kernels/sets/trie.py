@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 
 from ..bitsets.bits import Pointer, add, at, ones, words_for
 from ..compiler.jit import entry, inline
+from ..compiler.signatures import Flags, Int32s, Int64s, ReadOnly
 from ..graph.renumbering import offsets_of
 from .family import FIGURE_CELLS, Block, frozen, size_of
 
@@ -29,28 +30,28 @@ _MOST_LEVELS = 24
 
 
 class Forest(NamedTuple):
-    tries: NDArray[np.int64]
-    vertices: NDArray[np.int32]  # of each trie
-    nodes: NDArray[np.int64]  # of each trie: the leaves, and then level by level
+    tries: Int64s
+    vertices: Int32s  # of each trie
+    nodes: Int64s  # of each trie: the leaves, and then level by level
 
 
 class Postings(NamedTuple):
     """The tries that hold each vertex."""
 
-    offsets: NDArray[np.int64]
-    tries: NDArray[np.int32]
+    offsets: Int64s
+    tries: Int32s
 
 
 class _Walk(NamedTuple):
     """Scratch for the queries that walk together."""
 
-    holders: NDArray[np.int64]  # for each vertex of the graph, the queries that hold it
-    seen: NDArray[np.int32]  # for each vertex of the graph, 1 + the last trie that had it
-    vertices: NDArray[np.int32]  # of all the queries
-    local_holders: NDArray[np.int64]  # `holders`, for the vertices of one trie
-    wanted: NDArray[np.int64]  # the bitset of those that any query holds
-    signature: NDArray[np.int64]
-    level_starts: NDArray[np.int64]
+    holders: Int64s  # for each vertex of the graph, the queries that hold it
+    seen: Int32s  # for each vertex of the graph, 1 + the last trie that had it
+    vertices: Int32s  # of all the queries
+    local_holders: Int64s  # `holders`, for the vertices of one trie
+    wanted: Int64s  # the bitset of those that any query holds
+    signature: Int64s
+    level_starts: Int64s
 
 
 @inline
@@ -59,7 +60,7 @@ def _signature_bit(vertex: int) -> int:
 
 
 @entry
-def _plan_tries(block: NDArray, size: int, slots: NDArray, vertices: NDArray, tries: NDArray) -> int:
+def _plan_tries(block: ReadOnly[Int32s], size: int, slots: Int32s, vertices: Int32s, tries: Int64s) -> int:
     """Cut the sets into stretches, list the vertices of each, and count the stretches."""
     count = filled = first = 0
     limit = max(_USUAL_VERTICES, 2 * size)
@@ -80,7 +81,7 @@ def _plan_tries(block: NDArray, size: int, slots: NDArray, vertices: NDArray, tr
 
 
 @entry
-def _fill_tries(block: NDArray, size: int, slots: NDArray, forest: Forest) -> None:
+def _fill_tries(block: ReadOnly[Int32s], size: int, slots: Int32s, forest: Forest) -> None:
     row = at(block, 0)
     for start in range(0, len(forest.tries), TRIE_LENGTH):
         trie = at(forest.tries, start)
@@ -205,7 +206,12 @@ def _first_from(tries: NDArray, low: int, high: int, number: int) -> int:
 
 @entry
 def _mark_inside(
-    block: NDArray, size: int, forest: Forest, postings: Postings, walk: _Walk, inside: NDArray
+    block: ReadOnly[Int32s],
+    size: int,
+    forest: ReadOnly[Forest],
+    postings: ReadOnly[Postings],
+    walk: _Walk,
+    inside: Flags,
 ) -> None:
     first = last_hit = 0
     while first < len(inside):
