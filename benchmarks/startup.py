@@ -1,4 +1,4 @@
-"""The fixed cost of a warm command, beside the imports that it cannot do without.
+"""The fixed cost of a command, beside the imports that it cannot do without.
 
 python benchmarks/startup.py
 """
@@ -14,15 +14,12 @@ _ROUNDS = 15
 _COMMANDS = {
     "Python alone": [sys.executable, "-c", "pass"],
     "`gthinker --help`": [*GTHINKER, "--help"],
-    "Importing NumPy, Numba and PyArrow": [
-        sys.executable,
-        "-c",
-        "import numba, numpy, pyarrow.csv, pyarrow.parquet",
-    ],
+    "Importing NumPy and PyArrow": [sys.executable, "-c", "import numpy, pyarrow.csv, pyarrow.parquet"],
     "`gthinker mine` on five edges": [
         *GTHINKER,
         *["mine", "tiny.txt", "--gamma", "0.6", "--min-size", "3", "-o", "sets.parquet"],
     ],
+    "`gthinker groups` on them": [*GTHINKER, "groups", "tiny.txt", "--min-size", "3", "-o", "groups.parquet"],
 }
 
 
@@ -32,9 +29,11 @@ def main() -> None:
         folder = Path(name)
         (folder / "tiny.txt").write_text("a b\nb c\nc a\nc d\nd a\n")
         rounds = [[measure(command, folder=folder) for command in _COMMANDS.values()] for _ in range(_ROUNDS)]
-    print_header("Command", "Seconds", "MB")
+    print_header("Command", "First run, s", "Median, s", "MB")
     for title, runs in zip(_COMMANDS, zip(*rounds, strict=True), strict=True):
-        print_row(title, median(run.seconds for run in runs), median(run.megabytes for run in runs))
+        print_row(
+            title, runs[0].seconds, median(run.seconds for run in runs), median(run.megabytes for run in runs)
+        )
 
 
 if __name__ == "__main__":

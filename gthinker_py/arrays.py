@@ -8,9 +8,11 @@ from collections.abc import Iterable
 import numpy as np
 import pyarrow as pa
 
+from . import compute as pc
+
 
 def read_only(values: np.ndarray, dtype: type | None = None) -> np.ndarray:
-    """A contiguous read-only view. Numba would compile a kernel again for a writable array."""
+    """A contiguous read-only view."""
     view = np.ascontiguousarray(values, dtype).view()
     view.flags.writeable = False
     return view
@@ -27,7 +29,7 @@ def to_numpy(array: pa.Array | pa.ChunkedArray) -> np.ndarray:
     if array.null_count:
         raise ValueError("NumPy has no place for nulls")
     if pa.types.is_boolean(array.type):
-        return to_numpy(array.cast(pa.uint8())).view(bool)
+        return to_numpy(pc.cast(array, pa.uint8())).view(bool)
     dtype = np.dtype({"float": "float32", "halffloat": "float16"}.get(str(array.type), str(array.type)))
     if len(array) == 0:
         return read_only(np.empty(0, dtype))

@@ -6,8 +6,8 @@ from typing import Any, Unpack
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
+from .. import compute as pc
 from ..arrays import text_array, to_arrow, to_lists
 from ..errors import InputError
 from ..graph import Graph

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
+from .. import compute as pc
 from ..arrays import from_lists, one_chunk, to_arrow, to_numpy
 from ..errors import InputError
 from ..kernels.graph.renumbering import offsets_of

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from .. import compute as pc
 from ..arrays import text_array, to_arrow, to_numpy
 from ..cluster import app as engine
 from ..graph.graph import LoadedGraph

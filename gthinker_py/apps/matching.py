@@ -100,9 +100,8 @@ class Match(App):
 
     def setup(self, vertices: Vertices) -> None:
         count = len(vertices.order.vertices)
-        kinds = np.full(
-            count + 1 if self._kinds else 0, ANY_LABEL, np.int8
-        )  # the last cell takes unknown nodes
+        # The last cell takes unknown nodes.
+        kinds = np.full(count + 1 if self._kinds else 0, ANY_LABEL, np.int8)
         if self._labelled:
             kinds[vertices.numbers_of(self._labelled)] = list(self._labelled.values())
         self._pattern, self._labelled = self._pattern._replace(vertex_labels=kinds, num_vertices=count), {}

@@ -13,10 +13,13 @@ from .console import set_up_streams, tell
 
 def main() -> None:
     gc.set_threshold(200_000)  # importing makes many objects and no garbage
+    # Only a user's app may do linear algebra, and starting the threads for it takes time.
+    if sys.argv[1:2] not in (["app"], ["resume"]):
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     set_up_streams()
     use_flags()
     code = _run()
-    # A normal exit spends a third of a second on Numba's objects, and waits for an interrupted compiler.
+    # A normal exit frees every object first, and waits for an interrupted compiler.
     atexit._run_exitfuncs()
     for stream in (sys.stdout, sys.stderr):
         with contextlib.suppress(OSError):

@@ -1,15 +1,14 @@
 """From a label that a user typed to its vertex."""
 
 import bisect
-import difflib
 import numbers
 import re
 from collections.abc import Hashable, Iterable
 from typing import Any
 
 import pyarrow as pa
-import pyarrow.compute as pc
 
+from .. import compute as pc
 from ..errors import InputError
 from .graph import LoadedGraph
 
@@ -48,4 +47,6 @@ def _similar(labels: pa.Array, text: str, place: int) -> list[str]:
     text = text.encode(errors="replace").decode()
     holding = labels.filter(pc.match_substring(labels, text.strip(), ignore_case=True))[:1000].to_pylist()
     nearby = labels[max(0, place - _COMPARED) : place + _COMPARED].to_pylist()
+    import difflib
+
     return list(dict.fromkeys(sorted(holding, key=len)[:3] + difflib.get_close_matches(text, nearby)))[:3]

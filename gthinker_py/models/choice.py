@@ -6,7 +6,6 @@ from ..errors import InputError
 from ..runs.options import one_of
 from ..thresholds import Threshold, exact_threshold
 from .model import Model
-from .pseudo_cliques.model import PseudoCliques
 from .quasi_cliques.layers import degrees_of
 from .quasi_cliques.model import QuasiCliques
 
@@ -30,6 +29,8 @@ def model_of(
         raise InputError("Give either --gamma, for quasi-cliques, or --density, for pseudo-cliques.")
     if branching or without:
         raise InputError("--branching and --without are for quasi-cliques. Leave them out with --density.")
+    from .pseudo_cliques.model import PseudoCliques
+
     model = PseudoCliques(exact_threshold(density, "--density"), algorithm)
     if directed:
         raise InputError("Pseudo-cliques are undirected. Leave out --directed.")

@@ -2,6 +2,7 @@
 
 import contextlib
 import dataclasses
+import importlib
 import io
 import itertools
 from collections.abc import Callable, Iterable, Iterator
@@ -13,13 +14,7 @@ from ..arrays import to_numpy
 from ..errors import InputError
 from .detection import NotAnEdgeList, binary_format, text_format
 from .files import InputFile, Stream, blaming, open_part
-from .formats import adjacency
-from .formats.dimacs import read_dimacs
 from .formats.document import Document
-from .formats.gml import read_gml
-from .formats.matrices import read_market_array, read_matrix
-from .formats.pajek import read_pajek
-from .formats.xml_graphs import read_xml
 from .options import Choices
 from .tables.blocks import Block, cut_blocks, wide_encoding
 from .tables.edges import EdgeCollector
@@ -27,25 +22,30 @@ from .tables.layout import DENSE_MATRIX, Layout
 from .tables.matrix_market import check_entry_count
 from .tables.parquet import open_parquet, parquet_edges, parquet_layout
 from .tables.sniff import sniff_layout, take_head
-from .tables.workbooks import sheet_text
 
 MAX_DOCUMENT_BYTES = 2 << 30
 
-_READERS: dict[str, Callable[[bytes, Choices], Document]] = {
-    "adjlist": adjacency.read_adjlist,
-    "dimacs": read_dimacs,
-    "fastqc": adjacency.read_fastqc,
-    "gexf": read_xml,
-    "gml": read_gml,
-    "graphml": read_xml,
-    "gthinker": adjacency.read_gthinker,
-    "iterqc": adjacency.read_iterqc,
-    "metis": adjacency.read_metis,
-    "mtx array": read_market_array,
-    "pajek": read_pajek,
-    "rows": adjacency.read_rows,
-    "sif": adjacency.read_sif,
+# The module and the function of each format. A run imports only the one that it needs.
+_READERS = {
+    "adjlist": ("adjacency", "read_adjlist"),
+    "dimacs": ("dimacs", "read_dimacs"),
+    "fastqc": ("adjacency", "read_fastqc"),
+    "gexf": ("xml_graphs", "read_xml"),
+    "gml": ("gml", "read_gml"),
+    "graphml": ("xml_graphs", "read_xml"),
+    "gthinker": ("adjacency", "read_gthinker"),
+    "iterqc": ("adjacency", "read_iterqc"),
+    "metis": ("adjacency", "read_metis"),
+    "mtx array": ("matrices", "read_market_array"),
+    "pajek": ("pajek", "read_pajek"),
+    "rows": ("adjacency", "read_rows"),
+    "sif": ("adjacency", "read_sif"),
 }
+
+
+def _reader(name: str) -> Callable[[bytes, Choices], Document]:
+    module, function = _READERS[name]
+    return getattr(importlib.import_module(f".formats.{module}", __package__), function)
 
 
 def read_part(part: InputFile, rows: EdgeCollector, choices: Choices, alone: bool) -> Document | None:
@@ -61,11 +61,13 @@ def read_part(part: InputFile, rows: EdgeCollector, choices: Choices, alone: boo
             _read_parquet(stream, rows, choices)
             return None
         if name == "xlsx":
+            from .tables.workbooks import sheet_text
+
             text, rows.tally.sheet = sheet_text(stream.file, choices.sheet)
             stream = Stream(io.BytesIO(text), text[:4096], None, ".xlsx")
             choices = dataclasses.replace(choices, format=None) if choices.format == "xlsx" else choices
         if name == "iterqc":
-            document: Document | None = _READERS[name](
+            document: Document | None = _reader(name)(
                 _whole(iter(lambda: stream.file.read(1 << 24), b"")), choices
             )
         else:
@@ -102,13 +104,13 @@ def _read_text(stream: Stream, rows: EdgeCollector, choices: Choices) -> Documen
     start = stream.head.decode(wide, "ignore").encode() if wide else stream.head
     if (choices.format or (b"<" in start and text_format(start + b"<graphml", ""))) in ("graphml", "gexf"):
         # XML may be one long line, and declares its own encoding.
-        return read_xml(_whole(iter(lambda: stream.file.read(1 << 24), b"")), choices)
+        return _reader("graphml")(_whole(iter(lambda: stream.file.read(1 << 24), b"")), choices)
     blocks = cut_blocks(stream)
     head = take_head(blocks)
     name = text_format(head.data, stream.suffix) if choices.format in (None, "mtx") else choices.format
     blocks = itertools.chain([head], blocks)
     if name in _READERS:
-        return _READERS[name](_whole(block.data for block in blocks), choices)
+        return _reader(name)(_whole(block.data for block in blocks), choices)
     try:
         layout = sniff_layout(head, stream.suffix, choices)
     except NotAnEdgeList as doubt:
@@ -117,6 +119,8 @@ def _read_text(stream: Stream, rows: EdgeCollector, choices: Choices) -> Documen
         if next(itertools.islice(blocks, 1, None), None):
             raise InputError("there are no edges near the start of the file.")
     elif layout.format == DENSE_MATRIX:
+        from .formats.matrices import read_matrix
+
         return read_matrix(blocks, layout, choices)
     else:
         _read_table(layout, blocks, rows, wide)
@@ -127,7 +131,7 @@ def _first_that_fits(doubt: NotAnEdgeList, blocks: Iterator[Block], choices: Cho
     data = _whole(block.data for block in blocks) if doubt.formats else b""
     for name in doubt.formats:
         with contextlib.suppress(InputError):
-            document = _READERS[name](data, choices)
+            document = _reader(name)(data, choices)
             # Counts can fit by chance. That every edge is also listed at both its ends cannot.
             labels = document.labels
             ends = (np.sort(to_numpy(labels)[each]) for each in (document.sources, document.targets))

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
+from .. import compute as pc
 from ..arrays import one_chunk, text_buffers, to_arrow, to_numpy
 from ..errors import InputError
 from ..graph.build import MAX_VERTICES
@@ -54,7 +54,7 @@ def compact(labels: pa.Array) -> pa.Array:
     values = to_numpy(labels)
     fits = _INT32.min <= values.min(initial=0) and values.max(initial=0) <= _INT32.max
     # In Arrow's pool, which can give the memory back. The C heap often keeps what NumPy frees.
-    return labels.cast(pa.int32(), safe=False) if fits else labels
+    return pc.cast(labels, pa.int32(), safe=False) if fits else labels
 
 
 def distinct(labels: pa.Array) -> pa.Array:
@@ -115,7 +115,9 @@ def _number_by_hashing(arrays: list[pa.Array], outputs: list[np.ndarray]) -> pa.
     if not integers:
         arrays = [pc.dictionary_encode(array) for array in arrays]
     # The chunks of the result share one dictionary, so every label is hashed once and only those are sorted.
-    encoded = pc.dictionary_encode(pa.chunked_array([distinct(array).cast(label_type) for array in arrays]))
+    encoded = pc.dictionary_encode(
+        pa.chunked_array([pc.cast(distinct(array), label_type) for array in arrays])
+    )
     labels = encoded.chunk(encoded.num_chunks - 1).dictionary
     order = pc.sort_indices(labels)
     rank = np.empty(len(labels), np.int32)
@@ -123,4 +125,4 @@ def _number_by_hashing(arrays: list[pa.Array], outputs: list[np.ndarray]) -> pa.
     for array, chunk, output in zip(arrays, encoded.chunks, outputs, strict=True):
         numbers = rank[to_numpy(chunk.indices)]
         output[:] = numbers if integers else numbers[to_numpy(array.indices)]
-    return one_chunk(labels.take(order))
+    return one_chunk(pc.take(labels, order))

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
-from ..arrays import text_array, to_numpy
+from .. import compute as pc
+from ..arrays import text_array, to_arrow, to_numpy
 from ..errors import InputError
 from ..graph.build import from_edges, with_both_arcs
 from ..graph.graph import Graph, LoadedGraph
@@ -20,7 +20,6 @@ from .dispatch import read_part
 from .files import blaming, list_parts
 from .formats.document import graph_of
 from .labels import Numbered, is_plain_integer
-from .objects import document_of, example
 from .options import Choices, Column
 from .tables.edges import EdgeCollector, Tally
 from .tables.layout import EDGE_LIST, SEPARATOR_NAMES, Layout
@@ -101,6 +100,8 @@ def read_graph(
         return _from_object(graph, choices, directed)
     location = os.fsdecode(graph)
     if location.startswith("example:"):
+        from .objects import example
+
         return _from_object(example(location.removeprefix("example:")), choices, directed)
     if not location or "\0" in location:
         raise InputError(f"{location!r} is not a path.")
@@ -110,6 +111,8 @@ def read_graph(
 
 
 def _from_object(source: Any, choices: Choices, directed: bool) -> Graph:
+    from .objects import document_of
+
     try:
         document, objects = document_of(source, choices)
         graph = graph_of(document, choices, directed, Reading(threshold=_threshold(choices, choices.weight)))
@@ -223,7 +226,7 @@ def warnings_about(layout: Layout, labels: pa.Array) -> list[str]:
 
 def _look_alike(labels: pa.Array) -> str | None:
     """A label that is another one but for no-break spaces, full-width digits or how accents are composed."""
-    unusual = labels.filter(pc.invert(pc.string_is_ascii(labels))).to_pylist()
+    unusual = pc.take(labels, to_arrow(np.flatnonzero(~to_numpy(pc.string_is_ascii(labels))))).to_pylist()
     changed = {label: plain for label in unusual if (plain := unicodedata.normalize("NFKC", label)) != label}
     if not changed:
         return None

@@ -12,8 +12,8 @@ from collections.abc import Iterator
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
+from .. import compute as pc
 from ..arrays import to_numpy
 from ..errors import InputError
 from ..graph import Graph

@@ -11,8 +11,8 @@ from collections.abc import Callable
 from typing import IO
 
 import pyarrow as pa
-import pyarrow.compute as pc
 
+from .. import compute as pc
 from ..arrays import text_array, text_buffers
 from ..errors import InputError
 from ..notices import verbatim, warn

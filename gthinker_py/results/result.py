@@ -6,10 +6,10 @@ from typing import Any, Self
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from ..arrays import from_lists, to_arrow
+from .. import compute as pc
+from ..arrays import from_lists, to_arrow, to_numpy
 from ..cluster.tasks import Span
 from ..errors import InputError
 from ..graph.graph import Graph
@@ -231,7 +231,7 @@ class Groups(Result):
     @property
     def covered(self) -> int:
         """How many vertices are in a group."""
-        return sum(pc.sum(rows["size"]).as_py() or 0 for rows in self.batches())
+        return sum(int(to_numpy(rows["size"]).sum()) for rows in self.batches())
 
     @property
     def coverage(self) -> float:
@@ -241,7 +241,7 @@ class Groups(Result):
     @property
     def proven(self) -> int:
         """How many of the groups are proven to be largest. They come first."""
-        return sum(pc.sum(rows["proven"]).as_py() or 0 for rows in self.batches())
+        return sum(int(to_numpy(rows["proven"]).sum()) for rows in self.batches())
 
     def fringes(self) -> list[list[Any]]:
         """For each group, the outside nodes that link to at least half of it, and to at least two members."""

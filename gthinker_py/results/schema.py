@@ -5,9 +5,9 @@ from typing import IO, Any
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
+from .. import compute as pc
 from ..arrays import to_arrow, to_lists
 from ..errors import InputError
 from ..kernels.sets.family import Block, figures_of, members_of, size_of
@@ -63,7 +63,7 @@ class Labeller:
 
     def lists(self, offsets: np.ndarray, vertices: np.ndarray) -> pa.Array:
         labels = pc.take(self._labels, to_arrow(vertices), boundscheck=False)
-        return to_lists(offsets, labels).cast(self.list_type)
+        return pc.cast(to_lists(offsets, labels), self.list_type)
 
     def rows(self, block: Block, schema: pa.Schema) -> pa.RecordBatch:
         size, (edges, min_degrees) = size_of(block), figures_of(block)

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
+from .. import compute as pc
 from ..arrays import to_arrow
 from ..cluster.driver.coordinator import Outcome
 from ..cluster.rows import as_batches
@@ -105,7 +105,7 @@ class AppRun(Mining):
         return pa.schema({field.name: types.get(field.name, field.type) for field in schema})
 
     def _labelled_rows(self, schema: pa.Schema, count: int) -> Iterator[pa.RecordBatch]:
-        labels = self.graph.labels.take(to_arrow(self.order.vertices))
+        labels = pc.take(self.graph.labels, to_arrow(self.order.vertices))
 
         def column(rows: pa.RecordBatch, field: pa.Field) -> pa.Array:
             if field.name not in rows.schema.names:
@@ -116,7 +116,7 @@ class AppRun(Mining):
                 values = pa.ListArray.from_arrays(values.offsets, labels.take(self._check(values.values)))
             elif field.name == "vertex":
                 values = labels.take(self._check(values.cast(pa.int64())))
-            return values.cast(field.type)
+            return pc.cast(values, field.type)
 
         for rows in self._queue:
             if count <= 0:

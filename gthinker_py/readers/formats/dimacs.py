@@ -3,8 +3,8 @@
 import re
 
 import numpy as np
-import pyarrow.compute as pc
 
+from ... import compute as pc
 from ...arrays import to_numpy
 from ...errors import InputError
 from ..options import Choices

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
+from ... import compute as pc
 from ...arrays import from_lists, text_array, to_arrow, to_numpy
 from ...errors import InputError
 from ...graph.build import MAX_VERTICES, from_edges
@@ -142,7 +142,7 @@ def graph_of(document: Document, choices: Choices, directed: bool, reading: Read
         raise InputError("there are no vertices in it.")
     numbers, labels = number_labels([document.labels])
     if not pa.types.is_integer(document.labels.type):
-        labels = labels.cast(pa.large_string())
+        labels = pc.cast(labels, pa.large_string())
     sources, targets = numbers[sources], numbers[targets]
     if directed:
         sources, targets = (

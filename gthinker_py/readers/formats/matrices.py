@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
+from ... import compute as pc
 from ...arrays import from_lists, text_array, to_arrow, to_numpy
 from ...errors import InputError
 from ..labels import as_integers

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
+from ... import compute as pc
 from ...arrays import one_chunk, to_arrow, to_numpy
 from ...errors import InputError
 from ...graph.build import MAX_VERTICES

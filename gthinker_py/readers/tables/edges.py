@@ -5,8 +5,8 @@ from collections import Counter
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
+from ... import compute as pc
 from ...arrays import to_arrow, to_numpy
 from ...errors import InputError
 from ...notices import verbatim, warn

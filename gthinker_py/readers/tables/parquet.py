@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
+from ... import compute as pc
 from ...arrays import one_chunk, to_numpy
 from ...errors import InputError
 from ..files import Stream

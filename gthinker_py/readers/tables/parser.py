@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 from pyarrow import csv
 
+from ... import compute as pc
 from ...arrays import one_chunk, text_from_buffers, to_arrow, to_numpy
 from ...errors import InputError
 from ..labels import Edges, as_integers, is_plain_integer
