@@ -64,7 +64,7 @@ _OPTIONS_DOC = """Other Parameters
         Stop after this many seconds, and keep what was found.
     max_results : int, optional
         Stop once there are more results than this, and keep this many.
-    memory : int or str, default "512M"
+    memory : int or str, default "512M", or less in a small container
         What each process may use besides the graph.
     run_dir : str or path, optional
         Keep a record in this folder, from which `resume` goes on after any stop.
