@@ -180,6 +180,18 @@ def test_the_suggested_command_runs(gthinker, tmp_path):
     assert gthinker("verify", "it's; a graph.csv", "sets.parquet", "--json").facts["notices"] == []
 
 
+def test_a_reading_option_adds_to_the_recorded_ones(tmp_path):
+    (tmp_path / "edges.csv").write_text("a,b,w\n1,2,1\n2,3,1\n1,3,1\n3,4,0\n")
+    result = gt.mine(tmp_path / "edges.csv", 1, 3, weight="w", min_weight=1)
+    assert not gt.verify(tmp_path / "edges.csv", result, header=True).notices
+    (tmp_path / "other.csv").write_text("1,2,0\n2,3,0\n1,3,0\n3,4,-1\n")
+    assert not gt.verify(tmp_path / "other.csv", result, weight=3, min_weight=0).notices
+
+
+def test_explore_suggests_no_groups_where_there_can_be_none(gthinker):
+    assert "gthinker groups" not in gthinker("explore", "-", input="a b\n").stdout
+
+
 def test_a_notebook_shows_a_table_and_a_picture():
     graph = nx.relabel_nodes(nx.complete_graph(5), {0: "<b>&"})
     graph.remove_edge(1, 2)

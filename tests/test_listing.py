@@ -100,6 +100,11 @@ def test_saving_that_runs_out_of_time_keeps_the_first_rows(name, tmp_path, monke
     assert (tmp_path / name).read_bytes() == before
 
 
+def test_max_results_stops_a_long_count():
+    counts = gt.count(nx.gnp_random_graph(400, 0.8, seed=1), 1, 2, max_results=1000, time_limit=60)
+    assert not counts.complete and counts.total > 1000 and "max_results=1000" in counts.notes[0]
+
+
 def test_a_count_on_the_command_line_is_resumed(gthinker, tmp_path):
     write_edges(tmp_path / "edges.txt", GRAPH.edges)
     problem = "mine", "edges.txt", "--gamma", 0.8, "--min-size", 11, "--count"

@@ -58,18 +58,23 @@ def explore(graph: str, as_json: bool, **arguments: Any) -> int:
     head = ["γ", "groups", "coverage", "largest"]
     say_table([head, *(_row(table, gamma)[:4] for gamma in table.groups)], left=[0])
     say("\nGroups have 4 or more vertices. Where ~ marks them, the time was too short to prove them all.")
-    say(
-        "\nMaximal quasi-cliques, as MINIMUM SIZE: COUNT. A count is exact unless ≥ marks it as a lower bound.\n"
-    )
-    say_table([[gamma, *_row(table, gamma)[4:]] for gamma in table.largest], left=range(9))
-    found = (
-        f"For {counted(groups.groups, 'group')} that cover {groups.coverage:.0%}"
-        if groups
-        else "No group was found. Try"
-    )
-    say(f"\n{found}:\n  {commands['command']}")
+    if table.largest:
+        say(
+            "\nMaximal quasi-cliques, as MINIMUM SIZE: COUNT. A count is exact unless ≥ marks it as a lower bound.\n"
+        )
+        say_table([[gamma, *_row(table, gamma)[4:]] for gamma in table.largest], left=range(9))
+    if code:
+        say("\nInterrupted, so the rest is missing.")
+    if groups:
+        say(
+            f"\nFor {counted(groups.groups, 'group')}, covering {groups.coverage:.0%}:\n  {commands['command']}"
+        )
+    elif not code:
+        has_smaller = any(high >= 3 for _, high in table.largest.values())
+        say("\nNo group was found." + f" Try:\n  {commands['command']}" * has_smaller)
     if cell:
-        say(f"For the {counted(cell.count, 'largest set')}, which may overlap:\n  {commands['mine_command']}")
+        overlap = ", which may overlap" * (cell.count > 1)
+        say(f"For the {counted(cell.count, 'largest set')}{overlap}:\n  {commands['mine_command']}")
     return code
 
 

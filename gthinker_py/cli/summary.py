@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from ..results.result import Groups, Result
 
 _SHOWN = 10
-_MOST_NEW = 1 / 3  # of the members of the later sets, for them to be near-copies
+_SHARED_BY_A_COPY = 2 / 3  # of its members
 
 
 def search_and_report(search: Callable[..., Any], as_json: bool, **arguments: Any) -> int:
@@ -142,12 +142,12 @@ def _describe_sets(result: "Result", seconds: dict[str, float], arguments: dict[
 
 
 def _point_out_copies(sets: list[list[Any]], parameters: dict[str, Any], arguments: dict[str, Any]) -> None:
-    distinct = len(set().union(*sets))
-    if (
-        len(sets) < 3
-        or distinct - len(sets[0]) > _MOST_NEW * sum(map(len, sets[1:]))
-        or "containing" in parameters
-    ):
+    shown = list(map(set, sets))
+    copies = sum(
+        any(len(members & above) >= _SHARED_BY_A_COPY * len(members) for above in shown[:place])
+        for place, members in enumerate(shown)
+    )
+    if copies < max(2, len(shown) / 2) or "containing" in parameters:
         return
     flags = {"gamma": "--gamma", "gamma_out": "--gamma-out", "gamma_in": "--gamma-in", "density": "--gamma"}
     thresholds = [
@@ -155,7 +155,8 @@ def _point_out_copies(sets: list[list[Any]], parameters: dict[str, Any], argumen
     ]
     command = command_for("groups", arguments.get("graph") or "GRAPH", arguments, *thresholds)
     say(
-        f"These {len(sets)} sets are near-copies, with {distinct:,} vertices in all. For distinct groups:\n  {command}"
+        f"{copies} of these {len(sets)} sets are near-copies of one above them, and together they have only "
+        f"{len(set().union(*shown)):,} vertices. For distinct groups:\n  {command}"
     )
 
 

@@ -164,6 +164,8 @@ def _find_groups(table: Exploration, gamma: str, solver: ShrinkingSolver) -> Non
     if not run.complete and not run.interrupted:
         with run.overtime(seconds * _FOR_QUICK_GROUPS):
             packing.fill_up(everything)
+    if run.interrupted:  # these figures would look like an estimate
+        return
     covered = sum(members_of(block).size for block in packing.blocks())
     table.groups[gamma] = GroupFigures(
         gamma, len(packing), covered, covered / max(1, everything), run.complete

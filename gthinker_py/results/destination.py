@@ -51,7 +51,7 @@ class Destination:
         with self._blaming():
             for source in inputs:
                 if isinstance(source, str | os.PathLike) and self._is(os.fsdecode(source)):
-                    raise InputError("it is also the input")
+                    raise InputError("it is also the input, or another output")
             self._tidy_folder()
             draft = draft_beside(self._target)
             if self.filesystem:

@@ -41,7 +41,9 @@ def open_parquet(file: IO[bytes] | pa.NativeFile) -> pq.ParquetFile:
     try:
         return pq.ParquetFile(file, page_checksum_verification=True)
     except (pa.ArrowInvalid, UnicodeDecodeError):
-        raise InputError("this is no Parquet file, or a damaged one.") from None
+        raise InputError(
+            "this is no Parquet file, or a damaged one. Only a result saved as .parquet can be read back."
+        ) from None
 
 
 class Labeller:

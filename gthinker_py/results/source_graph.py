@@ -44,7 +44,7 @@ def is_source_of(graph: Graph, result: Described) -> bool:
 def read_as_mined(
     source: object, result: Described, reading: Mapping[str, object], strict: bool = True
 ) -> tuple[Graph, dict[str, Any]]:
-    """The graph, and the options that it was read with. Unless `reading` has some, they are the run's."""
+    """The graph, and the options that it was read with. Those in `reading` add to the run's, or else replace them."""
     about = result.metadata["graph"]
     options: dict[str, Any] = {
         name: value
@@ -53,10 +53,13 @@ def read_as_mined(
     }
     graph = None
     with muted_warnings():  # the run gave them, and advice such as --directed comes too late here
-        if not options and about.get("read_with") and not isinstance(source, Graph):
+        if about.get("read_with") and not isinstance(source, Graph):
             with contextlib.suppress(InputError):  # it may be the same graph in another format
-                graph = read_graph(source, directed=about["directed"], **about["read_with"])
-                options = dict(about["read_with"])
+                graph = read_graph(source, directed=about["directed"], **(about["read_with"] | options))
+            if graph and (is_source_of(graph, result) or not options):
+                options = about["read_with"] | options
+            else:
+                graph = None
         graph = graph or read_graph(source, directed=about["directed"], **options)
     if strict and not is_source_of(graph, result):
         raise InputError(

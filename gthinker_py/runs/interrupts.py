@@ -74,6 +74,6 @@ class Interrupts:
         if self.asked or not self.deferring:
             raise KeyboardInterrupt
         self.asked = True
-        _log.warning("Interrupted. Saving what was found; press Ctrl-C again to drop it.")
+        _log.warning("Interrupted. Keeping what was found; press Ctrl-C again to drop it.")
         if self._abandoning:
             raise KeyboardInterrupt

@@ -49,7 +49,8 @@ class GroupMap {
 
   get scale() {
     const { clientWidth, clientHeight } = this.canvas;
-    return this.zoom * Math.min((clientWidth - 24) / this.extent[0], (clientHeight - 24) / this.extent[1], 60 / data.radii[0]);
+    const [width, height] = [clientWidth, clientHeight].map((pixels) => Math.max(1, pixels - 24));
+    return this.zoom * Math.min(width / this.extent[0], height / this.extent[1], 60 / data.radii[0]);
   }
 
   // A function from a group to its centre and radius in pixels.
