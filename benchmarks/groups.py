@@ -42,13 +42,13 @@ def leiden_seconds(graph: gt.Graph) -> float:
 
 
 def loop_over_maximum(graph: gt.Graph, limit: float) -> str:
-    """Its search seconds, without building each remaining graph."""
-    edges, seconds, count = edges_of(graph), 0.0, 0
+    """Its search seconds, without building each remaining graph. That does count towards the limit."""
+    edges, seconds, count, end = edges_of(graph), 0.0, 0, time.perf_counter() + limit
     while len(edges):
-        largest = gt.maximum(edges, _GAMMA, threads=1, time_limit=limit - seconds)
+        largest = gt.maximum(edges, _GAMMA, threads=1, time_limit=limit)
         seconds += largest.seconds["search"]
-        if seconds >= limit or not largest.complete:
-            return f">{limit:g}, at group {count:,}"
+        if time.perf_counter() > end or not largest.complete:
+            return f">{seconds:.3g}, at group {count:,}"
         if largest.largest < _MIN_SIZE:
             break
         edges, count = edges[~np.isin(edges, largest[0]).any(axis=1)], count + 1

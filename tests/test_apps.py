@@ -144,6 +144,7 @@ def tutorial(tmp_path):
     (tmp_path / "cliques.py").write_text(re.search(r"```python\n(.*?)```", TUTORIAL, re.S)[1])
 
 
+@pytest.mark.cluster
 def test_the_tutorial(gthinker, tutorial, tmp_path):
     done = subprocess.run([sys.executable, "cliques.py"], cwd=tmp_path, capture_output=True, text=True)
     assert done.stdout.startswith("11 {'vertices': ["), done.stderr

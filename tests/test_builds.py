@@ -28,19 +28,19 @@ assert hashes[0] == 0xE220A8397B1DCDAF  # SplitMix64's first value
 print(*(name for name in ("numba", "llvmlite") if name in sys.modules))
 """
 COMPILED, LOADED, LINKED = "numba llvmlite", "llvmlite", ""
-BOUNDS_TESTS = [
-    "layers",
-    "algorithms",
-    "largest",
-    "pseudo",
-    "exclusion",
-    "merge",
-    "groups",
-    "listing",
-    "cores",
-    "graph",
-    "apps",
-]
+# That build is not optimised, so it runs the small cases, and enough wide ones to cross the words of a bitset.
+BOUNDS_TESTS = {
+    "layers": "equals_exhaustive_search small_graphs_hidden_in_a_wide_one",
+    "algorithms": "fastqc quickplus layers",
+    "largest": "maximum top expand_gives_the_largest_sets_around_the_kernels the_top_is_found_among_countless_ties",
+    "pseudo": "equals_exhaustive_search",
+    "exclusion": "equals_exhaustive_search cliques_behind_a_crowd",
+    "merge": "the_merge_keeps_exactly_the_maximal_sets an_index_on_disk_answers_alike",
+    "groups": "exhaustive_search_confirms_every_step a_stop_keeps_the_proven_groups_and_fills_up_with_others",
+    "graph": "fingerprint_depends_on_the_graph_alone only_plain_integers_that_fit_are_integers",
+    "apps": "triangles_and_cliques_equal_exhaustive_search a_clique_in_wide_subgraphs match_agrees_with_networkx",
+    "analysis": "communities_and_scores_equal_a_comparison_of_all_pairs",
+}
 
 
 @pytest.fixture
@@ -201,7 +201,7 @@ def run_tests(tests, env):
         "-n0",
         "-pno:cacheprovider",
         "-k",
-        "not (1500 or tutorial)",
+        "not 1500",
     ]
     done = subprocess.run(
         [*command, *tests], cwd=ROOT / "tests", env=os.environ | env, capture_output=True, text=True
@@ -211,7 +211,7 @@ def run_tests(tests, env):
 
 @pytest.mark.slow
 def test_every_kernel_with_bounds_checks(tmp_path):
-    tests = [*(f"test_{name}.py" for name in BOUNDS_TESTS), "test_communities.py"]
+    tests = [f"test_{file}.py::test_{name}" for file, names in BOUNDS_TESTS.items() for name in names.split()]
     run_tests(tests, {"NUMBA_BOUNDSCHECK": "1", "GTHINKER_CACHE_DIR": str(tmp_path)})
     assert {path.name.partition("-")[0] for path in tmp_path.glob("*/*/*-*")} == set(building.all_entries())
 
