@@ -1,6 +1,10 @@
 import networkx as nx
+import pytest
 from gthinker_py.kernels.graph.cores import ordered_core
+from gthinker_py.kernels.graph.truss import without_weak_edges
 from oracle import cases
+
+import gthinker_py as gt
 
 
 def test_cores_match_networkx_and_bound_the_later_neighbours():
@@ -15,3 +19,17 @@ def test_cores_match_networkx_and_bound_the_later_neighbours():
             assert list(neighbors) == sorted(neighbors)
             assert set(core.order.vertices[neighbors]) == set(network[vertex]) & set(core.order.vertices)
             assert (neighbors > place).sum() <= core.order.core_numbers[place] == numbers[vertex]
+
+
+@pytest.mark.parametrize("padding", [0, 70_000])
+def test_weak_edges_are_those_in_few_triangles(padding):
+    """With many vertices after them, the loop that prefetches runs."""
+    network = nx.gnp_random_graph(60, 0.25, seed=1)
+    network.add_nodes_from(range(60 + padding))
+    graph = gt.read_graph(network)
+    offsets, neighbors, _ = without_weak_edges(graph.offsets, graph.neighbors, 4)
+    for vertex in range(60):
+        strong = [
+            other for other in sorted(network[vertex]) if len(set(network[vertex]) & set(network[other])) >= 4
+        ]
+        assert neighbors[offsets[vertex] : offsets[vertex + 1]].tolist() == strong

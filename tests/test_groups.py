@@ -1,5 +1,6 @@
 import itertools
 import random
+from fractions import Fraction
 
 import networkx as nx
 import numpy as np
@@ -8,6 +9,7 @@ from conftest import write_edges
 from oracle import Subsets, cases, graph_of, in_order
 
 import gthinker_py as gt
+from gthinker_py.models.quasi_cliques.layers import Degrees
 from gthinker_py.questions.groups import Packing
 
 GAMMAS = ["0.2", "0.4", "1/2", "0.6", "2/3", "0.75", "0.8", "0.9", "1"]
@@ -168,3 +170,12 @@ def test_maximum_confirms_sampled_steps_on_real_graphs(shared, name):
         largest = gt.maximum(graph_of(len(labels), left), 0.8).largest
         assert largest == len(sets[step]) if step < len(sets) else largest < 4
     assert gt.verify(graph, result)
+
+
+def test_the_common_neighbours_of_the_first_sizes_hold_for_all():
+    for percent, start in itertools.product(range(1, 101), range(1, 30)):
+        degrees, sizes = Degrees((Fraction(percent, 100),)), range(start, 300)
+        assert degrees.least_common(sizes) <= max(
+            0, min(size - 2 * degrees.plexes(size)[0] for size in sizes)
+        )
+    assert Degrees((Fraction(4, 5),)).least_common(range(4, 10**9)) == 2

@@ -60,8 +60,8 @@ class ShrinkingSolver(Solver):
     """A solver for a graph that loses vertices, as groups need."""
 
     @abstractmethod
-    def remove(self, is_removed: NDArray[np.bool_], upper: int) -> None:
-        """From now on, search without those vertices. No set of the rest is larger than `upper`."""
+    def remove(self, is_removed: NDArray[np.bool_], sizes: range) -> None:
+        """From now on, search without those vertices. Only sets of `sizes` are wanted, and none is larger."""
 
     @abstractmethod
     def quick_stage(self, min_size: int) -> Stage | None:

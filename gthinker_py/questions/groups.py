@@ -153,7 +153,7 @@ class Packing:
         """Take groups until none is left, or `wanted` are there, or the run is stopped."""
         run, solver, is_gap = self._run, self._solver, True
         while run.complete and self._upper >= self._min_size and len(self) < wanted:
-            solver.remove(self._is_taken, self._upper)
+            solver.remove(self._is_taken, range(self._min_size, self._upper + 1))
             if is_gap:  # bounds skip many empty sizes at once
                 best, self._upper = solver.bounds(self._min_size)
                 run.keep(best)
@@ -166,7 +166,7 @@ class Packing:
         run = self._run
         while True:
             before = len(self)
-            self._solver.remove(self._is_taken, self._upper)
+            self._solver.remove(self._is_taken, range(self._min_size, self._upper + 1))
             if stage := run.complete and self._solver.quick_stage(self._min_size):
                 run.search(stage.app, "Unproven groups")
             self._pick(self.unproven, None)

@@ -30,6 +30,23 @@ class Reduction(NamedTuple):
     reach: Reach | None = None  # around each required vertex
     common: int = 0  # the neighbours that it shares with each neighbour
     removed: NDArray[np.bool_] | None = None  # the vertices that are in no wanted set
+    # The degree and the common neighbours of a truss that holds the sets of later reductions too, and so is kept.
+    within: tuple[int, int] | None = None
+
+
+def kept_truss(graph: Graph, min_degree: int, common: int) -> Core:
+    core = ordered_core(graph.offsets, graph.neighbors, graph.directions, min_degree)
+    return _truss(core, Reduction(min_degree, common=common))
+
+
+def reduce_within(pool: Pool, truss: Core, reduction: Reduction) -> Order:
+    """Like `reduce_onto`. A wanted set has all its edges in the truss, so its degrees there are the true ones."""
+    vertices = truss.order.vertices
+    removed = None if reduction.removed is None else reduction.removed[vertices]
+    core = ordered_core(*truss[1:], reduction.min_degree, removed=removed)
+    core = _truss(core, reduction) if reduction.common > 0 else core
+    pool.publish(*core[1:])
+    return core.order._replace(vertices=vertices[core.order.vertices])
 
 
 def reduce_onto(pool: Pool, graph: "Graph | PartitionedGraph", reduction: Reduction) -> Order:

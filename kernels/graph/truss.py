@@ -3,10 +3,12 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ..bitsets.bits import at
+from ..bitsets.bits import CACHED_VERTICES, at, prefetch
 from ..compiler.jit import entry
 from ..compiler.signatures import Int32s, Int64s, ReadOnly
 from .renumbering import Csr
+
+_AHEAD = 16  # entries
 
 
 @entry
@@ -21,10 +23,17 @@ def _count_triangles(
             first -= 1
             entries[neighbors[first]] = first + 1
         later[vertex] = first
+        # Past the cache, a write that changes nothing costs more than a branch.
+        is_far = len(later) - vertex > CACHED_VERTICES
+        for entry_ in range(first, end if is_far else first):
+            prefetch(neighbors, later[neighbors[entry_]])
+            prefetch(neighbors, offsets[neighbors[entry_] + 1] - 1)
         for entry_ in range(first, end):
             middle, shared = neighbors[entry_], 0
             for far in range(later[middle], offsets[middle + 1]):
                 closing = entries[neighbors[far]]
+                if is_far and not closing:
+                    continue
                 shared += closing != 0
                 support[far + 1] += closing != 0
                 support[closing] += 1
@@ -48,6 +57,9 @@ def _keep_supported(
     for vertex in range(len(later)):
         for entry_ in range(offsets[vertex], offsets[vertex + 1]):
             other, counted = lists[entry_], entry_
+            if len(later) > CACHED_VERTICES and entry_ + 2 * _AHEAD < len(lists):
+                prefetch(later, lists[entry_ + 2 * _AHEAD])
+                prefetch(counts, later[lists[entry_ + _AHEAD]])
             if other < vertex:
                 counted = later[other]
                 later[other] += 1

@@ -21,9 +21,12 @@ class Cores:
         self.run, self.degrees, self.required = run, degrees, required
         self.size = math.inf  # the reduced graph has every wanted set of this many vertices or more
         self._removed: NDArray[np.bool_] | None = None
+        self._truss: tuple[int, int] | None = None  # that holds every set of a plan which removes vertices
 
-    def remove(self, is_removed: NDArray[np.bool_]) -> None:
+    def remove(self, is_removed: NDArray[np.bool_], sizes: range) -> None:
         self._removed, self.size = is_removed, math.inf
+        if not self._truss and (common := self.degrees.least_common(sizes)) > 0:
+            self._truss = self.degrees.min_degree(sizes.start), common
 
     def reduce(self, size: int, truss_up_to: int = 0, by_degree: bool = True) -> Order:
         """With `truss_up_to`, a bound on the size, weak edges go too."""
@@ -39,6 +42,9 @@ class Cores:
                 degrees.reach(range(size, truss_up_to + 1)).common_if_adjacent if truss_up_to >= size else 0
             )
             reduction = reduction._replace(min_degree=degrees.min_degree(size), min_arcs=arcs, common=common)
+        # Below the mean degree a core is most of the graph, and each round would peel it all again.
+        if self._truss and reduction.min_degree * graph.num_vertices <= 2 * graph.num_edges:
+            reduction = reduction._replace(within=self._truss)
         self.size, self.order = size, self.run.reduce(reduction)
         return self.order
 

@@ -61,6 +61,15 @@ class Degrees(NamedTuple):
                 layers.append(Layer(size, plexes))
         return [*layers, Layer(sizes.stop, layers[-1].plexes)]
 
+    def least_common(self, sizes: range) -> int:
+        """The neighbours that two adjacent members share at any of the sizes, or 0 where that does not help.
+
+        It is within 1 of (2γ − 1)(size − 1), so only the first sizes matter.
+        """
+        if self.directed or not sizes or (growth := 2 * self.gammas[0] - 1) <= Fraction(1, 100):
+            return 0
+        return self.reach(sizes[: math.ceil(2 / growth) + 1]).common_if_adjacent
+
     def reach(self, sizes: range) -> Reach:
         return reach_of(self.layers(sizes))
 

@@ -113,9 +113,9 @@ class QuasiCliqueSolver(ShrinkingSolver):
             "Leave out --min-size to see the largest."
         )
 
-    def remove(self, is_removed: NDArray[np.bool_], upper: int) -> None:
-        self._upper = upper
-        self.cores.remove(is_removed)
+    def remove(self, is_removed: NDArray[np.bool_], sizes: range) -> None:
+        self._upper = sizes.stop - 1
+        self.cores.remove(is_removed, sizes)
 
     def quick_stage(self, min_size: int) -> Stage | None:
         if not (sizes := self.sizes(min_size)):
