@@ -18,13 +18,11 @@ from measuring import hardware, medians, on_cores, print_header, print_row, run_
 from peers import RMCE
 
 # A graph, γ, and minimum sizes that give more and more sets.
-_GROWING = [("socfb-MIT.mtx", "0.9", (42, 41)), ("soc-Epinions1.txt.gz", "0.85", (37, 36, 35))]
+_GROWING = [("socfb-MIT.mtx", "0.9", (42, 41)), ("soc-Epinions1.txt.gz", "0.85", (36, 35))]
 _ESTIMATED = [
     ("email-Enron.txt.gz", "0.8", 26),
-    ("facebook_combined.txt.gz", "1", 61),
-    ("gowalla.txt.gz", "0.8", 31),
-    ("email-Eu-core.txt", "0.8", 24),
-    ("wiki-Vote.txt", "0.8", 26),
+    ("email-Eu-core.txt", "0.8", 25),
+    ("wiki-Vote.txt", "0.85", 20),
 ]
 _STOPPED = "soc-Epinions1.txt.gz", "--gamma", "0.9", "--min-size", "25", "--time-limit", "10"
 
@@ -134,7 +132,7 @@ def main() -> int:
     add_case_arguments(parser, "heavy")
     parser.add_argument("--baseline", type=Path)
     parser.add_argument("--programs", type=Path)
-    parser.add_argument("--skip-growth", action="store_true", help="it takes several minutes")
+    parser.add_argument("--parts", nargs="*", default=(parts := ["stops", "growth"]), choices=parts)
     arguments = parser.parse_args()
     cases, differing = read_cases(arguments), 0
     print(hardware())
@@ -144,8 +142,9 @@ def main() -> int:
             differing += sorted_file(cases, arguments.baseline, arguments.repeats, Path(folder))
         if arguments.programs:
             differing += counts(cases, arguments.programs, arguments.repeats, Path(folder))
-        stops(arguments.graphs, Path(folder))
-        if not arguments.skip_growth:
+        if "stops" in arguments.parts:
+            stops(arguments.graphs, Path(folder))
+        if "growth" in arguments.parts:
             growth(arguments.graphs, Path(folder))
     return int(differing > 0)
 

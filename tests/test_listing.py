@@ -14,6 +14,7 @@ import gthinker_py as gt
 from gthinker_py.questions import listing
 from gthinker_py.results import saving
 from gthinker_py.runs import forecast, mining
+from gthinker_py.runs.estimate import Estimate
 from gthinker_py.runs.limits import Limits
 
 GAMMAS = ["0.3", "1/2", "0.6", "2/3", "0.75", "0.9", "1"]
@@ -124,6 +125,17 @@ def early_forecast(monkeypatch, caplog):
 def test_the_estimate_is_of_the_right_order(early_forecast):
     counts = gt.count(nx.gnp_random_graph(260, 0.6, seed=1), 1, 2, threads=1, split_time=0.01)
     assert counts.total > 10**6 and 0.4 < counts.estimate["sets"] / counts.total < 2.5
+
+
+def test_an_estimate_that_is_overtaken_is_not_shown():
+    estimator = types.SimpleNamespace(
+        passes=5, work=lambda _: None, estimate=Estimate(1000, Counter({5: 100}))
+    )
+    outlook = forecast.Forecast(lambda: estimator, lambda: None, 0, 0, 10)
+    outlook.update(5, 500, Counter(), 1, 50)
+    assert outlook.share == 0.5 and outlook.outlook == " of about 100, 5 s left"
+    outlook.update(11, 1100, Counter(), 1, 110)
+    assert (outlook.share, outlook.outlook) == (None, "")
 
 
 def test_a_listing_that_cannot_fit_is_announced(early_forecast, monkeypatch, caplog):

@@ -1,8 +1,8 @@
 """How large a listing is, from random descents into its search tree.
 
 Knuth's estimate follows one random path, and weighs each node by the choices above it. A search tree is too
-lopsided for that, so this is Chen's stratified form of it (SIAM J. Comput., 1992). Frames with about as many
-members and candidates form a stratum, and one of each, drawn by weight, stands for them all.
+lopsided for that, so this is Chen's stratified form of it (SIAM J. Comput., 1992). Frames with as many members
+and about as many candidates form a stratum, and one of each, drawn by weight, stands for them all.
 """
 
 import heapq
@@ -21,9 +21,9 @@ from ..kernels.search.loop import Search
 from ..kernels.search.subgraph import Adjacency
 from ..kernels.search.subproblem import Subproblem
 
-_LAST_ROOTS, _ROOTS_PER_DOUBLING = 64, 32  # the last roots are the densest, and are sampled most
-_STEP_NANOSECONDS = 30_000
-_STRATA_PER_DOUBLING = 10  # of the candidates
+_LAST_ROOTS, _ROOTS_PER_DOUBLING = 512, 256  # the last roots are the densest, and are sampled most
+_STEP_NANOSECONDS = 200_000  # longer steps and finer strata vary less than more passes do
+_STRATA_PER_DOUBLING = 16  # of the candidates
 
 
 @dataclass
@@ -83,7 +83,7 @@ class Estimator:
                 counts = np.bincount(found.sizes).tolist()
                 sample.sets.update({size: weight * count for size, count in enumerate(counts) if count})
             for depth, (layer, members, candidates) in enumerate(search.describe_frames()):
-                key = -int(_STRATA_PER_DOUBLING * math.log2(candidates + 1)), members // 2, layer
+                key = -int(_STRATA_PER_DOUBLING * math.log2(candidates + 1)), members, layer
                 total, chosen = strata.get(key, (0, None))
                 if chosen is None:
                     heapq.heappush(waiting, key)

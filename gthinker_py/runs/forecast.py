@@ -73,16 +73,18 @@ class Forecast:
             self._estimator, self._is_made = self._make(), True
         if not (estimator := self._estimator):
             return
-        share = _EARLY_SHARE if estimator.passes < _EARLY_PASSES else _LATE_SHARE
+        share = _EARLY_SHARE if estimator.passes < _EARLY_PASSES or self.share is None else _LATE_SHARE
         if (allowed := min(share * seconds - self._spent, _LONGEST_SLICE)) > 0:
             estimator.work(allowed)
             self._spent += allowed
-        if (estimate := estimator.estimate) and nodes:
+        # An estimate that the search has overtaken is wrong, and would hold the bar near its end.
+        self.share, self.outlook = None, ""
+        if (estimate := estimator.estimate) and 0 < nodes < estimate.nodes:
             sets = {
                 size: count * kept_share for size, count in estimate.sets.items() if size < self.open_below
             }
             sets |= {size: max(count, sets.get(size, 0)) for size, count in counts.items()}
-            self._foresee(seconds, min(nodes / max(estimate.nodes, 1), 0.99), sets, found)
+            self._foresee(seconds, nodes / estimate.nodes, sets, found)
 
     def warn_of_growth(self, seconds: float, count: int, nbytes: int) -> None:
         """Where nothing can be estimated, the rate must do."""
