@@ -6,6 +6,7 @@ from typing import Any, Unpack
 from ..errors import InputError
 from ..models.choice import model_of
 from ..models.quasi_cliques.model import LISTING_ALGORITHMS
+from ..results.result import RunFacts
 from ..runs.checkpoints.manifest import Call
 from ..runs.mining import Mining
 from ..runs.options import Options, documents_options, settled
@@ -13,8 +14,8 @@ from ..thresholds import Threshold, whole_number
 from .listing import list_maximal
 
 
-class Counts(dict[int, int]):
-    """How many maximal sets there are of each size, from the largest down.
+class Counts(dict[int, int], RunFacts):
+    """How many maximal sets there are of each size, from the largest down. Unless `complete`, those found so far.
 
     Attributes
     ----------
@@ -23,12 +24,8 @@ class Counts(dict[int, int]):
     """
 
     def __init__(self, by_size: Mapping[int, int], metadata: dict[str, Any]) -> None:
-        super().__init__(sorted(by_size.items(), reverse=True))
-        self.metadata = metadata
-        self.seconds: dict[str, float] = {}
-        self.workers: list[dict[str, Any]] = []
-        self.notes: list[str] = []
-        self.estimate: dict[str, float] | None = None
+        dict.__init__(self, sorted(by_size.items(), reverse=True))
+        RunFacts.__init__(self, metadata)
 
     @property
     def total(self) -> int:
@@ -37,15 +34,6 @@ class Counts(dict[int, int]):
     @property
     def largest(self) -> int:
         return max(self, default=0)
-
-    @property
-    def complete(self) -> bool:
-        """False if the search was cut short. The counts are then of the sets found so far."""
-        return bool(self.metadata["complete"])
-
-    @property
-    def parameters(self) -> dict[str, Any]:
-        return dict(self.metadata["parameters"])
 
 
 @documents_options

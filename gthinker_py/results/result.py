@@ -27,7 +27,27 @@ from .writers import writer_for
 _BATCH_ROWS, _SHOWN_ROWS = 1 << 14, 10
 
 
-class Rows:
+class RunFacts:
+    """What every answer knows of its question, and of the run that gave it."""
+
+    def __init__(self, metadata: dict[str, Any]) -> None:
+        self.metadata = metadata
+        self.seconds: dict[str, float] = {}
+        self.workers: list[dict[str, Any]] = []
+        self.notes: list[str] = []
+        self.estimate: dict[str, float] | None = None  # the first forecast of a long listing
+
+    @property
+    def complete(self) -> bool:
+        """False if the search was cut short, or if these are only some rows of a result."""
+        return bool(self.metadata["complete"])
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        return dict(self.metadata["parameters"])
+
+
+class Rows(RunFacts):
     """A table that stays on disk if it is large, and is read a batch at a time.
 
     Attributes
@@ -41,28 +61,15 @@ class Rows:
     def __init__(self, rows: pa.Table | pq.ParquetFile | PartReader) -> None:
         self._rows = rows
         self._schema = rows.schema_arrow if isinstance(rows, pq.ParquetFile) else rows.schema
-        self.metadata = metadata_of(self._schema)
-        self.seconds: dict[str, float] = {}
-        self.workers: list[dict[str, Any]] = []
+        super().__init__(metadata_of(self._schema))
         self.spans: list[tuple[int, Span]] = []  # with `trace=True`, each task's worker and timing
         self.value: Any = self.metadata.get("value")  # an app's aggregate
-        self.notes: list[str] = []
-        self.estimate: dict[str, float] | None = None  # the first forecast of a long listing
         self.graph: Graph | None = None  # that was mined, if this process held it
         self.output: str | None = None
         self.objects: dict[str, Any] | None = None  # the caller's node behind each stored label
         # Another tool may have kept the metadata and not all rows.
         if self.metadata.get("rows", len(self)) != len(self):
             self._mark_as_part()
-
-    @property
-    def complete(self) -> bool:
-        """False if the search was cut short, or if these are only some rows of a result."""
-        return bool(self.metadata["complete"])
-
-    @property
-    def parameters(self) -> dict[str, Any]:
-        return dict(self.metadata["parameters"])
 
     def __len__(self) -> int:
         return int((self._rows.metadata if isinstance(self._rows, pq.ParquetFile) else self._rows).num_rows)
