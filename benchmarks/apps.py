@@ -6,12 +6,11 @@ python benchmarks/apps.py GRAPH...
 import argparse
 import time
 from collections.abc import Callable
-from statistics import median
 from typing import Any
 
 import igraph
 import numpy as np
-from measuring import hardware, print_header, print_row
+from measuring import hardware, medians, print_header, print_row
 
 import gthinker_py as gt
 
@@ -49,7 +48,7 @@ def main() -> None:
                 (seconds_of(timed), seconds_of(gt.run, app, graph, threads=1))
                 for _ in range(arguments.repeats)
             ]
-            their_seconds, our_seconds = map(median, zip(*rounds, strict=True))
+            their_seconds, our_seconds = medians(rounds)
             print_row(
                 path.rpartition("/")[2],
                 app,

@@ -11,11 +11,11 @@ import sys
 import tempfile
 from collections import Counter, defaultdict
 from pathlib import Path
-from statistics import geometric_mean, median
+from statistics import geometric_mean
 from typing import NamedTuple
 
 from cases import Case, add_case_arguments, read_cases
-from measuring import hardware, print_header, print_row, run_ours
+from measuring import hardware, medians, print_header, print_row, run_ours
 from peers import peer_for
 from plotting import Pair, plot_pairs
 
@@ -55,10 +55,15 @@ def compare(case: Case, arguments: argparse.Namespace, folder: Path) -> Comparis
             search = arguments.limit if last.stopped else peer.search_seconds(last)
             theirs.append(Figures(search, last.seconds, last.megabytes))
     agreed = None if last.stopped else peer.sizes(last) == Counter(map(len, gt.read_result(output)))
-    medians = (Figures(*map(median, zip(*runs, strict=True))) for runs in (ours, theirs))
     nodes = sum(worker.get("search_nodes", 0) for worker in facts["workers"])
     return Comparison(
-        str(case), type(peer).__name__, next(medians), next(medians), nodes, last.stopped, agreed
+        str(case),
+        type(peer).__name__,
+        Figures(*medians(ours)),
+        Figures(*medians(theirs)),
+        nodes,
+        last.stopped,
+        agreed,
     )
 
 

@@ -5,10 +5,9 @@ python benchmarks/parallel.py GRAPHS --groups long
 
 import argparse
 from concurrent.futures import ThreadPoolExecutor
-from statistics import median
 
 from cases import Case, add_case_arguments, read_cases
-from measuring import hardware, print_header, print_row, run_ours
+from measuring import hardware, medians, print_header, print_row, run_ours
 
 
 def search_seconds(case: Case, *options: str) -> float:
@@ -40,7 +39,7 @@ def main() -> None:
     )
     for case in read_cases(arguments):
         rounds = [one_round(case) for _ in range(arguments.repeats)]
-        print_row(case, *map(median, zip(*rounds, strict=True)))
+        print_row(case, *medians(rounds))
 
 
 if __name__ == "__main__":

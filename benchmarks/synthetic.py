@@ -7,11 +7,10 @@ import argparse
 import sys
 import tempfile
 from pathlib import Path
-from statistics import median
 from typing import NamedTuple
 
 import numpy as np
-from measuring import hardware, print_header, print_row, run_ours
+from measuring import hardware, medians, print_header, print_row, run_ours
 
 import gthinker_py as gt
 
@@ -65,7 +64,7 @@ def measure_recipe(recipe: Recipe, repeats: int, folder: Path) -> tuple[list[flo
             "mine", graph, "--gamma", _GAMMA, "--min-size", recipe.min_size, "--threads", 1, "-o", output
         )
         runs.append((facts["seconds"]["load"], facts["seconds"]["search"], run.seconds, run.megabytes))
-    return list(map(median, zip(*runs, strict=True))), facts["count"], planted_found(truth, output)
+    return medians(runs), facts["count"], planted_found(truth, output)
 
 
 def main() -> int:
