@@ -25,6 +25,7 @@ class KernelApp(App):
     keeps_maximal = True
     output = Output()
     idle_roots = 0  # at the end of the order
+    frames_see_lists = False  # a frame brings its own subgraph, so its task needs none
 
     def __init__(self, reach: Reach, directed: bool = False) -> None:
         self.reach, self.directed, self.first_root = reach, directed, 0
@@ -64,7 +65,7 @@ class KernelApp(App):
         context.add_task(roots, pull=~roots)
 
     def compute(self, state: NDArray[np.int32] | Subproblem, frontier: Frontier, context: Context) -> None:
-        search, collector = context.scratch
+        search, collector = context.scratch[:2]
         graph, budget = Adjacency(*frontier), max(1, int(context.slice_seconds * 1e9))
         search.start(state)
         while not self.advance(search, graph, budget, context):
@@ -83,7 +84,7 @@ class KernelApp(App):
         if small_frames is not None:
             self.advance(search, graph, budget, context)
         for part in search.take_frames(_PARTS) + (small_frames or []):
-            context.add_task(part, size=part.size)
+            context.add_task(part, size=part.size, pull=() if self.frames_see_lists else None)
 
     def advance(self, search: Search, graph: Adjacency, budget: int, context: Context) -> bool:
         """Search for one slice of time, pass on what came of it, and tell whether the task has ended."""

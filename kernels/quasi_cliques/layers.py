@@ -10,17 +10,15 @@ A directed graph has one k per side, and every rule holds for each side alone. B
 k-plex may be disconnected. In such a layer, only a neighbour of the members may join or extend them.
 """
 
-from typing import NamedTuple
-
-from ..bitsets.bits import Pointer, at, count, discard, ones, popcount
+from ..bitsets.bits import Pointer, at, count, discard, has, ones, popcount
 from ..bitsets.lanes import least, load, minimum, store, total, where
-from ..bitsets.matrix import argmin, keep_neighbors, missed_in, neighbors_in, nth_least, row, side_of
+from ..bitsets.matrix import argmin, keep_neighbors, missed_in, neighbors_in, row
 from ..compiler.jit import inline, routine
-from ..compiler.signatures import Int64s, ReadOnly
+from ..search import ties
 from ..search.connectivity import keep_component, mark_beside_members
 from ..search.loop import visitor
 from ..search.outsiders import any_outsider_joins, count_outsiders, repack_with_outsiders
-from ..search.scratch import BESIDE_MEMBERS, FULL, kernel_counts, kernel_sets
+from ..search.scratch import BESIDE_MEMBERS, FULL
 from ..search.stack import (
     NOTE,
     TAG,
@@ -37,47 +35,14 @@ from ..search.stack import (
     top_words,
     worth_repacking,
 )
-from ..search.ties import ANY, DEAD, is_steered, steer
 from .cliques import finish_cliques
 from .endgame import Goal, finish
+from .sides import ALIVE, DEAD, GREW, GROUP, OPEN, REST, SHRUNK, STABLE, URGENCY, LayerRules, Side, view
+from .weighing import weigh
 
-_DEAD, _STABLE, _SHRUNK, _GREW = range(4)
-_ALIVE, _REST, _OPEN, _GROUP = kernel_sets(4)
-_COST, _SLACK, _, _DEGREE, _, _REACH, _ = kernel_counts(7)  # the last three take one for each side
 _CLIQUE_SHORTFALL = 3  # vertices below the minimum size, within which bounds no longer pay on cliques
 _ENDGAME_CANDIDATES = 16  # measured: from 12 to 24 all do about as well
 _WEIGHED_FROM = 6  # with less slack than this, the partition leaves nothing for weighing to find
-
-
-class LayerRules(NamedTuple):
-    """Layer i has the sizes from `min_sizes[i]` to below `min_sizes[i + 1]`, with k = `plexes[side][i]`.
-
-    A last entry in each array closes the table.
-    """
-
-    min_sizes: ReadOnly[Int64s]
-    plexes: tuple[ReadOnly[Int64s], ...]
-    floor: Int64s  # one cell: a size below which nothing is wanted
-    maximize: bool  # raise the floor above each set found
-
-
-class Side(NamedTuple):
-    matrix: Pointer
-    plex: int
-    slack: Pointer  # for a vertex that is no member, as if it had joined
-    degree: Pointer  # among the members and candidates
-    reach: Pointer  # a bound on the vertices that can join the members if this one does
-
-
-@inline
-def _side(node: Node, rules: LayerRules, number: int) -> Side:
-    return Side(
-        side_of(node.matrix, node.words, number),
-        at(rules.plexes[number], 0)[node.head[TAG]],
-        scratch_counts(node, _SLACK + number),
-        scratch_counts(node, _DEGREE + number),
-        scratch_counts(node, _REACH + number),
-    )
 
 
 @inline
@@ -101,24 +66,24 @@ def _drop_unaffordable(node: Node, side: Side) -> bool:
 @inline
 def _drop_low_degrees(node: Node, side: Side, min_size: int) -> int:
     """Each vertex of a k-plex of q vertices has q − k neighbours in it."""
-    alive, verdict = scratch_set(node, _ALIVE), _STABLE
+    alive, verdict = scratch_set(node, ALIVE), STABLE
     for word in range(node.words):
         degree = neighbors_in(side.matrix, node.words, alive, word)
         store(side.degree, word, degree)
         weak = alive[word] & (degree < min_size - side.plex)
         if weak & node.members[word]:
-            return _DEAD
+            return DEAD
         if weak:
             alive[word] &= ~weak
             node.candidates[word] &= ~weak
-            verdict = _SHRUNK
+            verdict = SHRUNK
     return verdict
 
 
 @inline
 def _tightest_member(node: Node, side: Side) -> tuple[int, int]:
     """The open member that misses most of the rest per unit of slack, and how many it misses."""
-    open_members, rest = scratch_set(node, _OPEN), scratch_set(node, _REST)
+    open_members, rest = scratch_set(node, OPEN), scratch_set(node, REST)
     best, best_missed, best_slack = -1, 1, 1
     for word in range(node.words):
         for member in ones(open_members[word], word):
@@ -137,8 +102,8 @@ def _partition(node: Node, side: Side, size: int, min_size: int) -> int:
     The bound then holds for each vertex too, which can take only its slack of its non-neighbours.
     """
     words, matrix = node.words, side.matrix
-    alive, rest = scratch_set(node, _ALIVE), scratch_set(node, _REST)
-    open_members, group = scratch_set(node, _OPEN), scratch_set(node, _GROUP)
+    alive, rest = scratch_set(node, ALIVE), scratch_set(node, REST)
+    open_members, group = scratch_set(node, OPEN), scratch_set(node, GROUP)
     reach, chosen = side.reach, count(node.members, words)
     for word in range(words):
         rest[word] = node.candidates[word]
@@ -151,7 +116,7 @@ def _partition(node: Node, side: Side, size: int, min_size: int) -> int:
             break
         bound -= missed - side.slack[member]
         if bound < min_size:
-            return _DEAD
+            return DEAD
         for word in range(words):
             group[word] = rest[word] & ~row(matrix, words, member, word)
             rest[word] &= ~group[word]
@@ -162,95 +127,56 @@ def _partition(node: Node, side: Side, size: int, min_size: int) -> int:
     if bound == size:
         for word in range(words):
             store(reach, word, load(side.degree, word) + (side.plex - chosen))
-        return _STABLE
-    verdict = _STABLE
+        return STABLE
+    verdict = STABLE
     for word in range(words):
         most = neighbors_in(matrix, words, rest, word) + load(side.slack, word) + where(rest[word], 1, 0)
         most = most + load(reach, word)
         store(reach, word, most)
         weak = alive[word] & (most < min_size - chosen)
         if weak & node.members[word]:
-            return _DEAD
+            return DEAD
         if weak:
             alive[word] &= ~weak
             node.candidates[word] &= ~weak
-            verdict = _SHRUNK
+            verdict = SHRUNK
             bound -= popcount(weak & rest[word])
     if bound < min_size:
-        return _DEAD
-    if bound == min_size and verdict == _STABLE and count(rest, words):
+        return DEAD
+    if bound == min_size and verdict == STABLE and count(rest, words):
         # Nothing is spare, so every candidate outside the groups is needed.
         for word in range(words):
             node.members[word] |= rest[word]
             node.candidates[word] &= ~rest[word]
-        return _GREW
-    return verdict
-
-
-@inline
-def _weigh(node: Node, side: Side, reverse: Pointer, size: int, min_size: int) -> int:
-    """The candidates that join cannot miss the strained members more often than those have slack together.
-
-    A group of the partition counts each candidate against one member. This counts it against all, so it
-    needs the rows of the `reverse` side: they say which members have the candidate in theirs.
-    """
-    words, candidates, strained = node.words, node.candidates, scratch_set(node, _OPEN)
-    picks, cost, spare = min_size - count(node.members, words), scratch_counts(node, _COST), 0
-    for word in range(words):
-        strained[word] = node.members[word] & (load(side.degree, word) < size - side.plex)
-    most = count(strained, words)
-    if picks <= 0 or most < 2:
-        return _STABLE
-    for word in range(words):
-        store(cost, word, where(-1, most, 0) - neighbors_in(reverse, words, strained, word))
-        spare += total(where(strained[word], load(side.slack, word), 0))
-    last = nth_least(cost, candidates, words, picks, min(most, side.plex))
-    spare -= picks * last
-    for word in range(words):
-        spare -= total(where(candidates[word], minimum(load(cost, word) - last, 0), 0))
-    if spare < 0:
-        return _DEAD
-    verdict = _STABLE
-    for word in range(words):
-        # Each would have to swap places with the last of the cheapest.
-        dear, vital = load(cost, word) > last + spare, load(cost, word) < last - spare
-        if candidates[word] & (dear | vital):
-            verdict = max(verdict, _GREW if candidates[word] & vital else _SHRUNK)
-            scratch_set(node, _ALIVE)[word] &= ~(candidates[word] & dear)
-            node.members[word] |= candidates[word] & vital
-            candidates[word] &= ~(dear | vital)
+        return GREW
     return verdict
 
 
 @inline
 def _settle(node: Node, rules: LayerRules, min_size: int) -> int:
     """Apply the rules until none changes the node. Returns the vertices left, or 0 for a dead branch."""
-    sides, alive = len(rules.plexes), scratch_set(node, _ALIVE)
-    verdict = _GREW
+    sides, alive = len(rules.plexes), scratch_set(node, ALIVE)
+    verdict = GREW
     while True:
-        if verdict == _GREW:
+        if verdict == GREW:
             for number in range(sides):
-                if not _drop_unaffordable(node, _side(node, rules, number)):
+                if not _drop_unaffordable(node, view(node, rules, number)):
                     return 0
             for word in range(node.words):
                 alive[word] = node.members[word] | node.candidates[word]
         size = count(alive, node.words)
         if size < min_size:
             return 0
-        verdict = _STABLE
+        verdict = STABLE
         for number in range(sides):
-            if verdict == _STABLE:
-                verdict = _drop_low_degrees(node, _side(node, rules, number), min_size)
+            if verdict == STABLE:
+                verdict = _drop_low_degrees(node, view(node, rules, number), min_size)
         for number in range(sides):
-            if verdict == _STABLE:
-                verdict = _partition(node, _side(node, rules, number), size, min_size)
-        for number in range(sides):
-            if verdict == _STABLE and _side(node, rules, number).plex >= _WEIGHED_FROM:
-                reverse = _side(node, rules, sides - 1 - number).matrix
-                verdict = _weigh(node, _side(node, rules, number), reverse, size, min_size)
-        if verdict == _DEAD:
+            if verdict == STABLE:
+                verdict = _partition(node, view(node, rules, number), size, min_size)
+        if verdict == DEAD:
             return 0
-        if verdict == _STABLE:
+        if verdict == STABLE:
             return size
 
 
@@ -260,7 +186,7 @@ def _keep_harmless(node: Node, side: Side, size: int, vertices: Pointer, joining
 
     `joining` is 1 for vertices outside the node, which add a miss to each count.
     """
-    alive, fits = scratch_set(node, _ALIVE), size + joining - side.plex
+    alive, fits = scratch_set(node, ALIVE), size + joining - side.plex
     left = 0
     for word in range(node.words):
         vertices[word] &= load(side.degree, word) >= fits
@@ -280,14 +206,14 @@ def _is_loose(node: Node, rules: LayerRules, min_size: int) -> bool:
     """Two parts of a k-plex would each have more than q − k vertices."""
     plex = min_size
     for number in range(len(rules.plexes)):
-        plex = min(plex, _side(node, rules, number).plex)
+        plex = min(plex, view(node, rules, number).plex)
     return min_size < 2 * plex - 1
 
 
 @inline
 def _joinable(node: Node, vertices: Pointer, loose: bool) -> Pointer:
     """A scratch copy of the vertices, without those that might leave a set disconnected."""
-    joinable = scratch_set(node, _REST)
+    joinable = scratch_set(node, REST)
     for word in range(node.words):
         joinable[word] = vertices[word] & (scratch_set(node, BESIDE_MEMBERS)[word] if loose else -1)
     return joinable
@@ -298,7 +224,7 @@ def _is_dominated(node: Node, rules: LayerRules, size: int, loose: bool) -> bool
     """If an excluded vertex fits every k-plex of the node, none of them is maximal."""
     fitting = _joinable(node, node.excluded, loose)
     for number in range(len(rules.plexes)):
-        _keep_harmless(node, _side(node, rules, number), size, fitting, 1)
+        _keep_harmless(node, view(node, rules, number), size, fitting, 1)
     return count(fitting, node.words) > 0
 
 
@@ -307,7 +233,7 @@ def _take_harmless(node: Node, rules: LayerRules, size: int, loose: bool) -> boo
     """A candidate that fits every k-plex of the node is in every maximal one."""
     fitting = _joinable(node, node.candidates, loose)
     for number in range(len(rules.plexes)):
-        _keep_harmless(node, _side(node, rules, number), size, fitting, 0)
+        _keep_harmless(node, view(node, rules, number), size, fitting, 0)
     for word in range(node.words):
         node.members[word] |= fitting[word]
         node.candidates[word] &= ~fitting[word]
@@ -317,10 +243,10 @@ def _take_harmless(node: Node, rules: LayerRules, size: int, loose: bool) -> boo
 @inline
 def _pivot(node: Node, rules: LayerRules, loose: bool) -> int:
     """The candidate with the least reach, whose branch is likely to die first; -1 if there is none."""
-    reach = _side(node, rules, 0).reach
+    reach = view(node, rules, 0).reach
     for number in range(1, len(rules.plexes)):
         for word in range(node.words):
-            store(reach, word, minimum(load(reach, word), load(_side(node, rules, number).reach, word)))
+            store(reach, word, minimum(load(reach, word), load(view(node, rules, number).reach, word)))
     return argmin(reach, _joinable(node, node.candidates, loose), node.words)
 
 
@@ -329,7 +255,7 @@ def _takes_an_outsider(stack: Stack, node: Node, rules: LayerRules, size: int) -
     if not count_outsiders(stack, node):
         return False
     for number in range(len(rules.plexes)):
-        side = _side(node, rules, number)
+        side = view(node, rules, number)
         for word in range(node.words):
             full = node.members[word] & (load(side.degree, word) <= size - side.plex)
             scratch_set(node, FULL + number)[word] = full
@@ -344,10 +270,10 @@ def _emit_if_maximal(stack: Stack, rules: LayerRules, size: int) -> None:
         return
     if rules.maximize:
         rules.floor[0] = size + 1
-    alive = scratch_set(node, _ALIVE)
+    alive = scratch_set(node, ALIVE)
     ends, least_degree = 0, size
     for number in range(len(rules.plexes)):
-        degree = _side(node, rules, number).degree
+        degree = view(node, rules, number).degree
         for word in range(node.words):
             ends += total(where(alive[word], load(degree, word), 0))
             least_degree = min(least_degree, least(where(alive[word], load(degree, word), size)))
@@ -357,9 +283,9 @@ def _emit_if_maximal(stack: Stack, rules: LayerRules, size: int) -> None:
 @inline
 def _is_nearly_a_clique(stack: Stack, node: Node, rules: LayerRules, min_size: int) -> bool:
     """Whether a plain listing of cliques has few members to go, in a node of one word."""
-    is_listing = len(rules.plexes) == 1 and not rules.maximize and not is_steered(stack)
+    is_listing = len(rules.plexes) == 1 and not rules.maximize and not ties.is_steered(stack)
     lacking = min_size - popcount(node.members[0])
-    return is_listing and _side(node, rules, 0).plex == 1 and lacking <= _CLIQUE_SHORTFALL
+    return is_listing and view(node, rules, 0).plex == 1 and lacking <= _CLIQUE_SHORTFALL
 
 
 @inline
@@ -377,6 +303,53 @@ def _finish(stack: Stack, rules: LayerRules, min_size: int) -> None:
         finish_cliques(stack, node, goal)
     else:
         finish(stack, node, goal, at(rules.floor, 0), rules.maximize)
+
+
+@routine
+def _take_dominators(stack: Stack, rules: LayerRules, vertex: int) -> None:
+    """A candidate with all the neighbours of a new member joins too.
+
+    A set without it would be as large with it in that member's place, and the other branch has that set.
+    """
+    node = top(stack, top_words(stack))
+    words = node.words
+    for word in range(words):
+        better = node.candidates[word]
+        for number in range(len(rules.plexes)):
+            side = view(node, rules, number)
+            better &= load(side.degree, word) >= side.degree[vertex]
+            for own in range(words):
+                alive = node.members[own] | node.candidates[own]
+                for other in ones(alive & row(side.matrix, words, vertex, own) if better else 0, own):
+                    better &= row(side.reverse, words, other, word) | (own == word) << (other & 63)
+                    if not better:
+                        break
+        node.members[word] |= better
+        node.candidates[word] &= ~better
+
+
+@inline
+def _branch(stack: Stack, node: Node, rules: LayerRules, size: int, min_size: int, pivot: int) -> None:
+    """With a large k, weigh the node first. That may choose another pivot, unless this one is given as ~pivot."""
+    plex = max(view(node, rules, 0).plex, view(node, rules, len(rules.plexes) - 1).plex)
+    is_large, is_free, pivot = plex >= _WEIGHED_FROM, pivot >= 0, max(pivot, ~pivot)
+    if is_large and count(node.members, node.words) < min_size:
+        verdict = weigh(stack, rules, size, min_size)
+        if verdict != STABLE:
+            if verdict == DEAD:
+                pop(stack)
+            return
+        urgency, joinable = (
+            scratch_counts(node, URGENCY),
+            _joinable(node, node.candidates, _is_loose(node, rules, min_size)),
+        )
+        urgent = argmin(urgency, joinable, node.words)
+        pivot = urgent if is_free and urgent >= 0 and urgency[urgent] < 0 else pivot
+        if not has(node.candidates, pivot):
+            return
+    branch(stack, node, pivot)
+    if is_large and rules.maximize:
+        _take_dominators(stack, rules, pivot)
 
 
 @inline
@@ -400,16 +373,16 @@ def _visit(stack: Stack, rules: LayerRules, words: int) -> None:
     if _take_harmless(node, rules, size, loose) and loose:
         return  # the members have new neighbours
     pivot = _pivot(node, rules, loose)
-    wanted = steer(stack) if is_steered(stack) else ANY
-    if count(node.members, words) >= sizes[1] or wanted == DEAD:
+    wanted = ties.steer(stack) if ties.is_steered(stack) else ties.ANY
+    if count(node.members, words) >= sizes[1] or wanted == ties.DEAD:
         pop(stack)
     elif pivot < 0:
         _emit_if_maximal(stack, rules, size)
         pop(stack)
-    elif words == 1 and not loose and wanted == ANY and _is_light(stack, node, rules, min_size):
+    elif words == 1 and not loose and wanted == ties.ANY and _is_light(stack, node, rules, min_size):
         _finish(stack, rules, min_size)
     elif not worth_repacking(node, size):
-        branch(stack, node, pivot if wanted == ANY else wanted)
+        _branch(stack, node, rules, size, min_size, pivot if wanted == ties.ANY else ~wanted)
     elif rules.maximize:  # a largest set is maximal anyway
         repack(stack)
     else:

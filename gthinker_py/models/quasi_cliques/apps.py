@@ -6,16 +6,12 @@ from typing import Self
 
 import numpy as np
 
-from ...apps.improving import Improving
 from ...apps.kernel_app import KernelApp
+from ...apps.swapping import Accompanied, Target
 from ...kernels.graph.cores import Order
 from ...kernels.quasi_cliques import fastqc, quickplus
-from ...kernels.quasi_cliques.greedy import GreedyRules
 from ...kernels.quasi_cliques.layers import LayerRules
-from ...kernels.search.subgraph import Reach
 from .layers import Degrees, Layer, reach_of
-
-_GREEDY_ROOTS, _GREEDY_SWAPS, _ROUGH_SWAPS = 24, 150, 4
 
 BRANCHINGS = {"hybrid-se": fastqc.HYBRID_SE, "sym-se": fastqc.SYM_SE, "se": fastqc.SE}
 QUICK_RULES = {
@@ -51,7 +47,12 @@ class LayerSearch(KernelApp):
     def make_rules(self) -> LayerRules:
         min_sizes, plexes = zip(*self.layers, strict=True)
         sides = tuple(map(np.array, zip(*plexes, strict=True)))
-        return LayerRules(np.array(min_sizes), sides, np.zeros(1, np.int64), self.maximize)
+        return LayerRules(
+            np.array(min_sizes),
+            sides,
+            np.zeros(1, np.int64),
+            self.maximize,
+        )
 
 
 class FastQC(KernelApp):
@@ -80,44 +81,15 @@ class QuickPlus(KernelApp):
         return self.rules
 
 
-class MaximumPlex(Improving, LayerSearch):
-    """The largest k-plex of some layers."""
+class MaximumPlex(Accompanied, LayerSearch):
+    """The largest k-plex of some layers. A smaller set that meets the `target` may come instead, if they have none."""
 
     maximize = True
 
-
-class Greedy(Improving):
-    """A large set with the `needed` degrees, from a sample of roots."""
-
-    def __init__(self, needed: tuple[np.ndarray, ...], floor: int, reach: Reach) -> None:
-        super().__init__(reach._replace(hops=min(reach.hops, 2)), len(needed) == 2)
-        self.needed, self.floor = needed, floor
-
-    def roots(self, num_vertices: int) -> range:
-        every = super().roots(num_vertices)
-        useful = every[: max(1, len(every) - self.floor + 1)]
-        return useful[::-1][:: len(useful) // _GREEDY_ROOTS + 1]
-
-    def make_rules(self) -> GreedyRules:
-        return GreedyRules(self.needed, np.array([self.floor]), _GREEDY_SWAPS, 0)
+    def __init__(self, layers: list[Layer], target: Target | None = None) -> None:
+        super().__init__(layers)
+        self.target = target
 
 
 def plex_layers(plex: int, sizes: range) -> list[Layer]:
     return [Layer(sizes.start, (plex,)), Layer(sizes.stop, (plex,))]
-
-
-class RoughSets(KernelApp):
-    """From every root, the set that peeling and a few swaps leave of its later neighbours."""
-
-    def __init__(self, degrees: Degrees, sizes: range) -> None:
-        smallest = degrees.reach(range(sizes.start, sizes.start + 1))
-        super().__init__(
-            smallest._replace(hops=1, common_if_adjacent=smallest.min_degree - 1), degrees.directed
-        )
-        self.needed, self.floor = degrees.needed(sizes.stop), sizes.start
-
-    def roots(self, num_vertices: int) -> range:
-        return super().roots(num_vertices)[::-1]  # the densest first, in case time runs out
-
-    def make_rules(self) -> GreedyRules:
-        return GreedyRules(self.needed, np.array([self.floor]), _ROUGH_SWAPS, self.floor)

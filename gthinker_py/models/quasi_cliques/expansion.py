@@ -86,7 +86,7 @@ class ExpansionSolver(QuasiCliqueSolver):
         numbers[order.vertices] = np.arange(len(order.vertices))
         self._reduced_seeds = [numbers[members] for members in self._seeds if numbers[members].min() >= 0]
         largest = Largest(self.cores, min_size, self.cores.largest_size())
-        largest.prove_by_layers(lambda layers: LargestExpansion(layers, self._reduced_seeds))
+        largest.prove_by_layers(lambda layers, _: LargestExpansion(layers, self._reduced_seeds))
         return Bounds(largest.best, largest.upper)
 
     def stages(self, sizes: range) -> Iterator[Stage]:

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...apps.swapping import Target
 from ...errors import InputError
 from ...kernels.search.subgraph import Reach
 from ...thresholds import exact_threshold, show_threshold
@@ -72,6 +73,9 @@ class Degrees(NamedTuple):
 
     def reach(self, sizes: range) -> Reach:
         return reach_of(self.layers(sizes))
+
+    def target(self, sizes: range) -> Target:
+        return Target(self.needed(sizes.stop), np.zeros(sizes.stop, np.int64), sizes.start, self.reach(sizes))
 
 
 def reach_of(layers: list[Layer]) -> Reach:

@@ -7,7 +7,8 @@ import numpy as np
 
 from ...apps.improving import Best
 from ...apps.kernel_app import KernelApp
-from .apps import Greedy, MaximumPlex, plex_layers
+from ...apps.swapping import Greedy, Target
+from .apps import MaximumPlex, plex_layers
 from .cores import Cores
 from .layers import Layer, reach_of
 
@@ -32,17 +33,16 @@ class Largest:
         if self._is_open():
             if self.best and self.lower + 1 < cores.size:
                 cores.reduce(self.lower + 1)
-            sizes = range(self.lower + 1, self.upper + 1)
-            self._try(Greedy(self._degrees.needed(sizes.stop), sizes.start, self._degrees.reach(sizes)))
+            self._try(Greedy(self._target()))
         if self._is_open():
             cores.reduce(self.lower + 1, truss_up_to=self.upper)
             self.upper = max(self.lower, min(self.upper, cores.largest_size()))
 
-    def prove_by_layers(self, make_app: Callable[[list[Layer]], KernelApp] = MaximumPlex) -> None:
+    def prove_by_layers(self, make_app: Callable[[list[Layer], Target], KernelApp] = MaximumPlex) -> None:
         """Search the upper half of the open sizes, each layer with its own k, until a set is found."""
         while self._is_open():
             sizes = range((self.lower + self.upper) // 2 + 1, self.upper + 1)
-            self._try(make_app(self._degrees.layers(sizes)))
+            self._try(make_app(self._degrees.layers(sizes), self._target()))
             if self._run.complete:
                 self.upper = max(self.lower, sizes.start - 1)
 
@@ -53,13 +53,17 @@ class Largest:
             shortest = max(self.lower + 1, 2 * plex - 1)  # a smaller k-plex may be disconnected
             sizes = range(shortest, self.upper + 1)
             needed = (np.maximum(np.arange(sizes.stop) - plex, 0),)
-            guess = self._try(Greedy(needed, shortest, reach_of(plex_layers(plex, sizes))))
+            reach = reach_of(plex_layers(plex, sizes))
+            guess = self._try(Greedy(Target(needed, np.zeros(sizes.stop, np.int64), shortest, reach)))
             if not self._is_open():
                 return
             pseudo_lower = (max(guess, shortest - 1, self.lower) + self.upper) // 2
             found = self._try(MaximumPlex(plex_layers(plex, range(pseudo_lower + 1, sizes.stop))))
             if self._run.complete:
                 self.upper = max(pseudo_lower, found)
+
+    def _target(self) -> Target:
+        return self._degrees.target(range(self.lower + 1, self.upper + 1))
 
     def _is_open(self) -> bool:
         return self.lower < self.upper and self._run.complete

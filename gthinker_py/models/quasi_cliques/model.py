@@ -7,11 +7,12 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
+from ...apps.swapping import RoughSets
 from ...errors import InputError
 from ...runs.mining import Mining
 from ...runs.options import one_of, several
 from ..model import Bounds, Model, ShrinkingSolver, Stage
-from .apps import BRANCHINGS, QUICK_RULES, FastQC, LayerSearch, QuickPlus, RoughSets
+from .apps import BRANCHINGS, QUICK_RULES, FastQC, LayerSearch, QuickPlus
 from .cores import Cores
 from .layers import Degrees
 from .maximum import Largest
@@ -120,4 +121,8 @@ class QuasiCliqueSolver(ShrinkingSolver):
     def quick_stage(self, min_size: int) -> Stage | None:
         if not (sizes := self.sizes(min_size)):
             return None
-        return Stage(self.cores.placed(RoughSets(self.degrees, sizes)), [sizes], is_distinct=False)
+        reach = self.degrees.reach(sizes[:1])
+        target = self.degrees.target(sizes)._replace(
+            reach=reach._replace(common_if_adjacent=reach.min_degree - 1)
+        )
+        return Stage(self.cores.placed(RoughSets(target)), [sizes], is_distinct=False)

@@ -1,0 +1,151 @@
+"""The local search as an app of its own, and as the companion of an exact search."""
+
+import math
+import time
+import zlib
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..cluster.app import NO_LISTS, Context, Frontier
+from ..kernels.search.loop import Search
+from ..kernels.search.subgraph import Adjacency, Reach
+from ..kernels.search.subproblem import Subproblem
+from ..kernels.search.swaps import SwapRules
+from .improving import Improving
+from .kernel_app import KernelApp
+from .outputs import Collector
+
+_GREEDY_ROOTS, _GREEDY_SWAPS, _ROUGH_SWAPS = 8, 60, 4
+_SWAPS, _STARTS = 500, 4
+_FREE_SECONDS = 0.005  # a proof that is shorter runs alone
+_ENDLESS = 1 << 60
+
+
+class Target(NamedTuple):
+    """What a set needs at each size, up to the largest that is wanted."""
+
+    degrees: tuple[NDArray[np.int64], ...]  # of each member, on each side
+    edges: NDArray[np.int64]
+    floor: int  # the smallest size that is wanted
+    reach: Reach
+
+    def rules(
+        self, reach: Reach, swaps: int, starts: int = 1, seed: int = 0, each_root: bool = False
+    ) -> SwapRules:
+        cells = np.array([self.floor, 1 + seed % (2**31 - 2)])
+        return SwapRules(
+            self.degrees, self.edges, cells, swaps, starts, reach.first_required, self.floor * each_root
+        )
+
+    @property
+    def near(self) -> Reach:
+        return self.reach._replace(hops=min(self.reach.hops, 2))
+
+
+class Greedy(Improving):
+    """A large set, from a short search around a sample of roots."""
+
+    def __init__(self, target: Target) -> None:
+        super().__init__(target.near, len(target.degrees) == 2)
+        self.target = target
+
+    def roots(self, num_vertices: int) -> range:
+        every = super().roots(num_vertices)
+        useful = every[: max(1, len(every) - self.target.floor + 1)]
+        return useful[::-1][:: len(useful) // _GREEDY_ROOTS + 1]
+
+    def make_rules(self) -> SwapRules:
+        return self.target.rules(self.reach, _GREEDY_SWAPS)
+
+
+class RoughSets(KernelApp):
+    """From every root, the set that peeling and a few swaps leave of its later neighbours."""
+
+    def __init__(self, target: Target) -> None:
+        super().__init__(target.reach._replace(hops=1), len(target.degrees) == 2)
+        self.target = target
+
+    def roots(self, num_vertices: int) -> range:
+        return super().roots(num_vertices)[::-1]  # the densest first, in case time runs out
+
+    def make_rules(self) -> SwapRules:
+        return self.target.rules(self.reach, _ROUGH_SWAPS, each_root=True)
+
+
+class _Companion:
+    """One thread's local search, which is made only once the proof has earned it."""
+
+    def __init__(self) -> None:
+        self.proof_seconds = self.own_seconds = 0.0
+        self.seed = 0
+        self.search: Search | None = None
+
+    @property
+    def is_due(self) -> bool:
+        """Its share of the time falls, since a set that is not found soon is seldom found at all."""
+        earned = self.proof_seconds - _FREE_SECONDS
+        return earned > 0 and self.own_seconds < min(earned / 3, math.sqrt(earned) / 5)
+
+
+class Accompanied(Improving):
+    """An exact search that gives some of its time to a local search for `target`. Both feed the same aggregate."""
+
+    target: Target | None = None
+    frames_see_lists = True
+
+    def make_scratch(self, num_vertices: int) -> tuple[Search, Collector, _Companion, int]:  # type: ignore[override]
+        return *super().make_scratch(num_vertices), _Companion(), num_vertices
+
+    def prepare(self) -> None:
+        super().prepare()
+        if self.target:
+            self._local_search(self.target, 0, 0).run(Adjacency(*NO_LISTS), 1)
+
+    def compute(self, state: NDArray[np.int32] | Subproblem, frontier: Frontier, context: Context) -> None:
+        companion = context.scratch[2]
+        # No two threads begin with the same task, so they try different starts.
+        companion.seed = companion.seed or zlib.crc32(
+            state.frames if isinstance(state, Subproblem) else state.tobytes()
+        )
+        super().compute(state, frontier, context)
+
+    def advance(self, search: Search, graph: Adjacency, budget: int, context: Context) -> bool:
+        companion, started = context.scratch[2], time.thread_time()
+        if self.target and companion.is_due and len(graph.rows):
+            self._swap(self.target, graph, context)
+            companion.own_seconds += time.thread_time() - started
+            return False
+        ended = super().advance(search, graph, budget, context)
+        companion.proof_seconds += time.thread_time() - started
+        return ended
+
+    def _swap(self, target: Target, graph: Adjacency, context: Context) -> None:
+        """Search around one random root. A root whose lists are on another node is skipped."""
+        _, _, companion, num_vertices = context.scratch
+        search = companion.search = companion.search or self._local_search(
+            target, num_vertices, companion.seed
+        )
+        if best := context.aggregated:
+            search.rules.floor[0] = max(search.rules.floor[0], best.size + 1)
+        companion.seed += 1
+        # Every other root is near the end of the order, where the graph is densest.
+        share = np.random.default_rng(companion.seed).random()
+        last = max(0, min(num_vertices - target.floor, self.reach.first_required))
+        back = (last + 1) * share if companion.seed % 2 else min(last + 1, 8 * target.floor) * share
+        search.start(np.array([last - int(back)], np.int32))
+        while not search.run(graph, _ENDLESS) and not search.take_deferred():
+            self._report(search, context)
+        search.take_deferred()
+        self._report(search, context)
+
+    def _report(self, search: Search, context: Context) -> None:
+        if found := search.take_found():
+            self.collect(found, context)
+
+    def _local_search(self, target: Target, num_vertices: int, seed: int) -> Search:
+        reach = target.near._replace(
+            first_required=self.reach.first_required, num_required=self.reach.num_required
+        )
+        return Search(target.rules(reach, _SWAPS, _STARTS, seed), reach, num_vertices, self.directed)
