@@ -33,7 +33,7 @@ def test_maximum(algorithm, directed):
 
 @pytest.mark.parametrize("algorithm", ["layers", "iterqc"])
 def test_maximum_where_the_heuristic_is_off(algorithm, monkeypatch):
-    monkeypatch.setattr("gthinker_py.models.quasi_cliques.apps.Greedy.roots", lambda *_: range(0))
+    monkeypatch.setattr("gthinker_py.apps.swapping.Greedy.roots", lambda *_: range(0))
     for seed in range(25):
         network = nx.gnp_random_graph(45, 0.2 + seed / 80, seed=seed)
         graph, gamma = graph_of(45, list(network.edges)), GAMMAS[5 + seed % 6]

@@ -12,12 +12,13 @@ from ..cluster.app import NO_LISTS, Context, Frontier
 from ..kernels.search.loop import Search
 from ..kernels.search.subgraph import Adjacency, Reach
 from ..kernels.search.subproblem import Subproblem
-from ..kernels.search.swaps import SwapRules
+from ..kernels.search.swaps import TRIES, SwapRules
 from .improving import Improving
 from .kernel_app import KernelApp
 from .outputs import Collector
 
-_GREEDY_ROOTS, _GREEDY_SWAPS, _ROUGH_SWAPS = 8, 60, 4
+_GREEDY_ROOTS, _GREEDY_SWAPS, _ROUGH_SWAPS = 4, 60, 4
+_GREEDY_SLICE = 50_000  # nanoseconds
 _SWAPS, _STARTS = 500, 4
 _FREE_SECONDS = 0.005  # a proof that is shorter runs alone
 _ENDLESS = 1 << 60
@@ -34,7 +35,7 @@ class Target(NamedTuple):
     def rules(
         self, reach: Reach, swaps: int, starts: int = 1, seed: int = 0, each_root: bool = False
     ) -> SwapRules:
-        cells = np.array([self.floor, 1 + seed % (2**31 - 2)])
+        cells = np.array([self.floor, 1 + seed % (2**31 - 2), _GREEDY_ROOTS])
         return SwapRules(
             self.degrees, self.edges, cells, swaps, starts, reach.first_required, self.floor * each_root
         )
@@ -45,7 +46,10 @@ class Target(NamedTuple):
 
 
 class Greedy(Improving):
-    """A large set, from a short search around a sample of roots."""
+    """A large set, from a short search around some roots from the dense end on.
+
+    Most roots of a sparse graph fail at once, so a thread goes on until a few have had a subgraph to search.
+    """
 
     def __init__(self, target: Target) -> None:
         super().__init__(target.near, len(target.degrees) == 2)
@@ -54,7 +58,16 @@ class Greedy(Improving):
     def roots(self, num_vertices: int) -> range:
         every = super().roots(num_vertices)
         useful = every[: max(1, len(every) - self.target.floor + 1)]
-        return useful[::-1][:: len(useful) // _GREEDY_ROOTS + 1]
+        return useful[:: max(1, min(self.target.floor // 4, len(useful) // 8))][::-1]
+
+    def compute(self, state: NDArray[np.int32] | Subproblem, frontier: Frontier, context: Context) -> None:
+        if context.scratch[0].rules.floor[TRIES]:
+            super().compute(state, frontier, context)
+
+    def advance(self, search: Search, graph: Adjacency, budget: int, context: Context) -> bool:
+        if not search.rules.floor[TRIES]:
+            search.take_roots()
+        return super().advance(search, graph, min(budget, _GREEDY_SLICE), context)
 
     def make_rules(self) -> SwapRules:
         return self.target.rules(self.reach, _GREEDY_SWAPS)

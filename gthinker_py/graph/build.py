@@ -8,6 +8,7 @@ import pyarrow as pa
 from ..arrays import one_chunk, read_only, to_arrow
 from ..errors import InputError
 from ..kernels.graph import csr
+from ..kernels.parallel import for_each, in_ranges, sort, threads_for
 from .graph import Graph
 from .reading import Reading
 
@@ -58,14 +59,18 @@ def from_edges(
     sources, targets = read_only(sources, np.int32), read_only(targets, np.int32)
 
     edges = np.empty(len(sources), np.int64)
-    edges = edges[: csr.pack_edges(sources, targets, edges)]
-    edges.view(np.uint64).sort()
+    threads = threads_for(len(edges))
+    shares = zip(*(np.array_split(array, threads) for array in (sources, targets, edges)), strict=True)
+    proper = sum(for_each(lambda share: csr.pack_edges(*share), shares, threads))
+    sort(edges.view(np.uint64))
+    edges = edges[:proper]
     offsets = np.zeros(len(labels) + 1, np.int64)
     distinct = csr.merge_repeats(edges, offsets[1:])
     np.cumsum(offsets, out=offsets)
     neighbors = np.empty(2 * distinct, np.int32)
     directions = np.empty(2 * distinct if directed else 0, np.uint8)
-    csr.fill_lists(edges[:distinct], offsets[:-1].copy(), neighbors, directions)
+    ends = offsets[:-1].copy()
+    in_ranges(lambda *own: csr.fill_lists(edges[:distinct], *own, ends, neighbors, directions), offsets)
 
     graph = Graph(offsets, neighbors, labels, directions if directed else None)
     graph.reading = dataclasses.replace(

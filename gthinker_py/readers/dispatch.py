@@ -143,8 +143,7 @@ def _first_that_fits(doubt: NotAnEdgeList, blocks: Iterator[Block], choices: Cho
 def _read_table(layout: Layout, blocks: Iterator[Block], rows: EdgeCollector, wide: str | None) -> None:
     rows.tally.agree(layout)
     rows.tally.dropped += layout.titles
-    for block in blocks:
-        rows.add_block(layout, block, wide)
+    rows.add_blocks(layout, blocks, wide)
     rows.flush()
     if layout.shape:
         check_entry_count(layout.shape, rows.tally.edges + rows.tally.too_light)

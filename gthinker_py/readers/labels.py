@@ -10,7 +10,8 @@ from .. import compute as pc
 from ..arrays import one_chunk, text_buffers, to_arrow, to_numpy
 from ..errors import InputError
 from ..graph.build import MAX_VERTICES
-from ..kernels.graph.labels import parse_integers
+from ..kernels.graph.labels import look_up, mark_present, parse_integers
+from ..kernels.parallel import for_each, threads_for
 
 _INT32 = np.iinfo(np.int32)
 
@@ -51,6 +52,8 @@ def compact(labels: pa.Array) -> pa.Array:
     """The same labels in less memory, for the wait until all have been read."""
     if not pa.types.is_integer(labels.type):
         return pc.dictionary_encode(labels)
+    if labels.type == pa.int32():
+        return labels
     values = to_numpy(labels)
     fits = _INT32.min <= values.min(initial=0) and values.max(initial=0) <= _INT32.max
     # In Arrow's pool, which can give the memory back. The C heap often keeps what NumPy frees.
@@ -99,13 +102,14 @@ def _number_dense(arrays: list[pa.Array], outputs: list[np.ndarray]) -> pa.Array
     high = max((int(ids.max()) for ids in values), default=0)
     if high - low > min(sum(map(len, values)) + (1 << 16), MAX_VERTICES):
         return None
-    present = np.zeros(high - low + 1, bool)
-    for ids in values:
-        present[ids - np.int64(low)] = True
+    present, threads = np.zeros(high - low + 1, np.uint8), threads_for(sum(map(len, values)))
+    narrow = [
+        (ids, low) if ids.dtype == np.int32 else ((ids - np.int64(low)).astype(np.int32), 0) for ids in values
+    ]
+    for_each(lambda part: mark_present(*part, present), narrow, threads)
     table = np.cumsum(present, dtype=np.int32)
     table -= 1
-    for ids, output in zip(values, outputs, strict=False):
-        table.take(ids - np.int64(low), out=output, mode="clip")
+    for_each(lambda pair: look_up(*pair[0], table, pair[1]), zip(narrow, outputs, strict=False), threads)
     return to_arrow(np.flatnonzero(present) + np.int64(low))
 
 

@@ -10,18 +10,21 @@ import pyarrow as pa
 
 from .. import compute as pc
 from ..arrays import text_array, to_arrow, to_numpy
+from ..cluster.process import usable_cores
 from ..errors import InputError
 from ..graph.build import from_edges, with_both_arcs
 from ..graph.graph import Graph, LoadedGraph
 from ..graph.reading import Reading
+from ..kernels.parallel import on_threads
 from ..locations import display_name
 from ..notices import inform, verbatim, warn
+from ..thresholds import whole_number
 from .dispatch import read_part
 from .files import blaming, list_parts
 from .formats.document import graph_of
 from .labels import Numbered, is_plain_integer
 from .options import Choices, Column
-from .tables.edges import EdgeCollector, Tally
+from .tables.edges import Tally, ThreadedCollector
 from .tables.layout import EDGE_LIST, SEPARATOR_NAMES, Layout
 from .tables.parquet import PARQUET
 
@@ -40,6 +43,7 @@ def read_graph(
     absolute: bool = False,
     header: bool | None = None,
     sheet: str | None = None,
+    threads: int | None = None,
 ) -> Graph:
     """Read a graph from a file, or take it from another library's object.
 
@@ -68,6 +72,8 @@ def read_graph(
         Whether the first row names the columns. By default the rows decide.
     sheet : str, optional
         The sheet of a workbook.
+    threads : int, optional
+        How many threads read a large graph. By default there is one for each core.
 
     Returns
     -------
@@ -92,6 +98,11 @@ def read_graph(
     <Graph: 3 vertices, 1 edges>
     """
     choices = Choices(format, source, target, weight, min_weight, absolute, header, sheet).checked()
+    threads = usable_cores() if threads is None else whole_number(threads, "--threads")
+    return on_threads(threads, _read, graph, choices, directed)
+
+
+def _read(graph: object, choices: Choices, directed: bool) -> Graph:
     if isinstance(graph, Graph):
         if choices.given():
             raise InputError(f"This graph has been read already. Give {min(choices.given())} to read_graph.")
@@ -125,7 +136,7 @@ def _from_object(source: Any, choices: Choices, directed: bool) -> Graph:
 
 
 def _from_files(location: str, choices: Choices, directed: bool) -> Graph:
-    parts, rows = list_parts(location), EdgeCollector()
+    parts, rows = list_parts(location), ThreadedCollector()
     documents = [read_part(part, rows, choices, alone=len(parts) == 1) for part in parts]
     with blaming(display_name(location)):
         if documents[0]:

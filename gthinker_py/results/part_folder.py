@@ -20,12 +20,12 @@ import pyarrow.parquet as pq
 from pyarrow import fs
 
 from ..errors import InputError
+from ..kernels.parallel import Background
 from ..kernels.sets.family import Block, size_of
 from ..locations import display_name, resolve
 from ..notices import verbatim
 from ..readers.files import blaming
 from .destination import Destination, Location
-from .parallel import Background
 from .schema import METADATA_KEY, Labeller, metadata_of, open_parquet, with_metadata
 from .writers import write_parquet
 

@@ -11,10 +11,10 @@ import numpy as np
 import pyarrow as pa
 
 from ..errors import InputError
+from ..kernels.parallel import ordered_map
 from ..kernels.sets.family import Block
 from .destination import Destination
 from .merge.store import Range, SetStore
-from .parallel import ordered_map
 from .result import Result, Rows
 from .row_groups import JoinedFile, encode
 from .schema import Labeller, metadata_of, open_parquet

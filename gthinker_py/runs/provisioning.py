@@ -10,9 +10,9 @@ from ..cluster.app import App
 from ..cluster.errors import ClusterError, Lost
 from ..cluster.transport.pools import Pool
 from ..graph import Graph
-from ..kernels.graph.cores import Core, Order
+from ..kernels.graph.cores import Order
 from ..kernels.graph.renumbering import induced
-from .reduction import Reduction, kept_truss, reduce_onto, reduce_within
+from .reduction import Reducer, Reduction
 
 if TYPE_CHECKING:
     from ..readers.partitioned.graph import PartitionedGraph
@@ -34,22 +34,15 @@ class Provisioner:
         self._pool, self._load = pool, load
         self._loaded_on: int | None = None  # the pool's count of lost tables at the time
         self._served: Order | None = None
-        self._trusses: dict[tuple[int, int], Core] = {}
+        self._reducer = Reducer()
         self._trimmed = False
         self._prepared: set[tuple[type, bool, type]] = set()
         self._surviving(lambda: None)
 
     def reduce(self, reduction: Reduction) -> Order:
         self._served, self._trimmed = None, False
-        self._served = self._surviving(lambda: self._reduced(reduction))
+        self._served = self._surviving(lambda: self._reducer.reduce_onto(self._pool, self.graph, reduction))
         return self._served
-
-    def _reduced(self, reduction: Reduction) -> Order:
-        if not (reduction.within and isinstance(self.graph, Graph)):
-            return reduce_onto(self._pool, self.graph, reduction)
-        if reduction.within not in self._trusses:
-            self._trusses[reduction.within] = kept_truss(self.graph, *reduction.within)
-        return reduce_within(self._pool, self._trusses[reduction.within], reduction)
 
     def whole_lists(self, vertices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Some lists of a partitioned graph: their lengths, and their entries end to end."""

@@ -34,39 +34,56 @@ class Reduction(NamedTuple):
     within: tuple[int, int] | None = None
 
 
-def kept_truss(graph: Graph, min_degree: int, common: int) -> Core:
-    core = ordered_core(graph.offsets, graph.neighbors, graph.directions, min_degree)
-    return _truss(core, Reduction(min_degree, common=common))
+class Reducer:
+    """It keeps the cores that later reductions can start from."""
 
+    def __init__(self) -> None:
+        self._trusses: dict[tuple[int, int], Core] = {}
+        self._last: tuple[int, Core] | None = None  # a plain core of the whole graph, and its degree
 
-def reduce_within(pool: Pool, truss: Core, reduction: Reduction) -> Order:
-    """Like `reduce_onto`. A wanted set has all its edges in the truss, so its degrees there are the true ones."""
-    vertices = truss.order.vertices
-    removed = None if reduction.removed is None else reduction.removed[vertices]
-    core = ordered_core(*truss[1:], reduction.min_degree, removed=removed)
-    core = _truss(core, reduction) if reduction.common > 0 else core
-    pool.publish(*core[1:])
-    return core.order._replace(vertices=vertices[core.order.vertices])
-
-
-def reduce_onto(pool: Pool, graph: "Graph | PartitionedGraph", reduction: Reduction) -> Order:
-    """Leave the pool's tables holding the reduced graph. The order is empty if a required vertex fell."""
-    if not isinstance(graph, Graph):
-        order = _required_last(graph.order(reduction.min_degree, reduction.removed), reduction.required)
-        graph.arrange(order.vertices)
-        return order
-    lists = graph.offsets, graph.neighbors, graph.directions
-    if not reduction.required:
-        core = ordered_core(*lists, reduction.min_degree, reduction.min_arcs, reduction.removed)
+    def reduce_onto(self, pool: Pool, graph: "Graph | PartitionedGraph", reduction: Reduction) -> Order:
+        """Leave the pool's tables holding the reduced graph. The order is empty if a required vertex fell."""
+        if not isinstance(graph, Graph):
+            order = _required_last(graph.order(reduction.min_degree, reduction.removed), reduction.required)
+            graph.arrange(order.vertices)
+            return order
+        if reduction.required:
+            lists, near = (graph.offsets, graph.neighbors, graph.directions), _around(graph, reduction)
+            removed = None if reduction.removed is None else reduction.removed[near]
+            order = ordered_core(
+                *induced(*lists, near), reduction.min_degree, reduction.min_arcs, removed
+            ).order
+            order = _required_last(order._replace(vertices=near[order.vertices]), reduction.required)
+            pool.publish(*induced(*lists, order.vertices))
+            return order
+        core = (
+            self._in_truss(graph, reduction.within, reduction)
+            if reduction.within
+            else self._core(graph, reduction)
+        )
         if reduction.common > 0 and not graph.directed:
             core = _truss(core, reduction)
         pool.publish(*core[1:])
         return core.order
-    near = _around(graph, reduction)
-    order = ordered_core(*induced(*lists, near), reduction.min_degree, reduction.min_arcs).order
-    order = _required_last(order._replace(vertices=near[order.vertices]), reduction.required)
-    pool.publish(*induced(*lists, order.vertices))
-    return order
+
+    def _core(self, graph: Graph, reduction: Reduction) -> Core:
+        lists, degree = (graph.offsets, graph.neighbors, graph.directions), reduction.min_degree
+        if reduction.min_arcs or reduction.removed is not None:
+            return ordered_core(*lists, degree, reduction.min_arcs, reduction.removed)
+        if not self._last or self._last[0] > degree:
+            self._last = None  # before the next one takes its memory
+            self._last = degree, ordered_core(*lists, degree)
+        return self._last[1].inner(degree)
+
+    def _in_truss(self, graph: Graph, within: tuple[int, int], reduction: Reduction) -> Core:
+        """A wanted set has all its edges in the truss, so its degrees there are the true ones."""
+        if within not in self._trusses:
+            whole = Reduction(within[0], common=within[1])
+            self._trusses[within], self._last = _truss(self._core(graph, whole), whole), None
+        truss = self._trusses[within]
+        removed = None if reduction.removed is None else reduction.removed[truss.order.vertices]
+        core = ordered_core(*truss[1:], reduction.min_degree, removed=removed)
+        return core._replace(order=core.order._replace(vertices=truss.order.vertices[core.order.vertices]))
 
 
 @functools.cache

@@ -16,6 +16,7 @@ from ..cluster.transport.pools import open_pool
 from ..errors import InputError, Interrupted, StorageError, is_full_disk
 from ..graph import Graph
 from ..kernels.graph.cores import Order
+from ..kernels.parallel import on_threads
 from ..locations import is_uri, shell_line
 from ..notices import on_command_line, spell, verbatim
 from ..readers.load import read_graph
@@ -136,7 +137,7 @@ class Run(contextlib.ExitStack):
 
     def reduce(self, reduction: Reduction) -> Order:
         """Give the workers what is left of the graph, numbered in peeling order."""
-        compute = functools.partial(self._provisioner.reduce, reduction)
+        compute = functools.partial(on_threads, self.threads, self._provisioner.reduce, reduction)
         self.bar.show("Reducing", self.remark)
         if not load_reduction.cache_info().currsize:
             with self.clock.phase("compile"):
@@ -152,6 +153,10 @@ class Run(contextlib.ExitStack):
         """It steers the plan and depends on how the graph is held, so a resumed run must be told."""
         compute = functools.partial(h_index, self.graph)
         return self._journal.number("h-index", compute) if self._journal and self.complete else compute()
+
+    def may_add(self, app: App, title: str) -> bool:
+        """Whether to run a job that only saves time. A run folder that went on without it is followed as it is."""
+        return not self._journal or self._journal.allows(app, title)
 
     def job(
         self,
@@ -217,9 +222,11 @@ class Run(contextlib.ExitStack):
                 and interruptible(suits_partitioning, self._source, self._choices, forced)
             ):
                 # Before Ray starts, so that a bad file fails at once.
-                graph = interruptible(
-                    read_graph, self._source, directed=self._directed, **self._choices.given()
-                )
+                options = self._choices.given() | {
+                    "directed": self._directed,
+                    "threads": self._settings.threads,
+                }
+                graph = interruptible(read_graph, self._source, **options)
         self.bar.show("Starting Ray" if self._settings.on_ray else "Reading")
         with self.clock.phase("startup") if self._settings.on_ray else contextlib.nullcontext():
             try:

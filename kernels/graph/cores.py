@@ -13,7 +13,10 @@ from numpy.typing import NDArray
 from ..bitsets.bits import CACHED_VERTICES, at, prefetch
 from ..compiler.jit import entry
 from ..compiler.signatures import Bytes, Int32s, Int64s, ReadOnly
+from ..parallel import in_ranges, threads_for
 from .renumbering import compacted, offsets_of, reordered
+
+_PAYING_SHARE = 0.9
 
 
 class Order(NamedTuple):
@@ -46,6 +49,50 @@ class Core(NamedTuple):
     offsets: NDArray[np.int64]
     neighbors: NDArray[np.int32]
     directions: NDArray[np.uint8]
+
+    def inner(self, min_degree: int) -> "Core":
+        """The core of a degree that is no lower. It is the end of the order, which stays as it is."""
+        if not (start := self.order.start_of(min_degree)):
+            return self
+        order = Order(*(None if column is None else column[start:] for column in self.order))  # type: ignore[arg-type]
+        lists = compacted(*self[1:], np.arange(start, len(self.order.vertices), dtype=np.int32))
+        for array in lists:
+            array.flags.writeable = False
+        return Core(order, *lists)
+
+
+@entry
+def _recount(
+    offsets: ReadOnly[Int64s],
+    lists: ReadOnly[Int32s],
+    vertices: ReadOnly[Int32s],
+    min_degree: int,
+    left: Bytes,
+) -> None:
+    """Clear `left` for those of the vertices that have too few neighbours left. Threads share it."""
+    neighbors, is_left = at(lists, 0), at(left, 0)
+    for place in range(len(vertices)):
+        vertex, degree = vertices[place], 0
+        prefetch(neighbors, offsets[vertices[min(place + 2, len(vertices) - 1)]])
+        for entry_ in range(offsets[vertex], offsets[vertex + 1]):
+            degree += is_left[neighbors[entry_]]
+            if degree == min_degree:
+                break
+        if degree < min_degree:
+            is_left[vertex] = 0
+
+
+def _thinned(offsets: NDArray, neighbors: NDArray, min_degree: int, left: NDArray[np.uint8]) -> None:
+    """Rounds on all threads, for as long as each drops many vertices. The core is the same in any order."""
+    left &= np.diff(offsets) >= min_degree
+    vertices, before = np.flatnonzero(left).astype(np.int32), 2 * len(left)
+    while 0 < len(vertices) < _PAYING_SHARE * before:
+        before, own = len(vertices), vertices
+        in_ranges(
+            lambda start, stop, own=own: _recount(offsets, neighbors, own[start:stop], min_degree, left),  # type: ignore[misc]
+            offsets_of(offsets[own + 1] - offsets[own]),
+        )
+        vertices = own[left[own] > 0]
 
 
 @entry
@@ -172,8 +219,10 @@ def ordered_core(
     removed: NDArray[np.bool_] | None = None,
 ) -> Core:
     """The `min_degree`-core of symmetric ascending lists, or its part with `min_arcs` out and in."""
-    degrees = np.ones(len(offsets) - 1, np.int32) if removed is None else (~removed).astype(np.int32)
-    kept = np.empty(len(offsets), np.int32)
+    is_left = np.ones(len(offsets) - 1, np.uint8) if removed is None else (~removed).view(np.uint8)
+    if min_degree and threads_for(len(neighbors)) > 1:
+        _thinned(offsets, neighbors, min_degree, is_left)
+    degrees, kept = is_left.astype(np.int32), np.empty(len(offsets), np.int32)
     kept = kept[: _strip(offsets, neighbors, min_degree, degrees, kept)]
     lists = compacted(offsets, neighbors, directions, kept)
     if min_arcs:

@@ -29,12 +29,13 @@ def _higher(edge: int) -> int:
 
 @entry
 def pack_edges(sources: ReadOnly[Int32s], targets: ReadOnly[Int32s], edges: Int64s) -> int:
-    """Pack all but the self-loops, and count them. The words sort as unsigned."""
+    """Pack the edges, and count those that are no self-loops. The words sort as unsigned, the self-loops last."""
     count = 0
     for place in range(len(sources)):
         source, target = np.int64(sources[place]), np.int64(targets[place])
-        edges[count] = min(source, target) << 33 | max(source, target) << 2 | (OUT if source < target else IN)
-        count += 1 if source != target else 0
+        edge = min(source, target) << 33 | max(source, target) << 2 | (OUT if source < target else IN)
+        edges[place] = edge if source != target else -1
+        count += source != target
     return count
 
 
@@ -57,17 +58,26 @@ def merge_repeats(edges: Int64s, degrees: Int64s) -> int:
 
 
 @entry
-def fill_lists(edges: ReadOnly[Int64s], ends: Int64s, neighbors: Int32s, directions: Bytes) -> None:
-    """Append each edge to the lists of both its ends. `directions` is empty if they are not wanted."""
-    for place in range(len(edges)):
+def fill_lists(
+    edges: ReadOnly[Int64s], start: int, stop: int, ends: Int64s, neighbors: Int32s, directions: Bytes
+) -> None:
+    """Append each edge to the lists of its ends from `start` to `stop`. Unwanted `directions` are empty."""
+    for place in range(len(edges) if start < stop else 0):
         if place + 2 * _AHEAD < len(edges):
-            prefetch(ends, _higher(edges[place + 2 * _AHEAD]))
-            prefetch(neighbors, ends[_higher(edges[place + _AHEAD])])
+            # Another thread's vertex is replaced by our nearest, so that its cache lines stay with that thread.
+            prefetch(ends, max(start, min(_higher(edges[place + 2 * _AHEAD]), stop - 1)))
+            prefetch(neighbors, ends[max(start, min(_higher(edges[place + _AHEAD]), stop - 1))])
         edge = edges[place]
         lower, higher = _lower(edge), _higher(edge)
-        neighbors[ends[lower]], neighbors[ends[higher]] = higher, lower
-        if len(directions):
-            directions[ends[lower]] = edge & (OUT | IN)
-            directions[ends[higher]] = (IN if edge & OUT else 0) | (OUT if edge & IN else 0)
-        ends[lower] += 1
-        ends[higher] += 1
+        if lower >= stop:
+            break
+        if lower >= start:
+            neighbors[ends[lower]] = higher
+            if len(directions):
+                directions[ends[lower]] = edge & (OUT | IN)
+            ends[lower] += 1
+        if start <= higher < stop:
+            neighbors[ends[higher]] = lower
+            if len(directions):
+                directions[ends[higher]] = (IN if edge & OUT else 0) | (OUT if edge & IN else 0)
+            ends[higher] += 1

@@ -9,7 +9,8 @@ from ..bitsets.bits import at
 from ..compiler.jit import entry, inline
 from ..compiler.signatures import Bytes, Hashes, Int32s, Int64s, ReadOnly
 
-_MINUS, _ZERO = ord("-"), ord("0")
+_MINUS, _POINT, _ZERO, _NINE, _LINE_END = b"-.09\n"
+_INT32_END = 2**31
 _INT64_MAX = np.uint64(2**63 - 1)
 _MOST_DIGITS = 19  # of an int64; any 19 digits fit a uint64
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
@@ -34,6 +35,53 @@ def parse_integers(offsets: ReadOnly[Int64s], data: ReadOnly[Bytes], values: Int
             return False
         values[label] = np.int64(np.uint64(0) - value if negative else value)
     return True
+
+
+@entry
+def parse_integer_rows(
+    text: ReadOnly[Bytes],
+    separator: int,
+    width: int,
+    source: int,
+    target: int,
+    sources: Int32s,
+    targets: Int32s,
+) -> int:
+    """Count the lines, or give -1 unless each has `width` numbers and both ends are plain integers from 0 below 2³¹.
+
+    The text ends in a line break.
+    """
+    data, place, rows = at(text, 0), 0, 0
+    while place < len(text):
+        for column in range(width):
+            start, value = place, 0
+            if column == source or column == target:  # noqa: SIM109
+                while _ZERO <= data[place] <= _NINE and value < _INT32_END:
+                    value, place = 10 * value + data[place] - _ZERO, place + 1
+                if value >= _INT32_END or (data[start] == _ZERO and place > start + 1):
+                    return -1
+                (sources if column == source else targets)[rows] = value
+            else:
+                while _ZERO <= data[place] <= _NINE or data[place] == _POINT or data[place] == _MINUS:
+                    place += 1
+            if place == start or data[place] != (separator if column + 1 < width else _LINE_END):
+                return -1
+            place += 1
+        rows += 1
+    return rows
+
+
+@entry
+def mark_present(ids: ReadOnly[Int32s], low: int, present: Bytes) -> None:
+    for place in range(len(ids)):
+        if not present[ids[place] - low]:  # a write would take the cache line from the other threads
+            present[ids[place] - low] = 1
+
+
+@entry
+def look_up(ids: ReadOnly[Int32s], low: int, table: ReadOnly[Int32s], numbers: Int32s) -> None:
+    for place in range(len(ids)):
+        numbers[place] = table[ids[place] - low]
 
 
 @inline

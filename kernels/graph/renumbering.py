@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 from ..bitsets.bits import CACHED_VERTICES, at, prefetch
 from ..compiler.jit import entry
 from ..compiler.signatures import Int32s, Int64s, ReadOnly
+from ..parallel import in_ranges
 
 Csr = tuple[NDArray[np.int64], NDArray[np.int32], NDArray[np.uint8]]  # offsets, neighbours, directions
 
@@ -39,27 +40,32 @@ def _renumber(
     offsets: ReadOnly[Int64s],
     lists: ReadOnly[Int32s],
     order: ReadOnly[Int32s],
+    start: int,
+    stop: int,
     ends: Int64s,
     new_lists: Int32s,
     sources: Int64s,
 ) -> None:
-    """Append each new number to its neighbours' lists in turn, so the lists come out ascending."""
+    """Append each new number to the lists of its neighbours from `start` to `stop`, so the lists come out ascending."""
     neighbors, target, cursor = at(lists, 0), at(new_lists, 0), at(ends, 0)
     for number in range(len(order)):
         if len(order) - number > CACHED_VERTICES:
             prefetch(offsets, order[number + 4])
-            for line in range(3):
+            for line in range(6):
                 prefetch(neighbors, offsets[order[number + 3]] + 16 * line)
             for entry_ in range(offsets[order[number + 2]], offsets[order[number + 2] + 1]):
-                prefetch(cursor, neighbors[entry_])
+                if start <= neighbors[entry_] < stop:
+                    prefetch(cursor, neighbors[entry_])
             for entry_ in range(offsets[order[number + 1]], offsets[order[number + 1] + 1]):
-                prefetch(target, cursor[neighbors[entry_]])
+                if start <= neighbors[entry_] < stop:
+                    prefetch(target, cursor[neighbors[entry_]])
         for entry_ in range(offsets[order[number]], offsets[order[number] + 1]):
-            slot = cursor[neighbors[entry_]]
-            cursor[neighbors[entry_]] = slot + 1
-            target[slot] = number
-            if len(sources):
-                sources[slot] = entry_
+            if start <= neighbors[entry_] < stop:
+                slot = cursor[neighbors[entry_]]
+                cursor[neighbors[entry_]] = slot + 1
+                target[slot] = number
+                if len(sources):
+                    sources[slot] = entry_
 
 
 def offsets_of(degrees: NDArray) -> NDArray[np.int64]:
@@ -72,10 +78,20 @@ def compacted(offsets: NDArray, neighbors: NDArray, directions: NDArray, kept: N
     """The lists among `kept`. They ascend only if `kept` does."""
     numbers = np.zeros(len(offsets) - 1, np.int32)
     numbers[kept] = np.arange(1, len(kept) + 1, dtype=np.int32)
-    room = int((offsets[kept + 1] - offsets[kept]).sum()) + 1
-    lists, entries = np.empty(room, np.int32), np.empty(room * (len(directions) > 0), np.int64)
+    room = offsets_of(offsets[kept + 1] - offsets[kept] + 1)
+    lists, entries = np.empty(room[-1], np.int32), np.empty(room[-1] * (len(directions) > 0), np.int64)
     new_offsets = np.zeros(len(kept) + 1, np.int64)
-    _compact(offsets, neighbors, kept, numbers, new_offsets[1:], lists, entries)
+
+    def compact(start: int, stop: int) -> tuple[int, int]:
+        own, ends = slice(room[start], room[stop]), new_offsets[start + 1 : stop + 1]
+        _compact(offsets, neighbors, kept[start:stop], numbers, ends, lists[own], entries[own])
+        return start, stop
+
+    for start, stop in in_ranges(compact, room)[1:]:  # close the gaps between the threads' parts
+        length = new_offsets[stop] if stop > start else 0
+        new_offsets[start + 1 : stop + 1] += new_offsets[start]
+        for array in (lists, entries):
+            array[new_offsets[start] :][:length] = array[room[start] :][:length]
     return new_offsets, lists[: new_offsets[-1]], directions[entries[: new_offsets[-1]]]
 
 
@@ -84,7 +100,7 @@ def reordered(offsets: NDArray, neighbors: NDArray, directions: NDArray, order: 
     new_offsets, ends = offsets_of(np.diff(offsets)[order]), np.empty(len(order), np.int64)
     ends[order] = new_offsets[:-1]
     lists, sources = np.empty(len(neighbors), np.int32), np.empty(len(directions), np.int64)
-    _renumber(offsets, neighbors, order, ends, lists, sources)
+    in_ranges(lambda *own: _renumber(offsets, neighbors, order, *own, ends, lists, sources), offsets)
     # Each entry was written from the far end of its edge, which swaps the two direction bits.
     arrays = new_offsets, lists, _SWAPPED[directions[sources]]
     for array in arrays:

@@ -3,78 +3,87 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ..bitsets.bits import CACHED_VERTICES, at, prefetch
+from ..bitsets.bits import at, prefetch
 from ..compiler.jit import entry
-from ..compiler.signatures import Int32s, Int64s, ReadOnly
-from .renumbering import Csr
+from ..compiler.signatures import Bytes, Int32s, Int64s, ReadOnly
+from ..parallel import for_each, threads_for
+from .renumbering import Csr, offsets_of
 
-_AHEAD = 16  # entries
-
-
-@entry
-def _count_triangles(
-    offsets: ReadOnly[Int64s], lists: ReadOnly[Int32s], later: Int64s, marks: Int64s, counts: Int32s
-) -> None:
-    """Each triangle is met once, from its first vertex, and counted at the earlier end of each edge."""
-    neighbors, entries, support = at(lists, 0), at(marks, 0), at(counts, 0)
-    for vertex in range(len(later) - 1, -1, -1):
-        first = end = offsets[vertex + 1]
-        while first > offsets[vertex] and neighbors[first - 1] > vertex:
-            first -= 1
-            entries[neighbors[first]] = first + 1
-        later[vertex] = first
-        # Past the cache, a write that changes nothing costs more than a branch.
-        is_far = len(later) - vertex > CACHED_VERTICES
-        for entry_ in range(first, end if is_far else first):
-            prefetch(neighbors, later[neighbors[entry_]])
-            prefetch(neighbors, offsets[neighbors[entry_] + 1] - 1)
-        for entry_ in range(first, end):
-            middle, shared = neighbors[entry_], 0
-            for far in range(later[middle], offsets[middle + 1]):
-                closing = entries[neighbors[far]]
-                if is_far and not closing:
-                    continue
-                shared += closing != 0
-                support[far + 1] += closing != 0
-                support[closing] += 1
-            support[entry_ + 1] += shared
-        for entry_ in range(first, end):
-            entries[neighbors[entry_]] = 0
+_STRIDE = 8  # entries between two tests of whether an edge is decided
 
 
 @entry
-def _keep_supported(
+def _flag_supported(
     offsets: ReadOnly[Int64s],
     lists: ReadOnly[Int32s],
-    later: Int64s,
-    counts: ReadOnly[Int32s],
     common: int,
-    ends: Int64s,
-    kept: Int32s,
+    turn: int,
+    turns: int,
+    marks: Bytes,
+    flags: Bytes,
 ) -> None:
-    """`later[v]` walks along the later entries of v as their other ends are reached."""
-    filled = 0
-    for vertex in range(len(later)):
-        for entry_ in range(offsets[vertex], offsets[vertex + 1]):
-            other, counted = lists[entry_], entry_
-            if len(later) > CACHED_VERTICES and entry_ + 2 * _AHEAD < len(lists):
-                prefetch(later, lists[entry_ + 2 * _AHEAD])
-                prefetch(counts, later[lists[entry_ + _AHEAD]])
-            if other < vertex:
-                counted = later[other]
-                later[other] += 1
-            kept[filled] = other
-            filled += counts[counted + 1] >= common
-        ends[vertex] = filled
+    """Flag the edges that stay, at their later ends, which threads take in `turns`.
+
+    In peeling order the earlier end has the shorter list as a rule. Most edges are decided by a part of it.
+    """
+    neighbors, is_marked = at(lists, 0), at(marks, 0)
+    for vertex in range(turn, len(marks), turns):
+        first, end = offsets[vertex], offsets[vertex + 1]
+        for entry_ in range(first, end):
+            is_marked[neighbors[entry_]] = 1
+            prefetch(offsets, neighbors[entry_])
+        for entry_ in range(first, end):
+            other = neighbors[entry_]
+            if other > vertex:
+                break
+            prefetch(neighbors, offsets[neighbors[min(entry_ + 2, end - 1)]])
+            place, stop, lacking = offsets[other], offsets[other + 1], common
+            while 0 < lacking <= stop - place and stop - place >= _STRIDE:
+                for step in range(_STRIDE):
+                    lacking -= is_marked[neighbors[place + step]]
+                place += _STRIDE
+            for last in range(place, stop if 0 < lacking <= stop - place else place):
+                lacking -= is_marked[neighbors[last]]
+            flags[entry_] = lacking <= 0
+        for entry_ in range(first, end):
+            is_marked[neighbors[entry_]] = 0
+
+
+@entry
+def _keep_flagged(
+    offsets: ReadOnly[Int64s], lists: ReadOnly[Int32s], flagged: ReadOnly[Int64s], ends: Int64s, kept: Int32s
+) -> None:
+    """Append the edges of the flagged entries at both ends. If `kept` is empty, `ends` only counts them."""
+    vertex = 0
+    for place in range(len(flagged)):
+        while offsets[vertex + 1] <= flagged[place]:
+            vertex += 1
+        other = lists[flagged[place]]
+        if len(kept):
+            kept[ends[vertex]], kept[ends[other]] = other, vertex
+        ends[vertex] += 1
+        ends[other] += 1
 
 
 def without_weak_edges(offsets: NDArray, neighbors: NDArray, common: int) -> Csr:
     """One round on undirected ascending lists: drop the edges that lie in fewer than `common` triangles."""
-    later, counts = np.empty(len(offsets) - 1, np.int64), np.zeros(len(neighbors) + 1, np.int32)
-    _count_triangles(offsets, neighbors, later, np.zeros(len(later), np.int64), counts)
-    new_offsets, kept = np.zeros(len(offsets), np.int64), np.empty(len(neighbors) + 1, np.int32)
-    _keep_supported(offsets, neighbors, later, counts, common, new_offsets[1:], kept)
-    arrays = new_offsets, kept[: new_offsets[-1]], np.empty(0, np.uint8)
+    vertices, threads, flags = (
+        len(offsets) - 1,
+        threads_for(len(neighbors)),
+        np.zeros(len(neighbors), np.uint8),
+    )
+    for_each(
+        lambda turn: _flag_supported(
+            offsets, neighbors, common, turn, threads, np.zeros(vertices, np.uint8), flags
+        ),
+        range(threads),
+        threads,
+    )
+    flagged, degrees = np.flatnonzero(flags.view(bool)), np.zeros(vertices, np.int64)
+    _keep_flagged(offsets, neighbors, flagged, degrees, np.empty(0, np.int32))
+    new_offsets, kept = offsets_of(degrees), np.empty(2 * len(flagged), np.int32)
+    _keep_flagged(offsets, neighbors, flagged, new_offsets[:-1].copy(), kept)
+    arrays = new_offsets, kept, np.empty(0, np.uint8)
     for array in arrays:
         array.flags.writeable = False
     return arrays

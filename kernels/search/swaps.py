@@ -21,6 +21,8 @@ from .stack import Node, Stack, has_room, pop, scratch_counts, scratch_set, top,
 _INSIDE, _POOL, _CHOICES, _FIXED, _START = kernel_sets(5)
 _SCORE, _FREE_AT, _WEIGHT, _NEEDY, _DEGREE, _ = kernel_counts(6)  # _DEGREE takes one for each side
 _WEIGHT_STEP, _MOST_WEIGHT = 8, 1 << 14  # against 1 for each neighbour in the set
+# The state of the random numbers, and a count that falls to 0 by one for each root that brings no larger set.
+_SEED, TRIES = 1, 2
 
 
 class SwapRules(NamedTuple):
@@ -28,7 +30,7 @@ class SwapRules(NamedTuple):
         ReadOnly[Int64s], ...
     ]  # each member's degree at each size, up to the largest that is wanted
     edges: ReadOnly[Int64s]  # the set's edges at each size
-    floor: Int64s  # the size to reach, which the kernel raises, and the state of the random numbers
+    floor: Int64s  # the size to reach, which the kernel raises; then _SEED and TRIES
     swaps: int  # without success, before a start is given up
     starts: int  # the first is the whole subgraph, and each other one the neighbours of a random vertex
     first_required: int  # the vertices from here on stay
@@ -40,8 +42,8 @@ class SwapRules(NamedTuple):
 @inline
 def _random(rules: SwapRules, stop: int) -> int:
     """Park and Miller's generator."""
-    rules.floor[1] = rules.floor[1] * 48271 % 2147483647
-    return rules.floor[1] * stop >> 31
+    rules.floor[_SEED] = rules.floor[_SEED] * 48271 % 2147483647
+    return rules.floor[_SEED] * stop >> 31
 
 
 @inline
@@ -179,10 +181,12 @@ def visit(stack: Stack, rules: SwapRules) -> None:
         node.candidates[word] = 0
     if rules.floor_of_each_root:
         rules.floor[0] = rules.floor_of_each_root
+    floor = rules.floor[0]
     for attempt in range(rules.starts):
         _begin(node, rules, start)
         _climb(stack, node, rules, _easier_size(rules, rules.floor[0]) if attempt & 1 else rules.floor[0])
         center = _random(rules, count(pool, words))
         for word in range(words):
             start[word] = row(node.matrix, words, center, word) | (center >> 6 == word) << (center & 63)
+    rules.floor[TRIES] -= rules.floor[0] == floor and rules.floor[TRIES] > 0
     pop(stack)

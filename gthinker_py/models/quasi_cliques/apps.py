@@ -90,6 +90,9 @@ class MaximumPlex(Accompanied, LayerSearch):
         super().__init__(layers)
         self.target = target
 
+    def roots(self, num_vertices: int) -> range:
+        return super().roots(num_vertices)[::-1]  # the dense end raises the floor soonest
+
 
 def plex_layers(plex: int, sizes: range) -> list[Layer]:
     return [Layer(sizes.start, (plex,)), Layer(sizes.stop, (plex,))]

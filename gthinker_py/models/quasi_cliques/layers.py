@@ -43,7 +43,8 @@ class Degrees(NamedTuple):
     def needed(self, sizes: int) -> tuple[np.ndarray, ...]:
         """For each side, the degree that a member has at each size below `sizes`."""
         return tuple(
-            np.array([math.ceil(gamma * max(size - 1, 0)) for size in range(sizes)]) for gamma in self.gammas
+            np.array([-(-share * max(size - 1, 0) // whole) for size in range(sizes)])
+            for share, whole in map(Fraction.as_integer_ratio, self.gammas)
         )
 
     def plexes(self, size: int) -> tuple[int, ...]:

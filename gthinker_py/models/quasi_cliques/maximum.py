@@ -30,6 +30,10 @@ class Largest:
             size = max(self.lower + 1, size // 2)
         self.upper = min(self.upper, cores.largest_size())
         self._take_peeled()
+        # A larger set in this small core saves reducing to a far larger one.
+        would_widen = self._is_open() and self.best and self.lower + 1 < cores.size
+        if would_widen and self._run.may_add(scout := Greedy(self._target()), self._title):
+            self._try(scout)
         if self._is_open():
             if self.best and self.lower + 1 < cores.size:
                 cores.reduce(self.lower + 1)
@@ -62,6 +66,10 @@ class Largest:
             if self._run.complete:
                 self.upper = max(pseudo_lower, found)
 
+    @property
+    def _title(self) -> str:
+        return f"Size {self.lower} to {self.upper}"
+
     def _target(self) -> Target:
         return self._degrees.target(range(self.lower + 1, self.upper + 1))
 
@@ -83,7 +91,7 @@ class Largest:
 
     def _try(self, app: KernelApp) -> int:
         """Run a search, keep its set if that is a quasi-clique, and give the set's size."""
-        found = self._run.search(self._cores.placed(app), f"Size {self.lower} to {self.upper}").aggregate
+        found = self._run.search(self._cores.placed(app), self._title).aggregate
         if found is None:
             return 0
         if self._degrees.directed or found.min_degree >= self._degrees.min_degree(found.size):

@@ -1,7 +1,10 @@
 """The rows of an edge list between parsing and numbering. Several processes can each hold a share."""
 
+import contextlib
 import dataclasses
+import functools
 from collections import Counter
+from collections.abc import Iterable
 
 import numpy as np
 import pyarrow as pa
@@ -9,11 +12,12 @@ import pyarrow as pa
 from ... import compute as pc
 from ...arrays import to_arrow, to_numpy
 from ...errors import InputError
+from ...kernels.parallel import allowed_threads, ordered_map
 from ...notices import verbatim, warn
 from ..labels import Edges, Numbered, compact, distinct, number_vertices, with_prefix
 from .blocks import WINDOWS_1252, Block
 from .layout import COMMENT_MARKS, Layout
-from .parser import parse_block
+from .parser import Parsed, parse_block
 
 
 @dataclasses.dataclass
@@ -98,8 +102,15 @@ class EdgeCollector:
             self.tally.edges += len(edges.sources)
             self._note_targets(self._batches[-1])
 
+    def add_blocks(self, layout: Layout, blocks: Iterable[Block], wide_encoding: str | None) -> None:
+        for block in blocks:
+            self.add_block(layout, block, wide_encoding)
+
     def add_block(self, layout: Layout, block: Block, wide_encoding: str | None) -> None:
-        parsed, tally = parse_block(layout, block), self.tally
+        self._add_parsed(parse_block(layout, block), wide_encoding)
+
+    def _add_parsed(self, parsed: Parsed, wide_encoding: str | None) -> None:
+        tally = self.tally
         self.add(parsed.edges)
         tally.dropped += parsed.dropped
         tally.too_light += parsed.too_light
@@ -139,6 +150,16 @@ class EdgeCollector:
         labels = distinct(edges.targets)
         if not pa.types.is_integer(labels.type):
             self.tally.target_marks.update(mark for mark in COMMENT_MARKS if _opens(labels, mark).any())
+
+
+class ThreadedCollector(EdgeCollector):
+    """It parses several blocks at once, and adds them in their order."""
+
+    def add_blocks(self, layout: Layout, blocks: Iterable[Block], wide_encoding: str | None) -> None:
+        parse = functools.partial(parse_block, layout)
+        with contextlib.closing(ordered_map(parse, blocks, allowed_threads())) as results:
+            for parsed in results:
+                self._add_parsed(parsed, wide_encoding)
 
 
 def _opens(texts: pa.Array, mark: str) -> np.ndarray:

@@ -14,6 +14,7 @@ from pyarrow import csv
 from ... import compute as pc
 from ...arrays import one_chunk, text_from_buffers, to_arrow, to_numpy
 from ...errors import InputError
+from ...kernels.graph.labels import parse_integer_rows
 from ..labels import Edges, as_integers, is_plain_integer
 from ..options import as_weights
 from .blocks import QUOTED_BREAK, Block, bad_line, join_quoted_lines, lines_of, to_utf8
@@ -46,6 +47,23 @@ def parse_block(layout: Layout, block: Block) -> Parsed:
     return parsed._replace(encoding=encoding)
 
 
+def _plain_integers(layout: Layout, data: bytes) -> Edges | None:
+    """The usual large file, which a kernel reads several times as fast as Arrow can through text."""
+    if not data.endswith(b"\n") or layout.source == layout.target:
+        return None
+    sources, targets = np.empty((2, len(data) // 4 + 1), np.int32)
+    columns = layout.width, layout.source, layout.target
+    rows = parse_integer_rows(
+        np.frombuffer(data, np.uint8), ord(layout.separator), *columns, sources, targets
+    )
+    # Copied into Arrow's pool, which can give the memory back.
+    return (
+        Edges(*(pa.concat_arrays([to_arrow(ends[:rows])]) for ends in (sources, targets)))
+        if rows > 0
+        else None
+    )
+
+
 def _parse_tidy(layout: Layout, data: bytes) -> Parsed | None:
     """None unless the block is sure to come out as it would from `_parse_untidy`."""
     if (b"#" in data or b"%" in data) and re.search(rb"\n[ \t]*[#%]|[ \t]#[ \t]", b"\n" + data):
@@ -60,6 +78,8 @@ def _parse_tidy(layout: Layout, data: bytes) -> Parsed | None:
         other = b"\t" if separator == b" " else b" "
         if other in data or (layout.width > 2 and (separator * 2 in data or separator + b"\n" in data)):
             return None
+    if layout.weight is None and (plain := _plain_integers(layout, data)):
+        return None if layout.shape and _outside(layout.shape, plain).any() else Parsed(plain)
     quoted = b'"' in data
     if quoted and not _quotes_are_tidy(data, layout.separator):
         return None

@@ -12,8 +12,8 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
+from ...kernels.parallel import ordered_map
 from ...kernels.sets.family import Block, Found, blocks_of
-from ..parallel import ordered_map
 from .batches import as_block, as_found, is_block
 from .index import Larger, SetIndex
 from .store import Range, SetStore

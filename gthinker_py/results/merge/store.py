@@ -14,9 +14,9 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
+from ...kernels.parallel import Background, ordered_map
 from ...kernels.sets.family import Block, size_of
 from ...kernels.sets.sorting import sorted_block
-from ..parallel import Background, ordered_map
 from .batches import as_block, block_rows
 from .spill import Handle, SpillFile
 
