@@ -48,7 +48,7 @@ def seeds(roots: range, partitions: int, threads: int) -> list[list[Task]]:
         size = _MOST_ROOTS
     dealt = []
     for partition in range(partitions):
-        own = roots[(partition - roots.start) % partitions :: partitions]
+        own = roots[(partition - roots.start) * roots.step % partitions :: partitions]
         batches = (own[start : start + size] for start in range(0, len(own), size))
         dealt.append([Task(batch, len(batch) / len(roots), id=~roots.index(batch[0])) for batch in batches])
     return dealt

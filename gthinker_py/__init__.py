@@ -33,10 +33,12 @@ if TYPE_CHECKING:
     from .questions.groups import groups
     from .questions.maximum import maximum
     from .questions.mine import mine, pseudo_cliques
+    from .questions.per_vertex import per_vertex
     from .questions.resume import resume
     from .questions.run_app import run
     from .readers.load import read_graph
     from .results.result import AppResult, Groups, Result, read_result
+    from .results.vertex_sizes import VertexSizes
 
 # In a checkout, `kernels` and `cluster` lie beside this folder, and Python run there finds no other copy.
 if not os.path.isdir(os.path.join(__path__[0], "kernels")):
@@ -62,6 +64,7 @@ __all__ = [
     "Result",
     "Triangles",
     "VertexApp",
+    "VertexSizes",
     "Vertices",
     "clusters",
     "count",
@@ -72,6 +75,7 @@ __all__ = [
     "groups",
     "maximum",
     "mine",
+    "per_vertex",
     "pseudo_cliques",
     "read_graph",
     "read_result",
@@ -97,6 +101,7 @@ _HOMES = {
     "Result": "results.result",
     "Triangles": "apps.triangles",
     "VertexApp": "apps.vertex_app",
+    "VertexSizes": "results.vertex_sizes",
     "Vertices": "apps.interface",
     "clusters": "analysis.communities",
     "count": "questions.count",
@@ -107,6 +112,7 @@ _HOMES = {
     "groups": "questions.groups",
     "maximum": "questions.maximum",
     "mine": "questions.mine",
+    "per_vertex": "questions.per_vertex",
     "pseudo_cliques": "questions.mine",
     "read_graph": "readers.load",
     "read_result": "results.result",

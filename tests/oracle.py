@@ -60,6 +60,13 @@ class Subsets:
         needed = np.array([math.ceil(Fraction(density) * math.comb(size, 2)) for size in range(self.n + 1)])
         return self.connected & ((self.out_degrees * self.inside).sum(axis=1) // 2 >= needed[self.sizes])
 
+    def plexes(self, plex):
+        return self.connected & ((self.out_degrees >= self.sizes[:, None] - plex) | ~self.inside).all(axis=1)
+
+    def defective_cliques(self, defect):
+        ends = (self.out_degrees * self.inside).sum(axis=1)
+        return self.connected & (self.sizes * (self.sizes - 1) - ends <= 2 * defect)
+
     def maximal(self, good, min_size=1):
         """The good sets inside no other, in the order of a result."""
         masks, covered = np.arange(1 << self.n), np.zeros(1 << self.n, bool)

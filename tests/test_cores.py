@@ -2,6 +2,7 @@ import networkx as nx
 import pytest
 from gthinker_py.kernels.graph.cores import ordered_core
 from gthinker_py.kernels.graph.truss import without_weak_edges
+from gthinker_py.kernels.parallel import on_threads
 from oracle import cases
 
 import gthinker_py as gt
@@ -33,3 +34,24 @@ def test_weak_edges_are_those_in_few_triangles(padding):
             other for other in sorted(network[vertex]) if len(set(network[vertex]) & set(network[other])) >= 4
         ]
         assert neighbors[offsets[vertex] : offsets[vertex + 1]].tolist() == strong
+
+
+@pytest.mark.parametrize("directed", [False, True])
+def test_threads_read_and_reduce_to_the_same_arrays(directed, tmp_path, monkeypatch):
+    monkeypatch.setattr("gthinker_py.kernels.parallel.LEAST_SHARE", 4)
+    monkeypatch.setattr("gthinker_py.readers.tables.blocks.BLOCK_BYTES", 256)
+
+    def arrays(threads, least):
+        graph = gt.read_graph(tmp_path / "edges.txt", directed=directed, threads=threads)
+        lists = graph.offsets, graph.neighbors, graph.directions
+        core = on_threads(threads, ordered_core, *lists, least)
+        truss = on_threads(threads, without_weak_edges, core.offsets, core.neighbors, least - 1)
+        inner = on_threads(threads, core.inner, least + 1)
+        return [array.tolist() for array in (*lists, *core.order, *core[1:], *truss, *inner[1:])]
+
+    for rng, n, edges, _ in cases("threads", 40, 60, directed):
+        rows = [*edges, *edges[:3], (0, 0), (0, n)]
+        rng.shuffle(rows)
+        (tmp_path / "edges.txt").write_text("".join(f"{u} {v}\n" for u, v in rows))
+        least = rng.randint(0, n // 2)
+        assert arrays(rng.choice([2, 3, 7]), least) == arrays(1, least)

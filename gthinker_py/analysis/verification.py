@@ -62,7 +62,8 @@ class _Definition:
         self.graph, parameters = graph, metadata["parameters"]
         if parameters.get("app", "MaximumClique") != "MaximumClique":
             raise InputError(f"The sets of the app {parameters['app']} have no definition to check.")
-        gamma = parameters.get("gamma", 0 if "density" in parameters else 1)
+        gamma = parameters.get("gamma", 0 if parameters.keys() & {"density", "plex", "defect"} else 1)
+        self.plex, self.defect = (parameters.get(name, math.inf) for name in ("plex", "defect"))
         self.gammas = [Fraction(parameters.get(name, gamma)) for name in ("gamma_out", "gamma_in")]
         self.density = Fraction(parameters.get("density", 0))
         self.ways = (1, 2) if graph.directed else (3,)
@@ -79,9 +80,9 @@ class _Definition:
 
     def _needs(self, size: int) -> tuple[list[int], int]:
         """The out- and in-degree of each member, and the edges of the set."""
-        return [math.ceil(gamma * (size - 1)) for gamma in self.gammas], math.ceil(
-            self.density * math.comb(size, 2)
-        )
+        pairs = math.comb(size, 2)
+        degrees = [max(math.ceil(gamma * (size - 1)), size - self.plex) for gamma in self.gammas]
+        return degrees, max(math.ceil(self.density * pairs), pairs - self.defect)
 
     def measure(self, members: frozenset[int]) -> tuple[int, list[int]]:
         """The edges, and the least out- and in-degree."""

@@ -3,6 +3,7 @@
 from typing import Any, NamedTuple
 
 from ..cluster.app import Context
+from ..kernels.graph.cores import Order
 from ..kernels.search.loop import Search
 from ..kernels.search.subgraph import Adjacency
 from ..kernels.sets.family import Found
@@ -14,6 +15,17 @@ class Best(NamedTuple):
     edges: int
     min_degree: int
     vertices: tuple[int, ...]
+
+    @classmethod
+    def last_of(cls, found: Found) -> "Best":
+        size = int(found.sizes[-1])
+        return cls(
+            size, int(found.edges[-1]), int(found.min_degrees[-1]), tuple(found.vertices[-size:].tolist())
+        )
+
+    def renumbered(self, order: Order) -> "Best":
+        """From a reduced graph's numbers to the whole graph's."""
+        return self._replace(vertices=tuple(order.vertices[list(self.vertices)].tolist()))
 
 
 class Improving(KernelApp):
@@ -31,7 +43,5 @@ class Improving(KernelApp):
         return super().advance(search, graph, budget, context)
 
     def collect(self, found: Found, context: Context) -> None:
-        size = int(found.sizes[-1])
-        vertices = tuple(found.vertices[-size:].tolist())
-        context.aggregate(Best(size, int(found.edges[-1]), int(found.min_degrees[-1]), vertices))
+        context.aggregate(Best.last_of(found))
         context.share_now()

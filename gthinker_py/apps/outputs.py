@@ -85,6 +85,17 @@ class _FinalCollector(Collector):
                 context.emit(block_rows(sorted_block(kept) if output.sorts else kept))
 
 
+class CoveringSets(Output):
+    """Only sets with an open vertex that no set of the thread has held so far."""
+
+    def __init__(self, is_open: NDArray[np.bool_]) -> None:
+        self.is_open = is_open
+
+    def collector(self, search: Search) -> Collector:
+        search.cover(self.is_open)
+        return Collector()
+
+
 class FirstSets(Output):
     """For one size: sets that lie in no larger result, among them the first `count` in label order.
 

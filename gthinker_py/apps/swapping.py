@@ -3,7 +3,7 @@
 import math
 import time
 import zlib
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,11 +13,11 @@ from ..kernels.search.loop import Search
 from ..kernels.search.subgraph import Adjacency, Reach
 from ..kernels.search.subproblem import Subproblem
 from ..kernels.search.swaps import TRIES, SwapRules
-from .improving import Improving
+from .improving import Best, Improving
 from .kernel_app import KernelApp
 from .outputs import Collector
 
-_GREEDY_ROOTS, _GREEDY_SWAPS, _ROUGH_SWAPS = 4, 60, 4
+_GREEDY_SWAPS, _ROUGH_SWAPS = 60, 4
 _GREEDY_SLICE = 50_000  # nanoseconds
 _SWAPS, _STARTS = 500, 4
 _FREE_SECONDS = 0.005  # a proof that is shorter runs alone
@@ -31,11 +31,12 @@ class Target(NamedTuple):
     edges: NDArray[np.int64]
     floor: int  # the smallest size that is wanted
     reach: Reach
+    tries: int = 4  # roots without success, after which a thread ends a short search
 
     def rules(
         self, reach: Reach, swaps: int, starts: int = 1, seed: int = 0, each_root: bool = False
     ) -> SwapRules:
-        cells = np.array([self.floor, 1 + seed % (2**31 - 2), _GREEDY_ROOTS])
+        cells = np.array([self.floor, 1 + seed % (2**31 - 2), self.tries])
         return SwapRules(
             self.degrees, self.edges, cells, swaps, starts, reach.first_required, self.floor * each_root
         )
@@ -90,26 +91,31 @@ class RoughSets(KernelApp):
 class _Companion:
     """One thread's local search, which is made only once the proof has earned it."""
 
-    def __init__(self) -> None:
-        self.proof_seconds = self.own_seconds = 0.0
+    def __init__(self, earlier_seconds: float) -> None:
+        self.proof_seconds, self.own_seconds = earlier_seconds, _earned(earlier_seconds)
         self.seed = 0
         self.search: Search | None = None
 
     @property
     def is_due(self) -> bool:
-        """Its share of the time falls, since a set that is not found soon is seldom found at all."""
-        earned = self.proof_seconds - _FREE_SECONDS
-        return earned > 0 and self.own_seconds < min(earned / 3, math.sqrt(earned) / 5)
+        return self.own_seconds < _earned(self.proof_seconds)
+
+
+def _earned(proof_seconds: float) -> float:
+    """The local search's share of the time falls, since a set that is not found soon is seldom found at all."""
+    seconds = max(0, proof_seconds - _FREE_SECONDS)
+    return min(seconds / 5, math.sqrt(seconds) / 5)
 
 
 class Accompanied(Improving):
     """An exact search that gives some of its time to a local search for `target`. Both feed the same aggregate."""
 
     target: Target | None = None
+    earlier_seconds = 0.0  # that other jobs of the same proof have taken
     frames_see_lists = True
 
     def make_scratch(self, num_vertices: int) -> tuple[Search, Collector, _Companion, int]:  # type: ignore[override]
-        return *super().make_scratch(num_vertices), _Companion(), num_vertices
+        return *super().make_scratch(num_vertices), _Companion(self.earlier_seconds), num_vertices
 
     def prepare(self) -> None:
         super().prepare()
@@ -134,13 +140,19 @@ class Accompanied(Improving):
         companion.proof_seconds += time.thread_time() - started
         return ended
 
+    def largest_in(self, aggregate: Any) -> Best | None:
+        return aggregate
+
+    def as_aggregate(self, largest: Best) -> Any:
+        return largest
+
     def _swap(self, target: Target, graph: Adjacency, context: Context) -> None:
         """Search around one random root. A root whose lists are on another node is skipped."""
         _, _, companion, num_vertices = context.scratch
         search = companion.search = companion.search or self._local_search(
             target, num_vertices, companion.seed
         )
-        if best := context.aggregated:
+        if best := self.largest_in(context.aggregated):
             search.rules.floor[0] = max(search.rules.floor[0], best.size + 1)
         companion.seed += 1
         # Every other root is near the end of the order, where the graph is densest.
@@ -155,7 +167,8 @@ class Accompanied(Improving):
 
     def _report(self, search: Search, context: Context) -> None:
         if found := search.take_found():
-            self.collect(found, context)
+            context.aggregate(self.as_aggregate(Best.last_of(found)))
+            context.share_now()
 
     def _local_search(self, target: Target, num_vertices: int, seed: int) -> Search:
         reach = target.near._replace(

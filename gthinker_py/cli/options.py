@@ -19,6 +19,11 @@ GRAPH = click.argument("graph")
 JSON = flag("--json as_json", "Print one JSON object and nothing else.")
 GAMMA = option("--gamma", "G", "The share of the other members that each member is linked to: 0.9, or 2/3.")
 DENSITY = option("--density", "D", "For pseudo-cliques: the share of the possible edges that a set has.")
+OTHER_MODELS = (
+    DENSITY,
+    option("--plex", "K", "For k-plexes: the most members that each member misses, itself included.", int),
+    option("--defect", "K", "For defective cliques: the most edges that a set misses in all.", int),
+)
 GAMMAS = (
     GAMMA,
     option("--gamma-out", "A", "In a directed graph, the share that each member points to."),

@@ -11,7 +11,6 @@ from .advice import command_for
 from .options import (
     CONTAINING,
     COUNT,
-    DENSITY,
     ENGINE,
     GAMMA,
     GAMMAS,
@@ -19,6 +18,7 @@ from .options import (
     JSON,
     LIMITS,
     MIN_SIZE,
+    OTHER_MODELS,
     OUTPUT,
     READING,
     RUN_DIR,
@@ -37,8 +37,10 @@ _SHARED = (*READING, *LIMITS, RUN_DIR, *ENGINE)
     GRAPH,
     option("--gamma", "G", "The share of the other members that each member is linked to. Default: 0.8."),
     *GAMMAS[1:],
+    *OTHER_MODELS,
     option("--min-size", "N", "The fewest vertices in a group. Default: 4.", int),
     option("--top", "K", "Stop after the K largest groups. Default: all.", int),
+    CONTAINING,
     option("-o --output", "FILE", "Save the groups to a .parquet, .csv, .jsonl or .txt file."),
     VERTICES,
     JSON,
@@ -61,7 +63,7 @@ def groups(**arguments: Any) -> int:
 @command(
     GRAPH,
     *GAMMAS,
-    DENSITY,
+    *OTHER_MODELS,
     MIN_SIZE,
     TOP,
     CONTAINING,
@@ -80,13 +82,15 @@ def groups(**arguments: Any) -> int:
     *_SHARED,
 )
 def mine(**arguments: Any) -> int:
-    """List every maximal quasi-clique.
+    """List every maximal quasi-clique, or those of another model.
 
     \b
     Example:
       gthinker mine example:les-miserables --gamma 0.8 --min-size 8 -o sets.parquet
     """
-    if all(arguments[name] is None for name in ("gamma", "gamma_out", "gamma_in", "density")):
+    if all(
+        arguments[name] is None for name in ("gamma", "gamma_out", "gamma_in", "density", "plex", "defect")
+    ):
         graph = arguments["graph"]
         raise InputError(
             "Give --gamma, or both --gamma-out and --gamma-in for a directed graph. To begin, try one of these:\n"
@@ -108,7 +112,7 @@ def _list_sets(count: bool, top: int | None, **arguments: Any) -> int:
 @command(
     GRAPH,
     *GAMMAS,
-    DENSITY,
+    *OTHER_MODELS,
     CONTAINING,
     OUTPUT,
     JSON,
@@ -116,7 +120,7 @@ def _list_sets(count: bool, top: int | None, **arguments: Any) -> int:
     *_SHARED,
 )
 def maximum(**arguments: Any) -> int:
-    """Find one largest quasi-clique, proven optimal.
+    """Find one largest set, proven optimal.
 
     \b
     Example:
@@ -125,6 +129,27 @@ def maximum(**arguments: Any) -> int:
     from ..questions.maximum import maximum
 
     return search_and_report(maximum, **arguments)
+
+
+@command(
+    GRAPH,
+    *GAMMAS,
+    *OTHER_MODELS,
+    CONTAINING,
+    option("-o --output", "FILE", "Save a row per vertex to a .parquet, .csv, .tsv, .xlsx or .jsonl file."),
+    JSON,
+    *_SHARED,
+)
+def per_vertex(**arguments: Any) -> int:
+    """Score each vertex by the largest dense set that holds it.
+
+    \b
+    Example:
+      gthinker per-vertex example:les-miserables --gamma 0.9 -o scores.csv
+    """
+    from ..questions.per_vertex import per_vertex
+
+    return search_and_report(per_vertex, **arguments)
 
 
 @command(

@@ -16,6 +16,7 @@ from .console import INTERRUPTED, STARTED, STOPPED, counted, say, say_json, say_
 if TYPE_CHECKING:
     from ..questions.count import Counts
     from ..results.result import Groups, Result
+    from ..results.vertex_sizes import VertexSizes
 
 _SHOWN = 10
 _SHARED_BY_A_COPY = 2 / 3  # of its members
@@ -33,6 +34,8 @@ def search_and_report(search: Callable[..., Any], as_json: bool, **arguments: An
         say_json(_facts(result, seconds))
     elif isinstance(result, dict):
         _describe_counts(cast("Counts", result), seconds)
+    elif result.metadata["problem"] == "per-vertex":
+        _describe_scores(result, seconds)
     elif "count" in result.metadata:
         _describe_rows(result, seconds)
     elif result.metadata["problem"] == "groups":
@@ -73,12 +76,17 @@ def _facts(result: Any, seconds: dict[str, float]) -> dict[str, Any]:
 
 def _headline(result: "Result | Counts", count: int, seconds: dict[str, float]) -> str:
     problem = result.metadata["problem"]
-    noun = {"groups": "group", "app": "set"}.get(problem) or (
-        problem.replace("maximum", "largest") if problem.startswith("maximum") else f"maximal {problem[:-1]}"
-    )
+    plural = {"groups": "groups", "app": "sets"}.get(problem, f"maximal {problem}")
+    noun = plural.replace("plexes", "plex").removesuffix("s")
+    if problem.startswith("maximum"):
+        noun = plural = problem.replace("maximum", "largest")
+    found = f"{count:,} {noun if count == 1 else plural}" if count else f"No {plural}"
+    return f"{found}{'' if result.complete else ' so far'} {_how(result, seconds)}"
+
+
+def _how(result: Any, seconds: dict[str, float]) -> str:
     settings = ", ".join(f"{name.replace('_', '-')} {value}" for name, value in result.parameters.items())
-    found = (counted(count, noun) if count else f"No {noun}s") + ("" if result.complete else " so far")
-    return f"{found} ({settings}) in {seconds['total']:.1f} s, of which search {seconds['search']:.3f} s."
+    return f"({settings}) in {seconds['total']:.1f} s, of which search {seconds['search']:.3f} s."
 
 
 def _width(taken: int) -> int:
@@ -90,6 +98,23 @@ def _describe_counts(counts: "Counts", seconds: dict[str, float]) -> None:
     if counts:
         say("")
         say_table([["size", "sets"], *([str(size), f"{count:,}"] for size, count in counts.items())])
+
+
+def _describe_scores(result: "VertexSizes", seconds: dict[str, float]) -> None:
+    say(f"Scored {len(result):,} vertices{'' if result.complete else ' so far'} {_how(result, seconds)}\n")
+    import numpy as np
+
+    from ..arrays import one_chunk, to_numpy
+
+    table = result.to_arrow()
+    sizes, rows = to_numpy(one_chunk(table["size"])), [["size", "vertices", "such as"]]
+    for size in (distinct := np.unique(sizes)[::-1].tolist())[:_SHOWN]:
+        places = np.flatnonzero(sizes == size)
+        labels = [table["vertex"][place].as_py() for place in places[:5].tolist()]
+        rows.append([str(size), f"{len(places):,}", listed(labels, _width(20))])
+    say_table(rows, left=[2])
+    say(f"… and {len(distinct) - _SHOWN:,} smaller sizes\n" if len(distinct) > _SHOWN else "")
+    say(f"Saved to {result.output}." if result.output else "Add -o scores.csv to save a row per vertex.")
 
 
 def _describe_groups(result: "Groups", seconds: dict[str, float], arguments: dict[str, Any]) -> None:
@@ -149,9 +174,10 @@ def _point_out_copies(sets: list[list[Any]], parameters: dict[str, Any], argumen
     )
     if copies < max(2, len(shown) / 2) or "containing" in parameters:
         return
-    flags = {"gamma": "--gamma", "gamma_out": "--gamma-out", "gamma_in": "--gamma-in", "density": "--gamma"}
+    flags = {"gamma": "--gamma", "gamma_out": "--gamma-out", "gamma_in": "--gamma-in", "density": "--density"}
+    flags |= {"plex": "--plex", "defect": "--defect"}
     thresholds = [
-        word for name, flag in flags.items() if name in parameters for word in (flag, parameters[name])
+        word for name, flag in flags.items() if name in parameters for word in (flag, str(parameters[name]))
     ]
     command = command_for("groups", arguments.get("graph") or "GRAPH", arguments, *thresholds)
     say(

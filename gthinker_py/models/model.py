@@ -6,7 +6,7 @@ sees a model only through this interface, so it is written once for all of them.
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -55,9 +55,9 @@ class Solver(ABC):
     def why_none(self, min_size: int) -> str:
         """For a user whose listing is empty."""
 
-
-class ShrinkingSolver(Solver):
-    """A solver for a graph that loses vertices, as groups need."""
+    @abstractmethod
+    def min_degree(self, size: int) -> int:
+        """The neighbours that each member has in a set of that size. It does not fall as the size grows."""
 
     @abstractmethod
     def remove(self, is_removed: NDArray[np.bool_], sizes: range) -> None:
@@ -74,9 +74,13 @@ class Model(ABC):
     without: Sequence[str] = ()  # the rules of its kernel that are turned off
 
     @property
+    def plural(self) -> str:
+        return f"{self.noun}s"
+
+    @property
     @abstractmethod
-    def parameters(self) -> dict[str, str]:
-        """Its thresholds as exact text, under the names of their keywords."""
+    def parameters(self) -> dict[str, Any]:
+        """Its thresholds as exact text or whole numbers, under the names of their keywords."""
 
     @abstractmethod
     def solver(self, run: Mining, required: tuple[int, ...] = ()) -> Solver:

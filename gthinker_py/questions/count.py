@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any, Unpack
 
 from ..errors import InputError
-from ..models.choice import model_of
+from ..models.choice import Thresholds, model_of
 from ..models.quasi_cliques.model import LISTING_ALGORITHMS
 from ..results.result import RunFacts
 from ..runs.checkpoints.manifest import Call
@@ -45,6 +45,8 @@ def count(
     gamma_out: Threshold | None = None,
     gamma_in: Threshold | None = None,
     density: Threshold | None = None,
+    plex: int | None = None,
+    defect: int | None = None,
     containing: object = None,
     algorithm: str = "auto",
     branching: str | None = None,
@@ -57,7 +59,7 @@ def count(
 
     Parameters
     ----------
-    graph, gamma, gamma_out, gamma_in, density, containing, algorithm, branching, without
+    graph, gamma, gamma_out, gamma_in, density, plex, defect, containing, algorithm, branching, without
         As for `mine`.
     min_size : int, optional
         The fewest vertices in a set. By default all are counted.
@@ -74,7 +76,12 @@ def count(
     """
     directed = options.pop("directed", False)
     model = model_of(
-        gamma, gamma_out, gamma_in, density, directed, algorithm, LISTING_ALGORITHMS, branching, without
+        Thresholds(gamma, gamma_out, gamma_in, density, plex, defect),
+        directed,
+        algorithm,
+        LISTING_ALGORITHMS,
+        branching,
+        without,
     )
     if options.get("output") is not None:
         raise InputError("A count stores no set. Leave out -o.")
@@ -88,7 +95,7 @@ def count(
         required = run.vertices_of(containing)
         run.count_only()
         list_maximal(model.solver(run, required), min_size)
-        metadata = run.metadata(f"{model.noun}s", parameters | run.named("containing", required))
+        metadata = run.metadata(model.plural, parameters | run.named("containing", required))
         return run.conclude(
             Counts(run.sets.counts, metadata), [], "These are the sets that were found so far."
         )

@@ -12,7 +12,7 @@ from ..apps.kernel_app import KernelApp
 from ..errors import Interrupted
 from ..kernels.compiler.loading import compilations
 from ..kernels.sets.family import members_of
-from ..models.model import ShrinkingSolver
+from ..models.model import Solver
 from ..models.quasi_cliques.layers import Degrees
 from ..models.quasi_cliques.model import QuasiCliques
 from ..readers.load import read_graph
@@ -156,7 +156,7 @@ def explore(
     return table
 
 
-def _find_groups(table: Exploration, gamma: str, solver: ShrinkingSolver) -> None:
+def _find_groups(table: Exploration, gamma: str, solver: Solver) -> None:
     run, packing = solver.run, Packing(solver, DEFAULT_MIN_SIZE)
     seconds, everything = run.limits.seconds, run.graph.num_vertices
     run.limits.seconds *= _FOR_PROOFS
@@ -172,7 +172,7 @@ def _find_groups(table: Exploration, gamma: str, solver: ShrinkingSolver) -> Non
     )
 
 
-def _count_down(most: int, table: Exploration, gamma: str, solver: ShrinkingSolver) -> None:
+def _count_down(most: int, table: Exploration, gamma: str, solver: Solver) -> None:
     run = solver.run
     run.count_only()
     best, upper = solver.bounds(1)

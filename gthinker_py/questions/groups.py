@@ -18,9 +18,8 @@ from ..errors import InputError
 from ..kernels.graph.renumbering import offsets_of
 from ..kernels.sets.family import Block, members_of, size_of, take_disjoint
 from ..kernels.sets.sorting import sorted_block
-from ..models.model import ShrinkingSolver
-from ..models.quasi_cliques.layers import degrees_of
-from ..models.quasi_cliques.model import QuasiCliques
+from ..models.choice import Thresholds, model_of
+from ..models.model import Solver
 from ..results.destination import Destination, Location
 from ..results.flat_tables import check_table, write_table
 from ..results.part_folder import names_a_folder
@@ -30,7 +29,7 @@ from ..results.vertex_table import count_links, vertex_table
 from ..runs.checkpoints.manifest import Call
 from ..runs.interrupts import interruptible
 from ..runs.mining import Mining
-from ..runs.options import Options, documents_options
+from ..runs.options import Options, documents_options, settled
 from ..thresholds import Threshold, whole_number
 
 DEFAULT_GAMMA, DEFAULT_MIN_SIZE = "0.8", 4
@@ -49,6 +48,10 @@ def groups(
     top: int | None = None,
     gamma_out: Threshold | None = None,
     gamma_in: Threshold | None = None,
+    density: Threshold | None = None,
+    plex: int | None = None,
+    defect: int | None = None,
+    containing: object = None,
     vertices: Location | None = None,
     **options: Unpack[Options],
 ) -> Groups:
@@ -69,6 +72,10 @@ def groups(
         Stop after this many groups.
     gamma_out, gamma_in : optional
         In place of `gamma`, for a directed graph: the shares of out-neighbours and of in-neighbours.
+    density, plex, defect : optional
+        In place of `gamma`, another model, as for `mine`.
+    containing : optional
+        A node, or a list of nodes, that a group must hold. Groups are disjoint, so there is at most one.
     vertices : str or path, optional
         Save the table with a row per vertex to this .csv, .tsv, .xlsx, .jsonl or .parquet file.
 
@@ -95,14 +102,10 @@ def groups(
     6
     >>> nx.set_node_attributes(club, found.membership(), "group")
     """
-    is_default = gamma is None and gamma_out is None and gamma_in is None
-    degrees = degrees_of(
-        DEFAULT_GAMMA if is_default else gamma, gamma_out, gamma_in, options.pop("directed", False)
-    )
-    model, min_size = (
-        QuasiCliques(degrees),
-        whole_number(DEFAULT_MIN_SIZE if min_size is None else min_size, "--min-size"),
-    )
+    thresholds = Thresholds(gamma, gamma_out, gamma_in, density, plex, defect)
+    thresholds = thresholds if thresholds.given else thresholds._replace(gamma=DEFAULT_GAMMA)
+    model, containing = model_of(thresholds, options.pop("directed", False)), settled(containing)
+    min_size = whole_number(DEFAULT_MIN_SIZE if min_size is None else min_size, "--min-size")
     parameters: dict[str, Any] = model.parameters | {"min_size": min_size}
     if top is not None:
         parameters["top"] = top = whole_number(top, "--top")
@@ -111,9 +114,14 @@ def groups(
         raise InputError("Groups are saved as one file. Give -o a name such as 'groups.parquet'.")
     table = None if vertices is None else check_table(vertices, graph, output)
     with Mining(
-        graph, options, Call("groups", parameters, outputs={"vertices": vertices}), model.directed
+        graph,
+        options,
+        Call("groups", parameters | {"containing": containing}, outputs={"vertices": vertices}),
+        model.directed,
     ) as run:
-        packing = Packing(model.solver(run), min_size)
+        required = run.vertices_of(containing)
+        packing, top = Packing(model.solver(run, required), min_size), 1 if required else top
+        parameters |= run.named("containing", required)
         wanted, run.top = min(top or run.limits.results + 1, run.limits.results + 1), 1
         quick_seconds = max(_QUICK_SECONDS, _QUICK_SHARE * run.limits.seconds)
         if run.limits.seconds < math.inf:
@@ -131,14 +139,18 @@ def groups(
         rest = (
             "The others are valid, but larger ones may exist." if result.proven < count else "More may exist."
         )
-        notes = [] if count or not run.complete else ["A lower --gamma or --min-size may find some."]
+        notes = (
+            []
+            if count or not run.complete
+            else [f"A looser {thresholds.given[0]} or a lower --min-size may find some."]
+        )
         return run.conclude(result, notes, f"Groups that are proven largest: {result.proven:,}. {rest}")
 
 
 class Packing:
     """The groups so far, as blocks in the whole graph's numbers."""
 
-    def __init__(self, solver: ShrinkingSolver, min_size: int) -> None:
+    def __init__(self, solver: Solver, min_size: int) -> None:
         self._remark = solver.run.remark
         self._solver, self._run, self._min_size = solver, solver.run, min_size
         self._is_taken = np.zeros(solver.run.graph.num_vertices, bool)
@@ -156,8 +168,9 @@ class Packing:
             solver.remove(self._is_taken, range(self._min_size, self._upper + 1))
             if is_gap:  # bounds skip many empty sizes at once
                 best, self._upper = solver.bounds(self._min_size)
-                run.keep(best)
-                if not run.complete or not best:
+                # A smaller set is no group of this round, but is worth having if the run was stopped.
+                run.keep(best if not run.complete or (best and best.size == self._upper) else None)
+                if not run.complete or self._upper < self._min_size:
                     break
             is_gap = not self._round(self._upper, wanted - len(self))
 

@@ -2,14 +2,14 @@
 
 from typing import Unpack
 
-from ..models.choice import model_of
+from ..models.choice import Thresholds, model_of
 from ..models.quasi_cliques.model import MAXIMUM_ALGORITHMS
 from ..results.result import Result
 from ..runs.checkpoints.manifest import Call
 from ..runs.mining import Mining
 from ..runs.options import Options, documents_options, settled
 from ..thresholds import Threshold
-from .top import descend
+from .top import bounds_with_a_set, descend
 
 
 @documents_options
@@ -20,15 +20,17 @@ def maximum(
     gamma_out: Threshold | None = None,
     gamma_in: Threshold | None = None,
     density: Threshold | None = None,
+    plex: int | None = None,
+    defect: int | None = None,
     containing: object = None,
     algorithm: str = "auto",
     **options: Unpack[Options],
 ) -> Result:
-    """One largest γ-quasi-clique, proven optimal. Which of several it is may differ from run to run.
+    """One largest set of a model, proven optimal. Which of several it is may differ from run to run.
 
     Parameters
     ----------
-    graph, gamma, gamma_out, gamma_in, density, containing
+    graph, gamma, gamma_out, gamma_in, density, plex, defect, containing
         As for `mine`.
     algorithm : {"auto", "layers", "iterqc"}
         How the bounds are closed.
@@ -44,12 +46,14 @@ def maximum(
     6
     """
     directed, containing = options.pop("directed", False), settled(containing)
-    model = model_of(gamma, gamma_out, gamma_in, density, directed, algorithm, MAXIMUM_ALGORITHMS)
+    model = model_of(
+        Thresholds(gamma, gamma_out, gamma_in, density, plex, defect), directed, algorithm, MAXIMUM_ALGORITHMS
+    )
     call = Call("maximum", model.parameters | {"containing": containing, "algorithm": algorithm})
     with Mining(graph, options, call, model.directed) as run:
         required, run.top = run.vertices_of(containing), 1
         solver = model.solver(run, required)
-        best, upper = solver.bounds(1)
+        best, upper = bounds_with_a_set(solver, 1)
         lower = best.size if best else 0
         if run.complete and lower < upper:  # the model's bound need not be reached
             descend(solver, range(lower + 1, upper + 1), 1)

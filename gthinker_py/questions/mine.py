@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Unpack
 
 from ..errors import InputError
-from ..models.choice import model_of
+from ..models.choice import Thresholds, model_of
 from ..models.quasi_cliques.model import LISTING_ALGORITHMS
 from ..notices import inform
 from ..results.result import Result
@@ -28,6 +28,8 @@ def mine(
     gamma_out: Threshold | None = None,
     gamma_in: Threshold | None = None,
     density: Threshold | None = None,
+    plex: int | None = None,
+    defect: int | None = None,
     containing: object = None,
     algorithm: str = "auto",
     branching: str | None = None,
@@ -53,6 +55,10 @@ def mine(
         In place of `gamma`, for a directed graph: the shares of out-neighbours and of in-neighbours.
     density : optional
         In place of `gamma`: list pseudo-cliques, as `pseudo_cliques` does.
+    plex : int, optional
+        In place of `gamma`: list k-plexes, in which each member misses at most this many members, itself included.
+    defect : int, optional
+        In place of `gamma`: list defective cliques, which miss at most this many edges in all.
     containing : optional
         A node, or a list of nodes, that every set must hold.
     algorithm : {"auto", "layers", "fastqc", "quickplus"}
@@ -81,7 +87,12 @@ def mine(
     """
     directed = options.pop("directed", False)
     model = model_of(
-        gamma, gamma_out, gamma_in, density, directed, algorithm, LISTING_ALGORITHMS, branching, without
+        Thresholds(gamma, gamma_out, gamma_in, density, plex, defect),
+        directed,
+        algorithm,
+        LISTING_ALGORITHMS,
+        branching,
+        without,
     )
     if min_size is None and top is None:
         inform(f"With neither --min-size nor --top, these are the top {DEFAULT_TOP}.")
@@ -99,10 +110,13 @@ def mine(
     call = Call("mine" if density is None else "pseudo", model.parameters | limits | how)
     with Mining(graph, options, call, model.directed) as run:
         required = run.vertices_of(containing)
-        solver, problem = model.solver(run, required), f"{model.noun}s"
+        solver, problem = model.solver(run, required), model.plural
         parameters = model.parameters | limits | run.named("containing", required)
         if top:
-            find_top(solver, smallest, limits["top"])
+            upper = find_top(solver, smallest, limits["top"])
+            if not run.complete:
+                note = f"No {model.noun} has more than {upper} vertices."
+                return run.result(problem, parameters, [note], upper_bound=upper)
         else:
             run.stream(problem, parameters)
             list_maximal(solver, smallest)

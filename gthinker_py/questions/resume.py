@@ -16,6 +16,7 @@ from .expand import expand
 from .groups import groups
 from .maximum import maximum
 from .mine import mine
+from .per_vertex import per_vertex
 from .run_app import run, unpacked
 
 _QUESTIONS: dict[str, Callable[..., Any]] = {
@@ -24,6 +25,7 @@ _QUESTIONS: dict[str, Callable[..., Any]] = {
     "groups": groups,
     "maximum": maximum,
     "mine": mine,
+    "per-vertex": per_vertex,
     "pseudo": mine,
 }
 
@@ -52,7 +54,7 @@ def resume(
 
     Returns
     -------
-    Result, Groups, Counts or AppResult
+    Result, Groups, Counts, VertexSizes or AppResult
         What the first call would have returned.
     """
     path = folder_path(folder)

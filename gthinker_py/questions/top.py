@@ -1,13 +1,25 @@
 """The K largest maximal sets: one size at a time, from the largest down."""
 
-from ..models.model import Solver
+from ..models.model import Bounds, Solver
+
+_LAST_SECONDS = 0.5
 
 
-def find_top(solver: Solver, min_size: int, count: int) -> None:
-    """Make final some maximal sets, among them the first `count` in the result's order."""
-    bounds = solver.bounds(min_size)
+def bounds_with_a_set(solver: Solver, min_size: int) -> Bounds:
+    """A run that its time limit stops before it has any set gets a moment more to find one."""
+    bounds, run = solver.bounds(min_size), solver.run
+    if bounds.best or run.complete or run.interrupted:
+        return bounds
+    with run.overtime(_LAST_SECONDS):
+        return solver.bounds(min_size)
+
+
+def find_top(solver: Solver, min_size: int, count: int) -> int:
+    """Make final some maximal sets, among them the result's first `count`. Gives a bound on their size."""
+    bounds = bounds_with_a_set(solver, min_size)
     solver.run.keep(bounds.best)  # so that a stopped run has a set to show
     descend(solver, range(min_size, bounds.upper + 1), count)
+    return bounds.upper
 
 
 def descend(solver: Solver, sizes: range, count: int) -> None:

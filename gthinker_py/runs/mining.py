@@ -7,19 +7,21 @@ A set reaches `sets` once it is final. It gets there straight from the task that
 import contextlib
 import math
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, Protocol, Self
 
 import numpy as np
 import pyarrow as pa
+from numpy.typing import NDArray
 
 from ..apps.improving import Best
 from ..apps.kernel_app import KernelApp
-from ..apps.outputs import FinalSets, FirstSets, Numbering
+from ..apps.outputs import CoveringSets, FinalSets, FirstSets, Numbering
 from ..cluster.app import App, Frontier
 from ..cluster.driver.coordinator import Outcome
 from ..graph.graph import Graph
 from ..graph.lookup import vertices_of
+from ..kernels.graph.cores import Order
 from ..kernels.graph.renumbering import induced
 from ..kernels.search.subgraph import Adjacency
 from ..kernels.sets.family import Block, Found, blocks_of, members_of, size_of
@@ -76,6 +78,7 @@ class Mining(Run):
         self.forecast: Forecast | None = None
         self.left_out = 0  # sets that were found, and that there was no time to merge or to save
         self.kept_share = 1.0  # of the last layer's candidates that lay in no larger set
+        self._bounds: Callable[[Any], tuple[int, int]] | None = None
         self._saving = SavingCosts(self.destination)
 
     def __enter__(self) -> Self:
@@ -127,6 +130,15 @@ class Mining(Run):
         if self.forecast:
             self.forecast.open_below = stop
 
+    @contextlib.contextmanager
+    def closing_in(self, bounds: Callable[[Any], tuple[int, int]]) -> Iterator[None]:
+        """Show the best size and the proven bound, which `bounds` gives for a job's aggregate."""
+        self._bounds = bounds
+        try:
+            yield
+        finally:
+            self._bounds = None
+
     def start_over(self) -> None:
         """Forget the sets so far, for a question that asks another one on its way."""
         self._close()
@@ -168,6 +180,20 @@ class Mining(Run):
             largest = [row for block in self.first_sets(_CUTTING_RESULTS) for row in members_of(block)]
             app.output = FirstSets(self.numbering, size, count, self.index.snapshot(), largest)
         self.search(app, title)
+
+    def search_covering(self, app: App, is_open: NDArray[np.bool_], title: str) -> None:
+        """Add sets to the candidates that hold every open vertex that any of the app's sets holds."""
+        order, opens = self.order, is_open[self.order.vertices]
+        if not opens.any():
+            return
+        if isinstance(app, KernelApp):
+            # With the open vertices first, no other is the root of a wanted set.
+            vertices = order.vertices[np.argsort(~opens, kind="stable")]
+            self.order = Order(vertices, np.full_like(order.core_numbers, order.degeneracy))
+            app.first_root, app.idle_roots = 0, int((~opens).sum())
+            app.output = CoveringSets(is_open[vertices])
+        self.search(app, title)
+        self.order = order
 
     def keep(self, best: Best | None) -> None:
         """Add one set, in the whole graph's numbers, to the candidates."""
@@ -291,11 +317,11 @@ class Mining(Run):
         final, stored = self._found_with(outcome), self.sets.nbytes if isinstance(self.sets, SetStore) else 0
         found, nbytes = final + len(self.candidates), stored + self.candidates.nbytes
         share, outlook = self._outlook(seconds, outcome, found, nbytes)
-        self.bar.show(
-            title,
-            f"{self.remark or f'{found:,} found'}{outlook or f', {outcome.open_tasks:,} tasks open'}",
-            share,
-        )
+        detail = self.remark or f"{found:,} found"
+        if self._bounds:
+            best, upper = self._bounds(outcome.aggregate)
+            title, detail = "Proving", ", ".join(filter(None, [self.remark, f"best {best}, at most {upper}"]))
+        self.bar.show(title, detail + (outlook or f", {outcome.open_tasks:,} tasks open"), share)
         for spill in (self.candidates.spill, getattr(self.sets, "spill", None)):
             if spill and spill.failure:
                 self.limits.stop_at_full_disk(spill.failure)

@@ -110,6 +110,11 @@ class Run(contextlib.ExitStack):
         """The tasks in a run folder of format 1 lack some excluded vertices, so their sets need the full merge."""
         return bool(self._folder and self._folder.manifest["format_version"] == 1)
 
+    @property
+    def scouts(self) -> bool:
+        """A run folder of format 1 or 2 goes on with the plan that it began with, which has fewer local searches."""
+        return not self._folder or self._folder.manifest["format_version"] > 2
+
     def grace_left(self) -> float:
         """The seconds that merging and saving may still take."""
         return self.limits.grace_left(self.clock.working_seconds(), self.interrupted)
@@ -153,10 +158,6 @@ class Run(contextlib.ExitStack):
         """It steers the plan and depends on how the graph is held, so a resumed run must be told."""
         compute = functools.partial(h_index, self.graph)
         return self._journal.number("h-index", compute) if self._journal and self.complete else compute()
-
-    def may_add(self, app: App, title: str) -> bool:
-        """Whether to run a job that only saves time. A run folder that went on without it is followed as it is."""
-        return not self._journal or self._journal.allows(app, title)
 
     def job(
         self,

@@ -1,145 +1,239 @@
-"""Connected sets of one size that miss at most some number of edges: the pseudo-cliques of that size.
+"""Connected sets that miss at most some number of edges: of one size, or the maximal ones from that size on.
 
-With the size fixed, the missing edges are a budget that every subset keeps too. A branch ends when its
-cheapest completion is over budget, and also when its sets lie inside a larger pseudo-clique. So a large
+A budget of missing edges is kept by every subset too. A candidate *costs* the members that it misses, and a branch
+ends when its cheapest completion is over budget. It also ends when its sets lie inside a larger one, so a large
 clique costs one node, not one per subset.
+
+Most nodes have few candidates left, so the rules walk them one by one, where other kernels take 64 at a time.
 """
 
 from typing import NamedTuple
 
-from ..bitsets.bits import Pointer, count, popcount
-from ..bitsets.lanes import load, minimum, store, total, where
-from ..bitsets.matrix import argmin, neighbors_in
+from ..bitsets.bits import count, discard, ones
+from ..bitsets.lanes import load
+from ..bitsets.matrix import keep_neighbors, missed_in
 from ..compiler.jit import inline, routine
 from ..compiler.signatures import Int64s, ReadOnly
+from ..search import ties
 from ..search.connectivity import keep_component
 from ..search.loop import visitor
 from ..search.output import emit_counted
-from ..search.scratch import kernel_counts
-from ..search.stack import Node, Stack, branch, pop, repack, scratch_counts, top, top_words, worth_repacking
-from ..search.ties import ANY, DEAD, is_steered, steer
+from ..search.scratch import kernel_counts, kernel_sets
+from ..search.stack import (
+    Node,
+    Stack,
+    branch,
+    pop,
+    repack,
+    scratch_counts,
+    scratch_set,
+    top,
+    top_words,
+    worth_repacking,
+)
 
-_COST, _APART, _WEIGHT = kernel_counts(3)
+[_COST] = kernel_counts(1)
+_CHEAP, _TIED = kernel_sets(2)
+_DEAD, _AGAIN = -1, -2
+_CHEAPNESS = 8  # the missed candidates that one unit of cost counts as; from 4 to 16 all do about as well
 
 
 class DefectiveRules(NamedTuple):
     size: int
     budget: Int64s  # one cell
-    allowed: ReadOnly[Int64s]  # the missing edges that a pseudo-clique of each size may have
+    allowed: ReadOnly[Int64s]  # the missing edges that a wanted set of each size may have
     unavoidable: ReadOnly[Int64s]  # the fewest that any set of each size has, up to `size`
     minimize: bool  # lower the budget below each set found, instead of listing them
+    grows: bool  # larger sets within the budget are wanted too
 
 
 @inline
-def _cheapest(values: Pointer, node: Node, picks: int, limit: int) -> tuple[int, int]:
-    """The sum of the `picks` least values of the candidates and the last of them, or a sum past `limit`."""
-    spent, value = 0, -1
-    while picks > 0 and spent + picks * (value + 1) <= limit:
-        value, taken = value + 1, 0
+def _price(node: Node, budget: int, most: int) -> int:
+    """Note what each vertex misses of the members, drop the candidates that are too dear, and give the budget left.
+
+    No member may miss more than `most`.
+    """
+    words, members, cost, ends = node.words, node.members, scratch_counts(node, _COST), 0
+    for word in range(words):
+        for member in ones(members[word], word):
+            missed = cost[member] = missed_in(node.matrix, words, members, member) - 1
+            ends += missed
+            if missed >= most:
+                if missed > most:
+                    return -1
+                keep_neighbors(node.matrix, words, node.candidates, member)
+    left = budget - (ends >> 1)
+    for word in range(words):
+        dear = 0
+        for vertex in ones(node.candidates[word], word):
+            missed = cost[vertex] = missed_in(node.matrix, words, members, vertex)
+            dear |= (missed > min(left, most)) << (vertex & 63)
+        node.candidates[word] &= ~dear
+    return left
+
+
+@inline
+def _draft(node: Node, picks: int, limit: int) -> tuple[int, int, int]:
+    """The cheapest picks: all that are _CHEAP, and some that are _TIED with the last.
+
+    Gives their cost or one past `limit`, the cost of the last, and how many are tied picks.
+    """
+    cheap, tied, spent, last = scratch_set(node, _CHEAP), scratch_set(node, _TIED), 0, 0
+    for word in range(node.words):
+        cheap[word] = 0
+    while spent <= limit:
         for word in range(node.words):
-            taken += popcount(node.candidates[word] & (load(values, word) == value))
-        spent += value * min(taken, picks)
-        picks -= taken
-    return limit + 1 if picks > 0 else spent, value
+            tied[word] = node.candidates[word] & (load(scratch_counts(node, _COST), word) == last)
+        if count(tied, node.words) >= picks:
+            break
+        picks -= count(tied, node.words)
+        spent, last = spent + picks, last + 1
+        for word in range(node.words):
+            cheap[word] |= tied[word]
+    return spent, last, picks
 
 
 @inline
-def _narrow(node: Node, rules: DefectiveRules, picks: int, left: int) -> bool:
-    """Drop the candidates that no `picks` of them with `left` missing edges include. False if none is left."""
-    words, candidates = node.words, node.candidates
-    cost, apart, weight = (
-        scratch_counts(node, _COST),
-        scratch_counts(node, _APART),
-        scratch_counts(node, _WEIGHT),
-    )
-    while True:
-        spent, last = _cheapest(cost, node, picks, left - rules.unavoidable[picks])
-        if spent > left - rules.unavoidable[picks]:
-            return False
-        others = spent - last
-        for word in range(words):
-            candidates[word] &= load(cost, word) <= left - others - rules.unavoidable[picks]
-        before = count(candidates, words)
-        for word in range(words):
-            degree = neighbors_in(node.matrix, words, candidates, word)
-            store(apart, word, where(-1, before, 0) - degree)
-            # However the other picks fall, the candidate misses those that its neighbours cannot fill.
-            short = where(-1, picks - 1, 0) - minimum(degree, picks - 1)
-            store(weight, word, load(cost, word) * 2 + short)
-        for word in range(words):
-            own = load(weight, word) - load(cost, word)
-            candidates[word] &= own <= left - others - rules.unavoidable[picks - 1]
-        if count(candidates, words) == before:
-            return _cheapest(weight, node, picks, 2 * left)[0] <= 2 * left
+def _narrow(node: Node, rules: DefectiveRules, picks: int, left: int, most: int) -> int:
+    """Drop the candidates that no `picks` of them include. Gives the one to branch on, or _DEAD or _AGAIN.
+
+    A vertex pays at least one for each pick of the draft that it misses, whether that joins or gives way to a dearer.
+    The branch is on a pick that misses many: the draft gets dearer both with it and without it.
+    """
+    words, matrix, candidates, cost = node.words, node.matrix, node.candidates, scratch_counts(node, _COST)
+    cheap, tied, size = scratch_set(node, _CHEAP), scratch_set(node, _TIED), count(candidates, words)
+    if size < picks:
+        return _DEAD
+    spent, last, open_picks = _draft(node, picks, left - rules.unavoidable[picks])
+    if spent > left - rules.unavoidable[picks]:
+        return _DEAD
+    spare, spare_ties = left - spent - rules.unavoidable[picks - 1], count(tied, words) - open_picks
+    pivot, worst, stands = _DEAD, -1, True
+    for word in range(words):
+        for vertex in ones(candidates[word], word):
+            own, apart = cost[vertex], missed_in(matrix, words, candidates, vertex)
+            paid = missed_in(matrix, words, cheap, vertex) - (own < last) + max(0, own - last)
+            paid += max(0, missed_in(matrix, words, tied, vertex) - spare_ties - (own >= last))
+            if paid > spare or own + max(0, picks - 1 - size + apart) > most:
+                size, spare_ties = size - 1, spare_ties - (own == last)
+                discard(candidates, vertex)
+                discard(tied, vertex)
+                stands &= own >= last and spare_ties >= 0
+            elif own <= last and apart + _CHEAPNESS * (last - own) > worst:
+                pivot, worst = vertex, apart + _CHEAPNESS * (last - own)
+    if not stands:
+        return _AGAIN
+    for word in range(words if most < rules.budget[0] else 0):
+        for member in ones(node.members[word], word):
+            slack = most - cost[member]
+            swaps = missed_in(matrix, words, cheap, member) + max(
+                0, missed_in(matrix, words, tied, member) - spare_ties
+            )
+            is_short = picks - size + missed_in(matrix, words, candidates, member) > slack
+            if is_short or swaps - slack > left - spent - rules.unavoidable[picks]:
+                return _DEAD
+    return pivot
 
 
 @inline
-def _lies_in_larger(node: Node, rules: DefectiveRules, chosen: int, missing: int) -> bool:
-    """Whether the node as a whole is a larger pseudo-clique, or an outsider extends each of its sets."""
-    words, picks, size = node.words, rules.size - chosen, count(node.members, 2 * node.words)
-    cost, apart, twice = scratch_counts(node, _COST), scratch_counts(node, _APART), 0
+def _missing_in_all(node: Node, missing: int, limit: int) -> int:
+    """The edges that the members and candidates miss together, or a number past `limit`."""
+    twice = 2 * missing
+    for word in range(node.words):
+        for vertex in ones(node.candidates[word], word):
+            twice += (
+                2 * scratch_counts(node, _COST)[vertex]
+                + missed_in(node.matrix, node.words, node.candidates, vertex)
+                - 1
+            )
+            if twice > 2 * limit:
+                return limit + 1
+    return twice >> 1
+
+
+@inline
+def _is_extended(node: Node, picks: int, spare: int) -> bool:
+    """Whether an excluded vertex with a link to the members misses at most `spare` of any set of the node."""
+    words, chosen = node.words, count(node.members, node.words)
     for word in range(words):
-        twice += total(where(node.candidates[word], load(cost, word) * 2 + load(apart, word) - 1, 0))
-    missing += twice >> 1
-    if picks and size > rules.size and missing <= rules.allowed[min(size, len(rules.allowed) - 1)]:
-        return True
-    spare, extends = rules.allowed[rules.size + 1] - min(missing, rules.budget[0]), 0
-    for word in range(words):
-        joined = load(cost, word) < chosen
-        extends |= (
-            node.excluded[word] & joined & (load(cost, word) + minimum(load(apart, word), picks) <= spare)
-        )
-    return extends != 0
+        for vertex in ones(node.excluded[word], word):
+            missed = missed_in(node.matrix, words, node.members, vertex)
+            if missed > spare or missed == chosen:
+                continue
+            if missed + min(picks, missed_in(node.matrix, words, node.candidates, vertex)) <= spare:
+                return True
+    return False
 
 
 @inline
 def _visit(stack: Stack, rules: DefectiveRules, words: int) -> None:
-    node = top(stack, words)
-    chosen, cost, ends = count(node.members, words), scratch_counts(node, _COST), 0
-    for word in range(words):
-        inside = neighbors_in(node.matrix, words, node.members, word)
-        ends += total(where(node.members[word], inside, 0))
-        store(cost, word, where(-1, chosen, 0) - inside)
-    missing, picks = (chosen * (chosen - 1) - ends) >> 1, rules.size - chosen
-    if picks == 0:
+    node, budget = top(stack, words), rules.budget[0]
+    picks, most = rules.size - count(node.members, words), budget - rules.unavoidable[rules.size - 1]
+    if picks == 0 and not rules.grows:
         for word in range(words):
             node.excluded[word] |= node.candidates[word]
             node.candidates[word] = 0
-    if missing > rules.budget[0] or (picks and not _narrow(node, rules, picks, rules.budget[0] - missing)):
+    left = _price(node, budget, most) if picks >= 0 or rules.grows else -1
+    pivot = _AGAIN if left >= 0 else _DEAD
+    while pivot == _AGAIN and picks > 0:
+        pivot = _narrow(node, rules, picks, left, most)
+    if pivot == _DEAD:
         pop(stack)
         return
     size = count(node.members, 2 * words)
-    if rules.allowed[min(size, len(rules.allowed) - 1)] >= size - 1 or rules.budget[0] >= rules.size - 1:
+    allowed = rules.allowed[min(size, len(rules.allowed) - 1)]
+    if allowed >= size - 1 or budget >= rules.size - 1:
         # With that many edges missing, a set may fall apart.
         if not keep_component(stack):
             pop(stack)
             return
         if count(node.members, 2 * words) < size:
             return
-    wanted = steer(stack) if is_steered(stack) else ANY
-    if wanted == DEAD or (not rules.minimize and _lies_in_larger(node, rules, chosen, missing)):
+    wanted = ties.steer(stack) if ties.is_steered(stack) else ties.ANY
+    is_inside = is_whole = False
+    if not rules.minimize:
+        missing = _missing_in_all(node, budget - left, allowed)
+        is_whole = missing <= allowed
+        spare = rules.allowed[rules.size + 1] - min(missing, budget)
+        is_inside = _is_extended(node, size if rules.grows else picks, spare)
+        is_inside |= is_whole and size > rules.size and not rules.grows
+    if wanted == ties.DEAD or is_inside:
         pop(stack)
-    elif picks == 0:
+    elif is_whole or (picks == 0 and not rules.grows):
+        for word in range(words):
+            node.members[word] |= node.candidates[word]
         emit_counted(stack, node, node.members, 1)
         if rules.minimize:
-            rules.budget[0] = missing - 1
+            rules.budget[0] = budget - left - 1
         pop(stack)
     elif worth_repacking(node, size):
         repack(stack)
-    elif wanted != ANY:
-        branch(stack, node, wanted)
     else:
-        weakness = scratch_counts(node, _WEIGHT)
-        for word in range(words):
-            store(weakness, word, (load(cost, word) * 2 + load(scratch_counts(node, _APART), word)) * -1)
-        branch(stack, node, argmin(weakness, node.candidates, words))
+        pivot = pivot if picks > 0 else _dearest(node)
+        branch(stack, node, pivot if wanted == ties.ANY else wanted)
+
+
+@inline
+def _dearest(node: Node) -> int:
+    pivot, worst = _DEAD, -1
+    for word in range(node.words):
+        for vertex in ones(node.candidates[word], word):
+            missed = scratch_counts(node, _COST)[vertex] + missed_in(
+                node.matrix, node.words, node.candidates, vertex
+            )
+            if missed > worst:
+                pivot, worst = vertex, missed
+    return pivot
 
 
 @visitor(DefectiveRules)
 @routine
 def visit(stack: Stack, rules: DefectiveRules) -> None:
     words = top_words(stack)
-    if words == 1:  # inlined twice, so that the compiler unrolls the loops over words in this copy
+    # Inlined three times, so that the compiler unrolls the loops over words in the first two copies.
+    if words == 1:  # noqa: SIM114
+        _visit(stack, rules, top_words(stack))
+    elif words == 2:
         _visit(stack, rules, top_words(stack))
     else:
         _visit(stack, rules, words)

@@ -138,6 +138,7 @@ class Search:
         self._state[cells.PAUSE_AT] = cells.FOUND_ROOM
         self._ties: tuple[Int32s, Int32s, Int32s, Int64s]
         self._ties = _NO_ROOTS, _NO_ROOTS, _NO_ROOTS, np.empty(0, np.int64)
+        self._uncovered = np.empty(0, np.uint8)
         self._reserve(4, 1024)
 
     def _reserve(self, words: int, outsiders: int) -> None:
@@ -165,6 +166,7 @@ class Search:
             found_vertices,
             self._found[1],
             *self._ties,
+            self._uncovered,
         )
 
     def break_ties(self, labels: NDArray[np.int32], larger: list[NDArray[np.int32]], pause_at: int) -> None:
@@ -179,6 +181,11 @@ class Search:
         self._set_ties(np.array(labels), _NO_ROOTS, np.zeros_like(labels), holders.ravel().view(np.int64))
         self._state[cells.HOLDER_WORDS] = holders.shape[1]
         self._state[cells.PAUSE_AT] = min(pause_at, cells.FOUND_ROOM)
+
+    def cover(self, is_open: NDArray[np.bool_]) -> None:
+        """Skip the branches in which no vertex is open. A found set closes its vertices."""
+        self._uncovered = is_open.astype(np.uint8)
+        self._stack, self._state[cells.COVERS] = self._stack._replace(uncovered=self._uncovered), 1
 
     def set_bound(self, members: NDArray[np.int32]) -> None:
         """Skip the sets that come after this one, whose members are in label order."""

@@ -10,13 +10,13 @@ from typing import NamedTuple
 from ..bitsets.bits import Pointer, add, at, copy, count, discard, ones, popcount, words_for
 from ..bitsets.matrix import pack, pack_matrix, side_length, side_of
 from ..compiler.jit import inline, routine
-from ..compiler.signatures import Int32s, Int64s
+from ..compiler.signatures import Bytes, Int32s, Int64s
 from .scratch import KEPT, UNPACKED
 
 # The cells of Stack.state. If SPREAD is not 0, new frames are put aside until there are that many.
 DEPTH, FRAME_LENGTH, SIDES, CAPACITY, NODES, FOUND_SETS, FOUND_VERTICES, SPREAD = range(8)
 # The kernel pauses at PAUSE_AT found vertices. The other cells serve outsiders.py and ties.py.
-PAUSE_AT, OUTSIDER_ROOM, BOUND_SIZE, HOLDER_WORDS, STATE_LENGTH = range(8, 13)
+PAUSE_AT, OUTSIDER_ROOM, BOUND_SIZE, HOLDER_WORDS, COVERS, STATE_LENGTH = range(8, 14)
 # The head of a frame. TAG and NOTE belong to the kernel. The three bitsets follow.
 LEVEL, TAG, NOTE, HEAD = range(4)
 # A row of Stack.levels.
@@ -43,6 +43,7 @@ class Stack(NamedTuple):
     bound: Int32s  # the last set that is wanted, in label order
     bound_places: Int32s  # for each vertex, 1 + its place in the bound, or 0
     holders: Int64s  # for each vertex, a bitset of the larger results that hold it
+    uncovered: Bytes  # if COVERS is set, the vertices for which a set is still wanted
 
 
 class Node(NamedTuple):
@@ -75,6 +76,7 @@ def with_pointers(stack: Stack) -> Stack:
         at(stack.bound, 0),
         at(stack.bound_places, 0),
         at(stack.holders, 0),
+        at(stack.uncovered, 0),
     )
 
 
@@ -163,6 +165,8 @@ def emit(stack: Stack, node: Node, found: Pointer, edges: int, least_degree: int
         for vertex in ones(found[word], word):
             stack.found_vertices[end] = node.ids[vertex]
             end += 1
+    for place in range(start, end if state[COVERS] else start):
+        stack.uncovered[stack.found_vertices[place]] = 0
     record = at(stack.found_records, 3 * state[FOUND_SETS])
     record[0], record[1], record[2] = end - start, edges, least_degree
     state[FOUND_SETS] += 1

@@ -2,12 +2,14 @@
 
 Two things cut a branch. The *bound* is the last set that is still wanted, and a branch whose earliest possible
 completion comes after it is dead. And a branch that lies inside a larger result holds no maximal set.
+
+A search for sets that cover some vertices is steered too: a branch without an uncovered vertex is dead.
 """
 
 from ..bitsets.bits import add, at, lowest, ones, popcount, words_for
 from ..compiler.jit import inline, routine
 from .scratch import PRESENT
-from .stack import BOUND_SIZE, HOLDER_WORDS, Node, Stack, scratch_set, top, top_words
+from .stack import BOUND_SIZE, COVERS, HOLDER_WORDS, Node, Stack, scratch_set, top, top_words
 
 DEAD, ANY = -2, -1
 MOST_HOLDER_WORDS = 16
@@ -16,7 +18,7 @@ _NEVER = 1 << 62
 
 @inline
 def is_steered(stack: Stack) -> bool:
-    return stack.state[BOUND_SIZE] + stack.state[HOLDER_WORDS] > 0
+    return stack.state[BOUND_SIZE] + stack.state[HOLDER_WORDS] + stack.state[COVERS] > 0
 
 
 @inline
@@ -79,10 +81,25 @@ def _against_larger(stack: Stack, node: Node) -> int:
     return best
 
 
+@inline
+def _towards_uncovered(stack: Stack, node: Node) -> int:
+    for word in range(node.words):
+        for member in ones(node.members[word], word):
+            if stack.uncovered[node.ids[member]]:
+                return ANY
+    for word in range(node.words):
+        for vertex in ones(node.candidates[word], word):
+            if stack.uncovered[node.ids[vertex]]:
+                return vertex
+    return DEAD
+
+
 @routine
 def steer(stack: Stack) -> int:
     """The candidate that the top frame should branch on, or ANY, or DEAD."""
     node = top(stack, top_words(stack))
+    if stack.state[COVERS]:
+        return _towards_uncovered(stack, node)
     by_label = _against_bound(stack, node) if stack.state[BOUND_SIZE] else ANY
     by_holders = _against_larger(stack, node) if by_label != DEAD else ANY
     return by_label if by_holders == ANY else by_holders

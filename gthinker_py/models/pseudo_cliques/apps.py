@@ -2,72 +2,93 @@
 
 import math
 from fractions import Fraction
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...apps.improving import Best, Improving
+from ...apps.improving import Best
 from ...apps.interface import App
 from ...apps.kernel_app import KernelApp
+from ...apps.swapping import Accompanied
 from ...cluster.app import NO_LISTS, Context, Frontier
 from ...kernels.graph.cores import Order
 from ...kernels.pseudo_cliques.defective import DefectiveRules
 from ...kernels.pseudo_cliques.fpce import FpceRules, ReverseSearch, record, vertices_in
-from ...kernels.search.subgraph import Adjacency, Reach
+from ...kernels.search.subgraph import Adjacency
 from ...results.merge.batches import candidate_rows
+from .budgets import Defect, Tolerance, allowed_missing, defective_reach, order_bound
 
 _NODES_PER_SECOND = 2_000_000
-
-
-def allowed_missing(density: Fraction, size: int) -> int:
-    return math.floor((1 - density) * math.comb(size, 2))
-
-
-def order_bound(density: Fraction, degeneracy: int, num_vertices: int) -> int:
-    """No pseudo-clique is larger. FPCE's two bounds both follow from this one on the edges."""
-    size = degeneracy + 1
-    # In peeling order, each vertex has at most `degeneracy` later neighbours.
-    while size < num_vertices and math.comb(size + 1 - degeneracy, 2) <= allowed_missing(density, size + 1):
-        size += 1
-    return min(size, num_vertices)
-
-
-def defective_reach(size: int, budget: int, unavoidable: list[int]) -> Reach:
-    """A vertex or a pair can miss only what the rest of the set leaves of the budget."""
-    min_degree = max(min(1, size - 1), size - 1 - budget + unavoidable[size - 1])
-    common = size - 2 - budget + unavoidable[max(size - 2, 0)]
-    hops = 2 if budget else 1
-    # A shortest path of h edges misses C(h, 2), and every other member misses all but three of it.
-    while (
-        common < 0 and hops < size - 1 and math.comb(hops + 1, 2) + (size - hops - 2) * (hops - 1) <= budget
-    ):
-        hops += 1
-    return Reach(size, min_degree, common, common + 1, hops)
 
 
 class OneSize(KernelApp):
     """The connected sets of `size` vertices that miss at most `budget` edges, among them all maximal ones."""
 
-    minimize = False
+    minimize = grows = False
 
-    def __init__(self, density: Fraction, size: int, budget: int, unavoidable: list[int]) -> None:
+    def __init__(self, density: Tolerance, size: int, budget: int, unavoidable: list[int]) -> None:
         super().__init__(defective_reach(size, budget, unavoidable))
         self.size, self.budget, self.unavoidable = size, budget, np.array(unavoidable)
         self.allowed = np.array([allowed_missing(density, each) for each in range(4 * size + 256)])
 
     def make_rules(self) -> DefectiveRules:
         return DefectiveRules(
-            self.size, np.array([self.budget]), self.allowed, self.unavoidable, self.minimize
+            self.size,
+            np.array([self.budget]),
+            self.allowed,
+            self.unavoidable,
+            self.minimize,
+            self.grows,
         )
 
 
-class Densest(Improving, OneSize):
+class FromSize(OneSize):
+    """With one budget for all sizes: sets of at least `size` vertices, among them all maximal ones."""
+
+    grows = True
+
+    def __init__(self, defect: Defect, sizes: range) -> None:
+        super().__init__(defect, sizes.start, defect.edges, [0] * (sizes.start + 1))
+        # A larger set may span more hops, until it has too many pairs to stay loose.
+        zeros, loose = [0] * sizes.stop, sizes[: defect.edges + 2]
+        self.reach = self.reach._replace(
+            hops=max(defective_reach(size, defect.edges, zeros).hops for size in loose)
+        )
+
+
+class Finds(NamedTuple):
+    """The best set of the size that is searched, and the largest that the local search has met."""
+
+    densest: Best | None
+    largest: Best | None
+
+    @classmethod
+    def of(cls, aggregate: "Finds | Best | None") -> "Finds":
+        return aggregate if isinstance(aggregate, Finds) else cls(aggregate, None)
+
+
+class Densest(Accompanied, OneSize):
     """Of those sets, one with the most edges."""
 
     minimize = True
 
-    def demand_more(self, rules: DefectiveRules, best: Best) -> None:
-        rules.budget[0] = min(rules.budget[0], math.comb(best.size, 2) - best.edges - 1)
+    def roots(self, num_vertices: int) -> range:
+        return super().roots(num_vertices)[::-1]  # the dense end lowers the budget soonest
+
+    def combine(self, left: Any, right: Any) -> Any:
+        pairs = zip(Finds.of(left), Finds.of(right), strict=True)
+        return Finds(*(max(filter(None, pair), default=None) for pair in pairs))
+
+    def demand_more(self, rules: DefectiveRules, best: Any) -> None:
+        if densest := Finds.of(best).densest:
+            rules.budget[0] = min(rules.budget[0], math.comb(densest.size, 2) - densest.edges - 1)
+
+    def largest_in(self, aggregate: Any) -> Best | None:
+        return Finds.of(aggregate).largest
+
+    def as_aggregate(self, largest: Best) -> Finds:
+        return Finds(None, largest)
 
 
 class Fpce(App):

@@ -11,13 +11,13 @@ from ...graph import Graph
 from ...kernels.graph.cores import Order
 from ...runs.mining import Mining
 from ...runs.reduction import Reduction
-from .layers import Degrees
+from .layers import DegreeRule
 
 Placed = TypeVar("Placed", bound=KernelApp)
 
 
 class Cores:
-    def __init__(self, run: Mining, degrees: Degrees, required: tuple[int, ...] = ()) -> None:
+    def __init__(self, run: Mining, degrees: DegreeRule, required: tuple[int, ...] = ()) -> None:
         self.run, self.degrees, self.required = run, degrees, required
         self.size = math.inf  # the reduced graph has every wanted set of this many vertices or more
         self._removed: NDArray[np.bool_] | None = None
@@ -37,7 +37,7 @@ class Cores:
             reach = degrees.reach(range(size, max(size, largest) + 1))
         reduction = Reduction(0, (), self.required, reach, removed=self._removed)
         if by_degree:
-            arcs = tuple(math.ceil(gamma * (size - 1)) for gamma in degrees.gammas if degrees.directed)
+            arcs = degrees.min_degrees(size) if degrees.directed else ()
             common = (
                 degrees.reach(range(size, truss_up_to + 1)).common_if_adjacent if truss_up_to >= size else 0
             )

@@ -1,7 +1,6 @@
 """Finding and proving one largest quasi-clique."""
 
 from collections.abc import Callable
-from fractions import Fraction
 
 import numpy as np
 
@@ -31,9 +30,8 @@ class Largest:
         self.upper = min(self.upper, cores.largest_size())
         self._take_peeled()
         # A larger set in this small core saves reducing to a far larger one.
-        would_widen = self._is_open() and self.best and self.lower + 1 < cores.size
-        if would_widen and self._run.may_add(scout := Greedy(self._target()), self._title):
-            self._try(scout)
+        if self._is_open() and self.best and self.lower + 1 < cores.size and self._run.scouts:
+            self._try(Greedy(self._target()))
         if self._is_open():
             if self.best and self.lower + 1 < cores.size:
                 cores.reduce(self.lower + 1)
@@ -42,11 +40,14 @@ class Largest:
             cores.reduce(self.lower + 1, truss_up_to=self.upper)
             self.upper = max(self.lower, min(self.upper, cores.largest_size()))
 
-    def prove_by_layers(self, make_app: Callable[[list[Layer], Target], KernelApp] = MaximumPlex) -> None:
+    def prove_by_layers(self, make_app: Callable[[list[Layer], Target], MaximumPlex] = MaximumPlex) -> None:
         """Search the upper half of the open sizes, each layer with its own k, until a set is found."""
+        started = self._run.clock.working_seconds()
         while self._is_open():
             sizes = range((self.lower + self.upper) // 2 + 1, self.upper + 1)
-            self._try(make_app(self._degrees.layers(sizes), self._target()))
+            app = make_app(self._degrees.layers(sizes), self._target())
+            app.earlier_seconds = self._run.clock.working_seconds() - started
+            self._try(app)
             if self._run.complete:
                 self.upper = max(self.lower, sizes.start - 1)
 
@@ -66,10 +67,6 @@ class Largest:
             if self._run.complete:
                 self.upper = max(pseudo_lower, found)
 
-    @property
-    def _title(self) -> str:
-        return f"Size {self.lower} to {self.upper}"
-
     def _target(self) -> Target:
         return self._degrees.target(range(self.lower + 1, self.upper + 1))
 
@@ -79,11 +76,11 @@ class Largest:
     def _take_peeled(self) -> None:
         """What is left at some point of peeling may be a quasi-clique."""
         order = self._cores.order
-        if order.degrees is None or self._degrees.directed or self._degrees.gammas[0] < Fraction(1, 2):
+        if order.degrees is None or self._degrees.directed:
             return
         for size in range(min(self.upper, len(order.vertices)), self.lower, -1):
             degrees = order.degrees[-size:]
-            if degrees[0] >= self._degrees.min_degree(size):
+            if degrees[0] >= self._degrees.min_degree(size) and self._degrees.connects(size):
                 self._keep(
                     Best(size, int(degrees.sum()), int(degrees[0]), tuple(order.vertices[-size:].tolist()))
                 )
@@ -91,14 +88,20 @@ class Largest:
 
     def _try(self, app: KernelApp) -> int:
         """Run a search, keep its set if that is a quasi-clique, and give the set's size."""
-        found = self._run.search(self._cores.placed(app), self._title).aggregate
+
+        def bounds(found: Best | None) -> tuple[int, int]:
+            return max(self.lower, found.size if found and self._qualifies(found) else 0), self.upper
+
+        with self._run.closing_in(bounds):
+            found = self._run.search(self._cores.placed(app), f"Size {self.lower} to {self.upper}").aggregate
         if found is None:
             return 0
-        if self._degrees.directed or found.min_degree >= self._degrees.min_degree(found.size):
-            self._keep(
-                found._replace(vertices=tuple(self._cores.order.vertices[list(found.vertices)].tolist()))
-            )
+        if self._qualifies(found):
+            self._keep(found.renumbered(self._cores.order))
         return int(found.size)
+
+    def _qualifies(self, found: Best) -> bool:
+        return self._degrees.directed or found.min_degree >= self._degrees.min_degree(found.size)
 
     def _keep(self, best: Best) -> None:
         if best.size > self.lower:

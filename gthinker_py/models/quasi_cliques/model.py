@@ -1,21 +1,16 @@
-"""The quasi-clique model: its options, its reductions and its choice of kernel."""
+"""The quasi-clique model: its options and its choice of kernel."""
 
-import itertools
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
 
-import numpy as np
-from numpy.typing import NDArray
-
-from ...apps.swapping import RoughSets
 from ...errors import InputError
 from ...runs.mining import Mining
 from ...runs.options import one_of, several
-from ..model import Bounds, Model, ShrinkingSolver, Stage
-from .apps import BRANCHINGS, QUICK_RULES, FastQC, LayerSearch, QuickPlus
-from .cores import Cores
+from ..model import Bounds, Model, Stage
+from .apps import BRANCHINGS, QUICK_RULES, FastQC, QuickPlus
 from .layers import Degrees
 from .maximum import Largest
+from .solver import LayerSolver
 
 LISTING_ALGORITHMS = ("auto", "layers", "fastqc", "quickplus")
 MAXIMUM_ALGORITHMS = ("auto", "iterqc", "layers")
@@ -67,62 +62,32 @@ class QuasiCliques(Model):
         return QuasiCliqueSolver(self, run, required)
 
 
-class QuasiCliqueSolver(ShrinkingSolver):
+class QuasiCliqueSolver(LayerSolver):
+    """It adds the papers' own algorithms to the layer search."""
+
     def __init__(self, model: QuasiCliques, run: Mining, required: tuple[int, ...] = ()) -> None:
-        super().__init__(run)
-        self.model, self.degrees = model, model.degrees
-        self.cores = Cores(run, model.degrees, required)
-        self._upper = run.graph.num_vertices
+        super().__init__(run, model.degrees, required)
+        self.model = model
 
-    def sizes(self, min_size: int) -> range:
-        self.cores.reduce(min_size, by_degree="size" not in self.model.without)
-        return range(min_size, min(self._upper, self.cores.largest_size()) + 1)
+    def sizes(self, min_size: int, by_degree: bool = True) -> range:
+        return super().sizes(min_size, by_degree and "size" not in self.model.without)
 
-    def bounds(self, min_size: int) -> Bounds:
-        largest = Largest(self.cores, min_size, self._upper)
-        largest.bound()
-        if self.model.algorithm == "iterqc":
-            largest.prove_by_iteration()
-        else:
-            largest.prove_by_layers()
-        return Bounds(largest.best, largest.upper)
+    def bounds(self, min_size: int, prove: Callable[[Largest], None] = Largest.prove_by_layers) -> Bounds:
+        return super().bounds(
+            min_size, Largest.prove_by_iteration if self.model.algorithm == "iterqc" else prove
+        )
 
     def stages(self, sizes: range) -> Iterator[Stage]:
-        model, layers = self.model, self.degrees.layers(sizes)
-        self.cores.cover(sizes.start)
+        model = self.model
         if model.algorithm not in ("fastqc", "quickplus"):
-            ranges = [range(layer.min_size, above.min_size) for layer, above in itertools.pairwise(layers)]
-            yield Stage(self.cores.placed(LayerSearch(layers)), ranges[::-1], is_divisible=True)
+            yield from super().stages(sizes)
             return
-        is_fastqc = model.algorithm == "fastqc"
+        self.cores.cover(sizes.start)
         app = (
-            FastQC(self.degrees, sizes, model.branching)
-            if is_fastqc
-            else QuickPlus(self.degrees, sizes, model.without)
+            FastQC(model.degrees, sizes, model.branching)
+            if model.algorithm == "fastqc"
+            else QuickPlus(model.degrees, sizes, model.without)
         )
         yield Stage(
             self.cores.placed(app), [range(size, size + 1) for size in reversed(sizes)], is_distinct=False
         )
-
-    def why_none(self, min_size: int) -> str:
-        degeneracy = self.cores.degeneracy()
-        bound = self.degrees.largest_size(degeneracy)
-        if bound >= min_size:
-            return f"No set at this γ has {min_size} vertices. Leave out --min-size to see the largest."
-        return (
-            f"The degeneracy is {degeneracy}, so no set at this γ has more than {bound} vertices. "
-            "Leave out --min-size to see the largest."
-        )
-
-    def remove(self, is_removed: NDArray[np.bool_], sizes: range) -> None:
-        self._upper = sizes.stop - 1
-        self.cores.remove(is_removed, sizes)
-
-    def quick_stage(self, min_size: int) -> Stage | None:
-        if not (sizes := self.sizes(min_size)):
-            return None
-        reach = self.degrees.reach(sizes[:1])
-        target = self.degrees.target(sizes)._replace(
-            reach=reach._replace(common_if_adjacent=reach.min_degree - 1)
-        )
-        return Stage(self.cores.placed(RoughSets(target)), [sizes], is_distinct=False)

@@ -12,7 +12,7 @@ from ...errors import InputError
 from ...locations import resolve
 from ...notices import verbatim
 
-FORMAT_VERSION = 2  # a folder keeps the version that it was begun with
+FORMAT_VERSION = 3  # a folder keeps the version that it was begun with
 _MANIFESTS = ("run.json", "run.copy.json")
 
 

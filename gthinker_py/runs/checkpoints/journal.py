@@ -25,10 +25,6 @@ _PART_NAME = re.compile(r"(\d{8})\.(part|tmp)")
 _log = logging.getLogger("gthinker_py")
 
 
-def _job_name(app: App, title: str) -> str:
-    return f"{type(app).__name__} {TASK_FORMAT}: {title}"
-
-
 class Journal:
     def __init__(self, folder: RunFolder, part_bytes: int) -> None:
         self._folder, self._part_bytes = folder, part_bytes
@@ -55,13 +51,9 @@ class Journal:
 
     def job(self, app: App, title: str) -> "Journal":
         """The record of the next job."""
-        self._begin(_job_name(app, title))
+        self._begin(f"{type(app).__name__} {TASK_FORMAT}: {title}")
         self._app = app
         return self
-
-    def allows(self, app: App, title: str) -> bool:
-        """Whether that job is the next step on record, or the record has ended."""
-        return not self._ahead or self._ahead[0].head["step"] == [self._step + 1, _job_name(app, title)]
 
     @property
     def has_moved_on(self) -> bool:
