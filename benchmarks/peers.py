@@ -1,9 +1,11 @@
-"""How other people's programs are fed, called and read. Each is an executable named after its class."""
+"""How other people's programs are fed, called and read. An executable is named after its class by default."""
 
 import contextlib
+import math
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
@@ -47,10 +49,13 @@ def _maximal_sizes(files: Iterable[Path], skip: int) -> Sizes:
 class Peer:
     """One program on one case, in a scratch folder."""
 
-    input_name = "graph.txt"
+    input_name, executable = "graph.txt", ""
 
     def __init__(self, programs: Path, case: Case, folder: Path, limit: float) -> None:
-        self.program, self.options = programs.resolve() / type(self).__name__, case.options
+        self.program, self.options = (
+            programs.resolve() / (self.executable or type(self).__name__),
+            case.options,
+        )
         self.folder, self.limit = folder, limit
         graph = gt.read_graph(case.graph, directed="--gamma-out" in case.options)
         (folder / self.input_name).write_bytes(self.encode(graph))
@@ -69,6 +74,10 @@ class Peer:
 
     def sizes(self, run: Measured) -> Sizes:
         raise NotImplementedError
+
+    def answer(self, run: Measured) -> int:
+        """The number of sets, or for a maximum its size."""
+        return self.sizes(run).total()
 
 
 class FastQC(Peer):
@@ -114,7 +123,10 @@ class IterQC(Peer):
         return [self.input_name, self.options["--gamma"]]
 
     def sizes(self, run: Measured) -> Sizes:
-        return Counter([int(_number_after("res:", run))])
+        return Counter([self.answer(run)])
+
+    def answer(self, run: Measured) -> int:
+        return int(_number_after("res:", run))
 
 
 class FPCE(Peer):
@@ -154,6 +166,87 @@ class RMCE(Peer):
 
     def count(self, run: Measured) -> int:
         return int(_number_after("Number of maximal cliques:", run))
+
+
+class ListPlex(IterQC):
+    """This one and those below only count, or give the largest size."""
+
+    def arguments(self) -> list[str]:
+        return [self.input_name, self.options["--plex"], self.options["--min-size"], "1"]
+
+    def search_seconds(self, run: Measured) -> float:
+        return _number_after("Running time", run)
+
+    def answer(self, run: Measured) -> int:
+        return int(_number_after("-plex:", run))
+
+
+class MaximalKPlex(ListPlex):
+    executable = "Maximal-kPlex"
+
+    def encode(self, graph: gt.Graph) -> bytes:
+        return super().encode(graph)[4:]
+
+    def arguments(self) -> list[str]:
+        return [self.input_name, "-k", self.options["--plex"], "-q", self.options["--min-size"]]
+
+
+class KPEX(IterQC):
+    executable = "kPEX"
+
+    def arguments(self) -> list[str]:
+        return [self.input_name, self.options["--plex"]]
+
+    def search_seconds(self, run: Measured) -> float:
+        return _number_after("kPEX time:", run)
+
+    def answer(self, run: Measured) -> int:
+        return int(_number_after("ground truth=", run))
+
+
+class WODC(IterQC):
+    input_name = "b_adj.bin"
+
+    def encode(self, graph: gt.Graph) -> bytes:
+        whole, cut = super().encode(graph), 4 * (3 + graph.num_vertices)
+        (self.folder / "b_degree.bin").write_bytes(whole[:cut])
+        return whole[cut:]
+
+    def arguments(self) -> list[str]:
+        return ["./", self.options["--defect"]]
+
+    def search_seconds(self, run: Measured) -> float:
+        return _number_after("Total Time:", run)
+
+    def answer(self, run: Measured) -> int:
+        return int(_number_after("-defective clique:", run))
+
+
+class WODCListing(WODC):
+    def arguments(self) -> list[str]:
+        return [*super().arguments(), self.options["--min-size"]]
+
+    def answer(self, run: Measured) -> int:
+        return int(re.findall(r"of size >= \d+: ([\d,]+)", run.output)[-1].replace(",", ""))
+
+
+class WODCBisection(WODC):
+    """The plan of EQC-Pro: double the size and then bisect it, and solve each size as a defective clique."""
+
+    executable = "WODC"
+
+    def call(self, *more: str) -> Measured:
+        low, high, searched, seconds = 1, 0, 0.0, 0.0
+        while high != low + 1 and seconds < self.limit:
+            size = (low + high) // 2 if high else 2 * low
+            defect = math.floor((1 - Fraction(self.options["--density"])) * math.comb(size, 2))
+            run = measure([self.program, "./", defect], self.limit - seconds, self.folder)
+            seconds += run.seconds
+            if not run.stopped:
+                searched += self.search_seconds(run)
+                low, high = (size, high) if self.answer(run) >= size else (low, size)
+        output = f"Total Time: {searched}, k-defective clique: {low}"
+        return Measured(output, seconds, seconds, run.megabytes, high != low + 1)
 
 
 def peer_for(case: Case, algorithm: str) -> type[Peer]:

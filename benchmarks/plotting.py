@@ -1,4 +1,4 @@
-"""Our time and a peer's for each case, on one logarithmic axis."""
+"""Our times beside a peer's, on logarithmic axes."""
 
 from pathlib import Path
 from typing import NamedTuple
@@ -35,4 +35,28 @@ def plot_pairs(pairs: list[Pair], peer: str, path: Path) -> None:
     axes.set_yticks(places, cases)
     axes.spines[["top", "right"]].set_visible(False)
     axes.legend(loc="lower right", frameon=False)
+    figure.savefig(path, dpi=100, metadata={"Software": None})
+
+
+def plot_solved(panels: dict[str, dict[str, list[float]]], limit: float, path: Path) -> None:
+    """In each panel, how many cases each of two programs ends within each time."""
+    figure = Figure((4.5 * len(panels), 3.4), layout="constrained")
+    for axes, (title, programs) in zip(
+        figure.subplots(1, len(panels), squeeze=False)[0], panels.items(), strict=True
+    ):
+        for (name, seconds), color in zip(programs.items(), (_OURS, _THEIRS), strict=True):
+            solved = [0, *range(1, len(seconds) + 1), len(seconds)]
+            axes.step(
+                [0, *sorted(seconds), limit],
+                solved,
+                where="post",
+                color=color,
+                label=f"{name}: {len(seconds)}",
+            )
+        axes.set(
+            title=title, xscale="log", xlim=(0.001, limit), xlabel="search seconds", ylabel="cases proven"
+        )
+        axes.xaxis.set_major_formatter("{x:g}")
+        axes.spines[["top", "right"]].set_visible(False)
+        axes.legend(loc="lower right", frameon=False)
     figure.savefig(path, dpi=100, metadata={"Software": None})

@@ -41,10 +41,14 @@ class Largest:
             self.upper = max(self.lower, min(self.upper, cores.largest_size()))
 
     def prove_by_layers(self, make_app: Callable[[list[Layer], Target], MaximumPlex] = MaximumPlex) -> None:
-        """Search the upper half of the open sizes, each layer with its own k, until a set is found."""
-        started = self._run.clock.working_seconds()
+        """Search the upper part of the open sizes, each layer with its own k, until a set is found.
+
+        The first part is a half, which soon gives a bound. Then it is most, as the best set is seldom far off.
+        """
+        started, parts = self._run.clock.working_seconds(), 2
         while self._is_open():
-            sizes = range((self.lower + self.upper) // 2 + 1, self.upper + 1)
+            sizes = range(self.lower + (self.upper - self.lower) // parts + 1, self.upper + 1)
+            parts = 5 if self._run.scouts else 2
             app = make_app(self._degrees.layers(sizes), self._target())
             app.earlier_seconds = self._run.clock.working_seconds() - started
             self._try(app)
