@@ -152,7 +152,7 @@ def test_the_summary(gthinker):
     shown = gthinker("groups", "example:les-miserables").stdout
     assert f"{len(expected)} groups" in shown and f"{expected.covered} of the 77 vertices" in shown
     assert ", ".join(expected[0][:3]) in shown and "--vertices" in shown
-    assert "lower --gamma" in gthinker("groups", "-", input="1 2\n2 3\n").stdout
+    assert "looser --gamma" in gthinker("groups", "-", input="1 2\n2 3\n").stdout
     assert "one file" in gthinker("groups", "example:karate", "-o", "parts/", code=2).stderr
 
 

@@ -109,8 +109,8 @@ def test_what_resume_refuses(gthinker, tmp_path):
         gt.mine(GRAPH, 0.8, 9)
     )
     manifest = tmp_path / "run" / "run.json"
-    for change, cause in [('"0.8"', "was changed"), ('"format_version": 2', "Upgrade")]:
-        manifest.write_text(manifest.read_text().replace(change, change.replace("8", "7").replace("2", "3")))
+    for change, cause in [('"0.8"', "was changed"), ('"format_version": 3', "Upgrade")]:
+        manifest.write_text(manifest.read_text().replace(change, change.replace("8", "7").replace("3", "4")))
         assert cause in gthinker("resume", "run", code=2).stderr
     assert "holds no run" in gthinker("resume", "nowhere", code=2).stderr
 

@@ -168,3 +168,12 @@ def test_verify_knows_each_definition(mined, claimed):
 def test_a_bad_model_is_named(question, arguments, message):
     with pytest.raises(gt.InputError, match=message):
         question("example:karate", **arguments)
+
+
+@pytest.mark.parametrize("defect", [0, 1, 3])
+def test_colouring_in_a_dense_graph_equals_exhaustive_search(defect):
+    for seed in range(12):
+        edges = list(nx.gnp_random_graph(15, 0.9, seed=seed).edges)
+        subsets = Subsets(15, edges)
+        expected = subsets.maximal(subsets.defective_cliques(defect), 8 + defect)
+        assert list(gt.mine(graph_of(15, edges), defect=defect, min_size=8 + defect)) == expected

@@ -70,7 +70,10 @@ def from_edges(
     neighbors = np.empty(2 * distinct, np.int32)
     directions = np.empty(2 * distinct if directed else 0, np.uint8)
     ends = offsets[:-1].copy()
-    in_ranges(lambda *own: csr.fill_lists(edges[:distinct], *own, ends, neighbors, directions), offsets)
+    in_ranges(
+        lambda start, stop: csr.fill_lists(edges[:distinct], start, stop, ends, neighbors, directions),
+        offsets,
+    )
 
     graph = Graph(offsets, neighbors, labels, directions if directed else None)
     graph.reading = dataclasses.replace(

@@ -70,7 +70,7 @@ def expand(
         raise InputError("Give either --kernel-gamma, to mine the kernels, or --seeds FILE.")
     if kernel_gamma is not None:
         denser = Degrees((exact_threshold(kernel_gamma, "--kernel-gamma"),) * len(degrees.gammas))
-        if denser < degrees:
+        if denser.gammas < degrees.gammas:
             raise InputError("--kernel-gamma must be at least --gamma.")
         kernels = whole_number(_KERNELS_PER_RESULT * top if kernels is None else kernels, "--kernels")
         parameters |= {"kernel_gamma": show_threshold(denser.gammas[0]), "kernels": kernels}

@@ -106,10 +106,14 @@ def _number_dense(arrays: list[pa.Array], outputs: list[np.ndarray]) -> pa.Array
     narrow = [
         (ids, low) if ids.dtype == np.int32 else ((ids - np.int64(low)).astype(np.int32), 0) for ids in values
     ]
-    for_each(lambda part: mark_present(*part, present), narrow, threads)
+    for_each(lambda part: mark_present(part[0], part[1], present), narrow, threads)
     table = np.cumsum(present, dtype=np.int32)
     table -= 1
-    for_each(lambda pair: look_up(*pair[0], table, pair[1]), zip(narrow, outputs, strict=False), threads)
+    for_each(
+        lambda pair: look_up(pair[0][0], pair[0][1], table, pair[1]),
+        zip(narrow, outputs, strict=False),
+        threads,
+    )
     return to_arrow(np.flatnonzero(present) + np.int64(low))
 
 

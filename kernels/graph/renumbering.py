@@ -100,7 +100,9 @@ def reordered(offsets: NDArray, neighbors: NDArray, directions: NDArray, order: 
     new_offsets, ends = offsets_of(np.diff(offsets)[order]), np.empty(len(order), np.int64)
     ends[order] = new_offsets[:-1]
     lists, sources = np.empty(len(neighbors), np.int32), np.empty(len(directions), np.int64)
-    in_ranges(lambda *own: _renumber(offsets, neighbors, order, *own, ends, lists, sources), offsets)
+    in_ranges(
+        lambda start, stop: _renumber(offsets, neighbors, order, start, stop, ends, lists, sources), offsets
+    )
     # Each entry was written from the far end of its edge, which swaps the two direction bits.
     arrays = new_offsets, lists, _SWAPPED[directions[sources]]
     for array in arrays:

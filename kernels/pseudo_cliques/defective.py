@@ -31,10 +31,12 @@ from ..search.stack import (
     top_words,
     worth_repacking,
 )
+from .colouring import least_missing
 
-[_COST] = kernel_counts(1)
+_COST, _CLASS_COSTS, _PRICES = kernel_counts(3)
 _CHEAP, _TIED = kernel_sets(2)
 _DEAD, _AGAIN = -1, -2
+_COLOURED_FROM = 6  # picks more than the budget left; with fewer, colouring costs about what it saves
 _CHEAPNESS = 8  # the missed candidates that one unit of cost counts as; from 4 to 16 all do about as well
 
 
@@ -136,6 +138,13 @@ def _narrow(node: Node, rules: DefectiveRules, picks: int, left: int, most: int)
 
 
 @inline
+def _fits_in_colours(node: Node, picks: int, left: int) -> bool:
+    sets = scratch_set(node, _CHEAP), scratch_set(node, _TIED)
+    counts = scratch_counts(node, _CLASS_COSTS), scratch_counts(node, _PRICES)
+    return least_missing(node, scratch_counts(node, _COST), picks, left, sets + counts) <= left
+
+
+@inline
 def _missing_in_all(node: Node, missing: int, limit: int) -> int:
     """The edges that the members and candidates miss together, or a number past `limit`."""
     twice = 2 * missing
@@ -163,6 +172,19 @@ def _is_extended(node: Node, picks: int, spare: int) -> bool:
             if missed + min(picks, missed_in(node.matrix, words, node.candidates, vertex)) <= spare:
                 return True
     return False
+
+
+@inline
+def _dearest(node: Node) -> int:
+    pivot, worst = _DEAD, -1
+    for word in range(node.words):
+        for vertex in ones(node.candidates[word], word):
+            missed = scratch_counts(node, _COST)[vertex] + missed_in(
+                node.matrix, node.words, node.candidates, vertex
+            )
+            if missed > worst:
+                pivot, worst = vertex, missed
+    return pivot
 
 
 @inline
@@ -208,22 +230,11 @@ def _visit(stack: Stack, rules: DefectiveRules, words: int) -> None:
         pop(stack)
     elif worth_repacking(node, size):
         repack(stack)
+    elif picks >= _COLOURED_FROM + left and not _fits_in_colours(node, picks, left):
+        pop(stack)
     else:
         pivot = pivot if picks > 0 else _dearest(node)
         branch(stack, node, pivot if wanted == ties.ANY else wanted)
-
-
-@inline
-def _dearest(node: Node) -> int:
-    pivot, worst = _DEAD, -1
-    for word in range(node.words):
-        for vertex in ones(node.candidates[word], word):
-            missed = scratch_counts(node, _COST)[vertex] + missed_in(
-                node.matrix, node.words, node.candidates, vertex
-            )
-            if missed > worst:
-                pivot, worst = vertex, missed
-    return pivot
 
 
 @visitor(DefectiveRules)

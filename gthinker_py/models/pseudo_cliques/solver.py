@@ -39,9 +39,8 @@ class BudgetSolver(Solver):
             return range(min_size, self._reduced.largest_size(self._density, self._upper) + 1)
         if self._prefers_reverse_search(min_size):
             return range(min_size, self._upper + 1)
-        return range(
-            min_size, self._upper_with_required() + 1 if self._required else self._climbed().upper + 1
-        )
+        upper = self._upper_with_required() if self._required else self._climbed().upper
+        return range(min_size, upper + 1 if self.run.complete else min_size)
 
     def bounds(self, min_size: int) -> Bounds:
         if self._required:
@@ -58,7 +57,7 @@ class BudgetSolver(Solver):
 
     def stages(self, sizes: range) -> Iterator[Stage]:
         if isinstance(self._density, Defect) and len(sizes) > 1:
-            app = FromSize(self._density, sizes)
+            app: OneSize = FromSize(self._density, sizes)
             yield Stage(
                 self._reduced.placed(app, self._required), [range(size, size + 1) for size in reversed(sizes)]
             )

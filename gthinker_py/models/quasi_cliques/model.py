@@ -1,12 +1,12 @@
 """The quasi-clique model: its options and its choice of kernel."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
 
 from ...errors import InputError
 from ...runs.mining import Mining
 from ...runs.options import one_of, several
-from ..model import Bounds, Model, Stage
+from ..model import Model, Stage
 from .apps import BRANCHINGS, QUICK_RULES, FastQC, QuickPlus
 from .layers import Degrees
 from .maximum import Largest
@@ -72,10 +72,11 @@ class QuasiCliqueSolver(LayerSolver):
     def sizes(self, min_size: int, by_degree: bool = True) -> range:
         return super().sizes(min_size, by_degree and "size" not in self.model.without)
 
-    def bounds(self, min_size: int, prove: Callable[[Largest], None] = Largest.prove_by_layers) -> Bounds:
-        return super().bounds(
-            min_size, Largest.prove_by_iteration if self.model.algorithm == "iterqc" else prove
-        )
+    def prove(self, largest: Largest) -> None:
+        if self.model.algorithm == "iterqc":
+            largest.prove_by_iteration()
+        else:
+            largest.prove_by_layers()
 
     def stages(self, sizes: range) -> Iterator[Stage]:
         model = self.model

@@ -1,7 +1,7 @@
 """The plans of the models that ask each member for a degree: quasi-cliques and k-plexes."""
 
 import itertools
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,11 +25,14 @@ class LayerSolver(Solver):
         self.cores.reduce(min_size, by_degree=by_degree)
         return range(min_size, min(self._upper, self.cores.largest_size()) + 1)
 
-    def bounds(self, min_size: int, prove: Callable[[Largest], None] = Largest.prove_by_layers) -> Bounds:
+    def bounds(self, min_size: int) -> Bounds:
         largest = Largest(self.cores, min_size, self._upper)
         largest.bound()
-        prove(largest)
+        self.prove(largest)
         return Bounds(largest.best, largest.upper)
+
+    def prove(self, largest: Largest) -> None:
+        largest.prove_by_layers()
 
     def stages(self, sizes: range) -> Iterator[Stage]:
         layers = self.degrees.layers(sizes)
