@@ -9,7 +9,11 @@ import gthinker_py as gt
 
 SIZE = 7
 PANELS = [  # the title, the model, and the links that are missing
-    ("Quasi-clique: each member has\n2/3 of its links", {"gamma": "2/3"}, [(i, (i + 3) % SIZE) for i in range(SIZE)]),
+    (
+        "Quasi-clique: each member has\n2/3 of its links",
+        {"gamma": "2/3"},
+        [(i, (i + 3) % SIZE) for i in range(SIZE)],
+    ),
     ("Pseudo-clique: the set has\n80% of its links", {"density": 0.8}, [(0, 2), (0, 3), (0, 4), (0, 5)]),
     ("k-plex: each member misses\nitself and at most one more", {"plex": 2}, [(0, 3), (1, 5), (2, 6)]),
     ("Defective clique: the set\nmisses at most two links", {"defect": 2}, [(0, 3), (0, 4)]),

@@ -26,7 +26,7 @@ _OTHER_SPELLINGS = {"-o": "output", "--no-header": "header=False", "--count": "g
 # The words that are a value, not prose, when they follow --format or --algorithm.
 _NAME = (
     r"(?:edges|csv|tsv|mtx|matrix|xlsx|parquet|dimacs|metis|pajek|gml|graphml|gexf|sif|adjlist|gthinker|rows"
-    r"|auto|layers|fastqc|quickplus|iterqc|fpce)\b"
+    r"|lgl|multiline|json|npz|auto|layers|fastqc|quickplus|iterqc|fpce)\b"
 )
 _PIECE = re.compile(
     rf"""
@@ -35,7 +35,7 @@ _PIECE = re.compile(
         '(?:[^'\\]|\\.)*' | "(?:[^"\\]|\\.)*" | `[^`]*`
         | (?P<choice>--format|--algorithm)[ ](?P<names>{_NAME}(?:(?:,|[ ]or)[ ]{_NAME})*)
         | (?P<flag>--[a-z]+(?:-[a-z]+)*|-o)
-          (?:[ ](?P<value>\d+(?:[./]\d+)?[KMG]?|[A-Z]+\d?/?))?
+          (?:[ ](?P<value>\d+(?:[./]\d+)?[KMG]?|[A-Z]+\d?/?|'[\w.]+'))?
           (?=[.,;:)?]*(?:\s|$))
     )
     """,

@@ -1,10 +1,17 @@
-"""Results with chosen rows, whose figures NetworkX works out."""
+"""Results with chosen rows, whose figures NetworkX works out, and the edges of a graph."""
 
 import networkx as nx
+import numpy as np
 import pyarrow as pa
 
 import gthinker_py as gt
 from gthinker_py.results.schema import with_metadata
+
+
+def edges_of(graph):
+    labels = graph.labels.to_pylist()
+    owners = np.repeat(np.arange(graph.num_vertices), np.diff(graph.offsets))
+    return {frozenset((labels[v], labels[w])) for v, w in zip(owners, graph.neighbors, strict=True)}
 
 
 def row_of(members, network=None):

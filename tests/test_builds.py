@@ -38,6 +38,10 @@ BOUNDS_TESTS = {
     "merge": "the_merge_keeps_exactly_the_maximal_sets an_index_on_disk_answers_alike",
     "groups": "exhaustive_search_confirms_every_step a_stop_keeps_the_proven_groups_and_fills_up_with_others",
     "graph": "fingerprint_depends_on_the_graph_alone only_plain_integers_that_fit_are_integers",
+    "two_mode": "a_projection_equals_that_of_networkx",
+    "cores": "threads_read_and_reduce_to_the_same_arrays",
+    "models": "per_vertex colouring_in_a_dense_graph_equals_exhaustive_search",
+    "large_plexes": "weighing_equals_exhaustive_search",
     "apps": "triangles_and_cliques_equal_exhaustive_search a_clique_in_wide_subgraphs match_agrees_with_networkx",
     "analysis": "communities_and_scores_equal_a_comparison_of_all_pairs",
 }

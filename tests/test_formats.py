@@ -14,6 +14,7 @@ import openpyxl
 import pandas as pd
 import pytest
 import scipy.io
+from made_up import edges_of
 from oracle import in_order, maximal_quasi_cliques
 
 import gthinker_py as gt
@@ -35,12 +36,6 @@ AWKWARD = [
     "a|b",
     "New York",
 ]
-
-
-def edges_of(graph):
-    labels = graph.labels.to_pylist()
-    owners = np.repeat(np.arange(graph.num_vertices), np.diff(graph.offsets))
-    return {frozenset((labels[v], labels[w])) for v, w in zip(owners, graph.neighbors, strict=True)}
 
 
 def lines(rows, separator=" "):
@@ -166,7 +161,7 @@ def test_damaged_files_are_read_or_refused(name, tmp_path):
         try:
             assert gt.read_graph(path, **options, min_weight=rng.choice([None, 1])).num_vertices > 0
         except gt.InputError as error:
-            assert "\n" not in str(error)
+            assert "\n" not in str(error).partition(" It begins:")[0]
 
 
 def test_columns_by_name_and_number(tmp_path):

@@ -277,7 +277,7 @@ def test_what_leaves_the_answer_alone_is_only_logged(read, caplog):
         ("0 1 2\n1 0\n2 0\n", 'format="adjlist"'),
         ("0 1 2 3 4 5 6\n1 0\n2 0\n3 0\n4 0\n5 0\n6 0\n", 'format="adjlist"'),
         ("x,a,b\na,1,0.4\nb,0.4,1\n", "min_weight"),
-        ("a\tpp\tb\nb\tpd\tc\n", "SIF"),
+        ("a\tpp\tb\nb\tpd\tc\n", "not evident"),
         ("day,city,x,y,z\nMon,Rome,1,2,3\nTue,Oslo,1,2,3\n", "which of the 5 columns"),
         ("graph [\n node [ id 1 ]\n", "GML is malformed"),
         ("*Vertices 2\n*Edges\n1 3\n", "line 3 has a number outside 1 to 2"),
@@ -339,7 +339,7 @@ def test_damaged_files_are_read_or_refused(read):
         try:
             assert read(bytes(data)).num_vertices > 0
         except InputError as error:
-            assert "\n" not in str(error)
+            assert "\n" not in str(error).partition(" It begins:")[0]
 
 
 def test_weighted_edges_that_resemble_a_named_matrix(read):

@@ -216,7 +216,7 @@ def clusters(
     vertices : path, optional
         Save the vertex table to this .csv, .tsv, .xlsx, .parquet or .jsonl file.
     **reading
-        `format`, `source`, `target`, `weight`, `min_weight`, `absolute`, `header` and `sheet`, as for `read_graph`.
+        The options of `read_graph`, such as `source`, `min_weight` or `project`.
         By default the graph is read as it was for mining.
 
     Returns

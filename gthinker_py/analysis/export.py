@@ -61,7 +61,7 @@ def export(
     fringe : bool, default True
         Whether groups come with their fringes.
     **reading
-        `format`, `source`, `target`, `weight`, `min_weight`, `absolute`, `header` and `sheet`, as for `read_graph`.
+        The options of `read_graph`, such as `source`, `min_weight` or `project`.
         By default the graph is read as it was for mining. `weight` alone names the weights to write.
 
     Returns
@@ -87,7 +87,11 @@ def export(
     for destination in destinations:
         destination.check(graph, result)
     mined = result_of(result)
-    column = reading.pop("weight", None) if reading.get("min_weight") is None else None
+    column = (
+        reading.pop("weight", None)
+        if reading.get("min_weight") is reading.get("max_weight") is None
+        else None
+    )
     with readable_twice(graph) as source:
         whole, used = read_as_mined(source, mined, reading)
         vertices, nodes = _nodes(whole, mined, threshold, row, community, fringe)
@@ -199,7 +203,9 @@ def _weights(
         return None
     choices = Choices(**used).checked()
     if column not in (None, choices.weight):  # any threshold of the run was on another column
-        choices = dataclasses.replace(choices, weight=column, min_weight=None, absolute=False)
+        choices = dataclasses.replace(
+            choices, weight=column, min_weight=None, max_weight=None, absolute=False
+        )
     return edge_weights(source, choices, graph, labels, ends)
 
 

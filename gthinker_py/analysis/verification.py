@@ -258,7 +258,7 @@ def verify(graph: object, result: Result | Location, **reading: Unpack[ReadingOp
     result : Result or path
         The sets or groups, or a Parquet file of them.
     **reading
-        `format`, `source`, `target`, `weight`, `min_weight`, `absolute`, `header` and `sheet`, as for `read_graph`.
+        The options of `read_graph`, such as `source`, `min_weight` or `project`.
         By default the graph is read as it was for mining.
 
     Returns

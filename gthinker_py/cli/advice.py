@@ -1,19 +1,21 @@
 """The commands that a summary or an error suggests."""
 
+import dataclasses
 from typing import Any
 
 import click
 
 from ..locations import shell_line
 
-_READING = ("directed", "format", "source", "target", "weight", "min_weight", "absolute", "header", "sheet")
-
 
 def command_for(name: str, graph: str, arguments: dict[str, Any], *more: str) -> str:
     """A command that reads the graph as the running one did, quoted for a shell."""
+    from ..readers.options import Choices
+
+    reading = {"directed", *(field.name for field in dataclasses.fields(Choices))}
     words = ["gthinker", name, f"./{graph}" if graph.startswith("-") and graph != "-" else graph]
     for parameter in click.get_current_context().command.params:
-        value = arguments.get(parameter.name or "") if parameter.name in _READING else None
+        value = arguments.get(parameter.name or "") if parameter.name in reading else None
         if value is False:
             words += parameter.secondary_opts
         elif value is not None:

@@ -35,15 +35,22 @@ READING = (
         "--format",
         "NAME",
         "Override detection: edges, csv, tsv, mtx, matrix, xlsx, parquet, dimacs, metis, pajek, gml, graphml, "
-        "gexf, sif, adjlist, gthinker, fastqc, rows or iterqc.",
+        "gexf, sif, adjlist, gthinker, fastqc, rows, iterqc, lgl, multiline, json or npz.",
     ),
     option("--source", "COL", "The column of sources, by name or by number from 1."),
     option("--target", "COL", "The column of targets."),
-    option("--weight", "COL", "The column or attribute that --min-weight applies to."),
+    option("--weight", "COL", "The column or attribute that --min-weight and --max-weight apply to."),
     option("--min-weight", "W", "Keep only the edges that weigh this much or more.", float),
+    option("--max-weight", "W", "Keep only the edges that weigh at most this much.", float),
     flag("--absolute --abs-weight", "Compare weights by absolute value, as for correlations."),
     click.option("--header/--no-header", default=None, help="Whether the first row names the columns."),
     option("--sheet", "NAME", "The sheet of a workbook."),
+    flag("--two-mode", "The two columns are different kinds of thing, even where their ids are equal."),
+    option("--project", "COL", "Link two vertices of this column if they share a vertex of the other."),
+    option("--min-shared", "N", "With --project: how many they must share. Default: 1.", int),
+    option(
+        "--max-hub", "N", "With --project: a vertex that more than N share links nobody. Default: 1000.", int
+    ),
 )
 MIN_SIZE = option("--min-size", "N", "The fewest vertices in a set.", int)
 TOP = option("--top", "K", "Only the K largest sets, exactly. Default without --min-size: 100.", int)

@@ -19,9 +19,10 @@ class Reading:
     parts: int = 1
     declares_directed: bool = False
     bipartite: bool = False
+    projection: str | None = None
     loops_dropped: int = 0
     repeats_dropped: int = 0
-    too_light: int = 0  # edges whose weight is below the threshold, or missing
+    too_light: int = 0  # edges whose weight fails a threshold, or missing
     rows_dropped: int = 0  # titles, notes, repeated headers and commented-out rows; not blank lines
 
     def describe(self) -> str:
@@ -36,13 +37,14 @@ class Reading:
             self.separator and self.columns and ("header" if self.header else "no header"),
             self.columns and "columns " + " and ".join(self.columns),
             self.threshold,
-            self.bipartite and "bipartite (L1, L2, … and R1, R2, …)",
+            self.bipartite and "bipartite",
+            self.projection,
             self.declares_directed and "declares itself directed",
         ]
         counts = {
             "self-loop": self.loops_dropped,
             "repeated edge": self.repeats_dropped,
-            "lighter edge": self.too_light,
+            "lighter edge" if "≤" not in (self.threshold or "") else "other edge": self.too_light,
             "other row": self.rows_dropped,
         }
         dropped = ", ".join(f"{count:,} {noun}{'s' * (count > 1)}" for noun, count in counts.items() if count)

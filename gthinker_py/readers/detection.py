@@ -6,11 +6,15 @@ from ..errors import InputError
 
 _UNREAD_MAGIC = {
     "an old Excel workbook (xls)": rb"\xd0\xcf\x11\xe0",
-    "a tar archive": rb"(?s).{257}ustar(\0|  \0)",
     "a 7z archive": rb"7z\xbc\xaf",
     "a NumPy array": rb"\x93NUMPY",
     "an Arrow IPC file": rb"ARROW1\0",
     "a MATLAB file": rb"MATLAB \d\.\d MAT-file",
+    "an HDF5 file": rb"\x89HDF\r\n",
+    "an R data file": rb"RD[XAB][23]\n|X\n\0\0\0[\x02\x03]",
+    "a Python pickle": rb"\x80[\x02-\x05][\x95c}\]]",
+    "an SQLite database": rb"SQLite format 3\0",
+    "a graph-tool file (gt)": rb"\xe2\x9b\xbe gt",
     "a PDF document": rb"%PDF-\d",
 }
 # These are matched at the first line that is no comment.
@@ -18,19 +22,26 @@ _BY_TEXT = {
     "graphml": r"(?s)(<[?!].*?)?<(\w+:)?graphml\b",
     "gexf": r"(?s)(<[?!].*?)?<gexf\b",
     "gml": r"((Creator|Version|comment)\s.*\s+)*graph\s*\[",
-    "pajek": r"(?i)\*(vertices\s+\d|network\b)",
+    "pajek": r"(?i)\*(vertices\s+\d|(network|partition|vector|permutation|cluster)\b.*\n\s*\*vertices|network\b)",
+    "json": r'\{\s*"[^"\n]*"\s*:|\[\s*[\[{]|\[[^\]\n]*,[^\]\n]*\]\s*\n\[',
+    "pairs": r"""\((-?\d+|'[^']*'|"[^"]*"), ?(-?\d+|'[^']*'|"[^"]*")(,[^()]*)?\),?[ \t]*\n""",
+    "multiline": r".+ \d+\n(.+ 0\n)*[^\s{]+ \{.*\}\n",
     "dimacs": r"(c([ \t].*)?\n\s*)*+p[ \t]+[a-z]+[ \t]+\d+[ \t]+\d+",
 }
 _UNREAD_TEXT = {
     "a web page (HTML)": r"(?i)<!doctype html|<html[ >]",
     "XML": r"<\?xml\b",
-    "Graphviz DOT": r'(strict\s+)?(di)?graph(\s+(\w+|".*"))?\s*\{',
-    "JSON": r'\{\s*"[^"\n]*"\s*:|\[\s*[\[{]',
+    "Graphviz DOT": r'(?s:/\*.*?\*/\s*|//[^\n]*\s*)*+(strict\s+)?(di)?graph(\s+(\w+|".*"))?\s*\{',
+    "LEDA": r"LEDA\.GRAPH",
+    "Tulip": r"\(tlp\s",
+    "RDF": r"@prefix\s|<https?://\S+>\s+<https?://",
     "GDF": r"(?i)nodedef>",
     "UCINET DL": r"(?i)dl[\s,]+n\s*=",
     "a Git LFS pointer": r"version https://git-lfs",
 }
-_BY_SUFFIX = {".sif": "sif", ".metis": "metis", ".adjlist": "adjlist", ".grh": "rows"}
+_BY_SUFFIX = {".sif": "sif", ".metis": "metis", ".adjlist": "adjlist", ".grh": "rows", ".lgl": "lgl"}
+NETWORKX_HEADER = r"#.*\n# GMT .*\n#.*\n"
+_LGL = r"# \S+\n(?:[^#\s]+(?: [-+.\deE]+)?\n)+# \S+\n"
 
 
 def _unread(name: str) -> InputError:
@@ -41,7 +52,7 @@ def binary_format(head: bytes) -> str | None:
     if head.startswith(b"PAR1\x15"):  # the magic and a Thrift field: PAR1 alone is also a gene
         return "parquet"
     if head.startswith(b"PK\x03\x04"):  # other zip files are unpacked before they get here
-        return "xlsx"
+        return "npz" if re.match(rb"(?s).{30}[^\0]*?\.npy", head[:300]) else "xlsx"
     if head.startswith(b"\x04\0\0\0"):
         return "iterqc"
     for name, magic in _UNREAD_MAGIC.items():
@@ -67,7 +78,13 @@ def text_format(head: bytes, suffix: str) -> str | None:
             raise _unread(name)
     if suffix == ".g6":
         raise _unread("graph6")
-    return _BY_SUFFIX.get(suffix)
+    if (
+        (lgl := re.match(_LGL, text))
+        and re.search(r"(?m)^[^#\s]+$|\.\d+$", lgl[0])
+        and text.count("\n# ") > 1
+    ):
+        return "lgl"
+    return "adjlist" if re.match(NETWORKX_HEADER, text) else _BY_SUFFIX.get(suffix)
 
 
 class NotAnEdgeList(InputError):

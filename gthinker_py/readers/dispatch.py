@@ -27,25 +27,30 @@ MAX_DOCUMENT_BYTES = 2 << 30
 
 # The module and the function of each format. A run imports only the one that it needs.
 _READERS = {
-    "adjlist": ("adjacency", "read_adjlist"),
-    "dimacs": ("dimacs", "read_dimacs"),
-    "fastqc": ("adjacency", "read_fastqc"),
-    "gexf": ("xml_graphs", "read_xml"),
-    "gml": ("gml", "read_gml"),
-    "graphml": ("xml_graphs", "read_xml"),
-    "gthinker": ("adjacency", "read_gthinker"),
-    "iterqc": ("adjacency", "read_iterqc"),
-    "metis": ("adjacency", "read_metis"),
-    "mtx array": ("matrices", "read_market_array"),
-    "pajek": ("pajek", "read_pajek"),
-    "rows": ("adjacency", "read_rows"),
-    "sif": ("adjacency", "read_sif"),
+    "adjlist": ("formats.adjacency", "read_adjlist"),
+    "dimacs": ("formats.dimacs", "read_dimacs"),
+    "fastqc": ("formats.adjacency", "read_fastqc"),
+    "gexf": ("formats.xml_graphs", "read_xml"),
+    "gml": ("formats.gml", "read_gml"),
+    "graphml": ("formats.xml_graphs", "read_xml"),
+    "gthinker": ("formats.adjacency", "read_gthinker"),
+    "iterqc": ("formats.adjacency", "read_iterqc"),
+    "json": ("objects.json_files", "read_json"),
+    "lgl": ("formats.multiline", "read_lgl"),
+    "metis": ("formats.adjacency", "read_metis"),
+    "mtx array": ("formats.matrices", "read_market_array"),
+    "multiline": ("formats.multiline", "read_multiline"),
+    "npz": ("objects.npz_files", "read_npz"),
+    "pairs": ("objects.json_files", "read_printed_pairs"),
+    "pajek": ("formats.pajek", "read_pajek"),
+    "rows": ("formats.adjacency", "read_rows"),
+    "sif": ("formats.adjacency", "read_sif"),
 }
 
 
 def _reader(name: str) -> Callable[[bytes, Choices], Document]:
     module, function = _READERS[name]
-    return getattr(importlib.import_module(f".formats.{module}", __package__), function)
+    return getattr(importlib.import_module(f".{module}", __package__), function)
 
 
 def read_part(part: InputFile, rows: EdgeCollector, choices: Choices, alone: bool) -> Document | None:
@@ -55,7 +60,9 @@ def read_part(part: InputFile, rows: EdgeCollector, choices: Choices, alone: boo
             raise InputError("the file is empty.")
         rows.tally.compression = rows.tally.compression or stream.compression
         name = (
-            choices.format if choices.format in ("parquet", "xlsx", "iterqc") else binary_format(stream.head)
+            choices.format
+            if choices.format in ("parquet", "xlsx", "iterqc", "npz")
+            else binary_format(stream.head)
         )
         if name == "parquet":
             _read_parquet(stream, rows, choices)
@@ -66,7 +73,7 @@ def read_part(part: InputFile, rows: EdgeCollector, choices: Choices, alone: boo
             text, rows.tally.sheet = sheet_text(stream.file, choices.sheet)
             stream = Stream(io.BytesIO(text), text[:4096], None, ".xlsx")
             choices = dataclasses.replace(choices, format=None) if choices.format == "xlsx" else choices
-        if name == "iterqc":
+        if name in ("iterqc", "npz"):
             document: Document | None = _reader(name)(
                 _whole(iter(lambda: stream.file.read(1 << 24), b"")), choices
             )
@@ -74,7 +81,7 @@ def read_part(part: InputFile, rows: EdgeCollector, choices: Choices, alone: boo
             document = _read_text(stream, rows, choices)
         if document and not alone:
             raise InputError(f"a {document.format} file cannot be one of several parts. Give one file.")
-        if document:
+        if document and not (document.columns or document.takes_columns):
             choices.refuse_columns(document.format)
         return document
 
@@ -105,6 +112,13 @@ def _read_text(stream: Stream, rows: EdgeCollector, choices: Choices) -> Documen
     if (choices.format or (b"<" in start and text_format(start + b"<graphml", ""))) in ("graphml", "gexf"):
         # XML may be one long line, and declares its own encoding.
         return _reader("graphml")(_whole(iter(lambda: stream.file.read(1 << 24), b"")), choices)
+    if (
+        not wide
+        and (choices.format or (start.lstrip()[:1] in (b"{", b"[") and text_format(start, ""))) == "json"
+    ):
+        return _reader("json")(
+            _whole(iter(lambda: stream.file.read(1 << 24), b"")), choices
+        )  # and so may JSON
     blocks = cut_blocks(stream)
     head = take_head(blocks)
     name = text_format(head.data, stream.suffix) if choices.format in (None, "mtx") else choices.format

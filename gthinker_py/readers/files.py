@@ -7,11 +7,14 @@ import io
 import lzma
 import os
 import re
+import shutil
 import struct
 import sys
+import tarfile
+import tempfile
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import pyarrow as pa
@@ -34,7 +37,9 @@ _COMPRESSIONS: dict[str, tuple[bytes, Callable[[Any], Any]]] = {
 }
 MAX_EXPANSION = 500  # edge lists shrink about tenfold, and the sparsest matrices some hundredfold
 _FREE_BYTES = 128 << 20
-_NOT_DATA = re.compile(r"(?i)(^|/)([._]|readme|licen[cs]e|citation|meta\.)|\.(html?|md|pdf|png|bib)$|/$")
+_NOT_DATA = re.compile(
+    r"(?i)(^|/)([._]|readme|(licen[cs]e|citation)(\.(txt|cff))?$)|\.(html?|md|pdf|png|bib)$|/$"
+)
 
 
 class InputFile(NamedTuple):
@@ -64,7 +69,14 @@ def blaming(name: str) -> Iterator[None]:
         raise InputError(f"{name}: {error.written}") from None
     except EOFError:
         raise InputError(f"{name}: the compressed file is truncated.") from None
-    except (gzip.BadGzipFile, zlib.error, lzma.LZMAError, zipfile.BadZipFile, NotImplementedError) as error:
+    except (
+        gzip.BadGzipFile,
+        zlib.error,
+        lzma.LZMAError,
+        zipfile.BadZipFile,
+        tarfile.TarError,
+        NotImplementedError,
+    ) as error:
         raise InputError(f"{name}: the compressed file is damaged ({error}).") from None
     except FileNotFoundError:
         raise InputError(f"{name}: no such file or folder.") from None
@@ -76,7 +88,7 @@ def blaming(name: str) -> Iterator[None]:
 
 
 def list_parts(source: str) -> list[InputFile]:
-    """The file itself, or the files under a folder, without those whose names start with `.` or `_`."""
+    """The file itself, or the files under a folder, without notes and those whose names start with `.` or `_`."""
     name = display_name(source)
     with blaming(name):
         filesystem, path = resolve(source)
@@ -84,14 +96,20 @@ def list_parts(source: str) -> list[InputFile]:
         if files is None:
             return [InputFile(name, path, filesystem)]
         inner = {file: file[len(path) :].replace(os.sep, "/").lstrip("/") for file in sorted(files)}
+        wanted = [relative for relative in inner.values() if not _NOT_DATA.search(relative)]
+        wanted = [each for each in wanted if _is_konect(each, inner.values())] or wanted
+        files_of = {relative: file for file, relative in inner.items()}
         parts = [
-            InputFile(f"{name.rstrip('/')}/{relative}", file, filesystem)
-            for file, relative in inner.items()
-            if not any(step.startswith((".", "_")) for step in relative.split("/"))
+            InputFile(f"{name.rstrip('/')}/{relative}", files_of[relative], filesystem) for relative in wanted
         ]
         if not parts:
             raise InputError("the folder holds no files to read.")
         return parts
+
+
+def _is_konect(name: str, beside: Iterable[str]) -> bool:
+    """Its edges are in `out.NAME`, beside `meta.NAME` and tables of vertices."""
+    return name.rpartition("/")[2].startswith("out.") and name.replace("out.", "meta.") in beside
 
 
 def _local_files(path: str) -> list[str] | None:
@@ -144,13 +162,26 @@ def _unpacked(file: Any, seekable: bool, name: str, layers: list[str], stack: co
         file = file if seekable else io.BytesIO(file.read())
         try:
             archive = open_zip(file)
-            if not is_workbook(archive) and len(layers) < _MOST_LAYERS:
-                name = data_member(archive)
+            if not is_workbook(archive) and not _is_npz(archive) and len(layers) < _MOST_LAYERS:
+                name = data_member(archive.namelist(), "zip")
                 return _unpacked(
                     stack.enter_context(archive.open(name)), False, name, [*layers, f"zip ({name})"], stack
                 )
         except (UnicodeError, OverflowError, struct.error) as error:
             raise zipfile.BadZipFile(error) from None
+        file.seek(0)
+    if re.match(rb"(?s).{257}ustar(\0|  \0)", head) and len(layers) < _MOST_LAYERS:
+        if not seekable:  # the names are spread all over it
+            copy = stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
+            shutil.copyfileobj(file, copy)
+            file = copy
+            file.seek(0)
+        tar = stack.enter_context(tarfile.open(fileobj=file, mode="r:"))  # noqa: SIM115
+        members = {
+            each.name.removeprefix("./"): each for each in tar if each.isfile() and not each.issparse()
+        }
+        name = data_member(list(members), "tar")
+        return _unpacked(tar.extractfile(members[name]), False, name, [*layers, f"tar ({name})"], stack)
     suffix = os.path.splitext(re.sub(r"\.(gz|bz2|xz|zstd?)$", "", name.lower()))[1]
     return Stream(file, head, " and ".join(layers) or None, suffix)
 
@@ -205,12 +236,16 @@ def is_workbook(archive: zipfile.ZipFile) -> bool:
     return "[Content_Types].xml" in archive.namelist()
 
 
-def data_member(archive: zipfile.ZipFile) -> str:
+def _is_npz(archive: zipfile.ZipFile) -> bool:
+    return all(name.endswith(".npy") for name in archive.namelist() or [""])
+
+
+def data_member(members: list[str], kind: str) -> str:
     """The one file that is not a note beside the data."""
-    names = [name for name in archive.namelist() if not _NOT_DATA.search(name)]
+    names = [name for name in members if not (_NOT_DATA.search(name) or re.search(r"(^|/)meta\.", name))]
     if len(names) > 1:
         names = [name for name in names if re.search(r"(?i)edge|(^|/)out\.", name)] or names
     if len(names) != 1:
         held = ", ".join(map(repr, names[:5])) or "no data file"
-        raise InputError(f"the zip file holds {held}. Unpack it and give the one with the edges.")
+        raise InputError(f"the {kind} file holds {held}. Unpack it and give the one with the edges.")
     return names[0]

@@ -44,6 +44,16 @@ def as_integers(texts: pa.Array) -> pa.Array:
     return to_arrow(values) if parse_integers(*text_buffers(texts), values) else texts
 
 
+def without_point_zero(labels: pa.Array) -> pa.Array | None:
+    """The labels as integers if every one is written as 2.0, as pandas does to a column with a gap."""
+    texts = distinct(labels)
+    if pa.types.is_integer(texts.type) or pc.match_substring_regex(texts, r"\.0$").false_count:
+        return None
+    if not pa.types.is_integer((numbers := as_integers(pc.utf8_slice_codeunits(texts, 0, -2))).type):
+        return None
+    return numbers if texts is labels else pc.take(numbers, labels.indices)
+
+
 def is_plain_integer(texts: pa.Array) -> np.ndarray:
     return to_numpy(pc.match_substring_regex(texts, r"^(0|-?[1-9][0-9]*)$"))
 
@@ -63,6 +73,18 @@ def compact(labels: pa.Array) -> pa.Array:
 def distinct(labels: pa.Array) -> pa.Array:
     """The labels of a compact array, without the repeats if it is a dictionary."""
     return labels.dictionary if pa.types.is_dictionary(labels.type) else labels
+
+
+class Side(NamedTuple):
+    """One column of a two-mode table, as places in its own ascending labels."""
+
+    numbers: np.ndarray
+    labels: pa.Array
+
+    @classmethod
+    def of(cls, ends: Sequence[pa.Array], declared: Sequence[pa.Array] = ()) -> "Side":
+        numbers, labels = number_labels([*ends, *declared])
+        return cls(numbers[: sum(map(len, ends))], labels)
 
 
 def with_prefix(labels: pa.Array, prefix: str) -> pa.Array:

@@ -1,15 +1,13 @@
 """From a source to a Graph: list its parts, parse their blocks, number the labels, build the lists."""
 
-import itertools
 import os
-import unicodedata
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
 from .. import compute as pc
-from ..arrays import text_array, to_arrow, to_numpy
+from ..arrays import to_numpy
 from ..cluster.process import usable_cores
 from ..errors import InputError
 from ..graph.build import from_edges, with_both_arcs
@@ -19,16 +17,19 @@ from ..kernels.parallel import on_threads
 from ..locations import display_name
 from ..notices import inform, verbatim, warn
 from ..thresholds import whole_number
+from . import plausibility
+from .building import graph_of
 from .dispatch import read_part
 from .files import blaming, list_parts
-from .formats.document import graph_of
 from .labels import Numbered, is_plain_integer
 from .options import Choices, Column
 from .tables.edges import Tally, ThreadedCollector
 from .tables.layout import EDGE_LIST, SEPARATOR_NAMES, Layout
 from .tables.parquet import PARQUET
+from .two_mode import projected, side_to_keep
 
 MAX_LABEL_BYTES = 1 << 16
+_UNDIRECTED = "The file declares no direction, so --directed makes each edge two arcs."
 
 
 def read_graph(
@@ -43,6 +44,11 @@ def read_graph(
     absolute: bool = False,
     header: bool | None = None,
     sheet: str | None = None,
+    max_weight: float | None = None,
+    two_mode: bool = False,
+    project: Column | None = None,
+    min_shared: int | None = None,
+    max_hub: int | None = None,
     threads: int | None = None,
 ) -> Graph:
     """Read a graph from a file, or take it from another library's object.
@@ -59,19 +65,28 @@ def read_graph(
         Keep the arcs. An undirected edge then counts in both directions.
     format : str, optional
         Override detection: "edges", "csv", "tsv", "mtx", "matrix", "xlsx", "parquet", "dimacs", "metis", "pajek",
-        "gml", "graphml", "gexf", "sif", "adjlist", "gthinker", "fastqc", "rows" or "iterqc".
+        "gml", "graphml", "gexf", "sif", "adjlist", "gthinker", "fastqc", "rows", "iterqc", "lgl", "multiline",
+        "json" or "npz".
     source, target : str or int, optional
         The columns of the endpoints, by name or by number from 1. Give both or neither.
     weight : str or int, optional
-        The column or attribute that `min_weight` applies to.
-    min_weight : float, optional
-        Keep only the edges that weigh this much or more.
+        The column or attribute that the two thresholds apply to.
+    min_weight, max_weight : float, optional
+        Keep only the edges that weigh at least, or at most, this much.
     absolute : bool, default False
         Compare weights by absolute value, as for correlations.
     header : bool, optional
         Whether the first row names the columns. By default the rows decide.
     sheet : str, optional
         The sheet of a workbook.
+    two_mode : bool, default False
+        The two columns are different kinds of thing, even where their ids are equal.
+    project : str or int, optional
+        Keep the vertices of this column, and link two if they share a vertex of the other.
+    min_shared : int, default 1
+        How many they must share.
+    max_hub : int, default 1000
+        A vertex of the other column that more than this many share links nobody.
     threads : int, optional
         How many threads read a large graph. By default there is one for each core.
 
@@ -97,7 +112,12 @@ def read_graph(
     >>> read_graph([("a", "b", 0.9), ("b", "c", 0.2)], min_weight=0.5)
     <Graph: 3 vertices, 1 edges>
     """
-    choices = Choices(format, source, target, weight, min_weight, absolute, header, sheet).checked()
+    sides = bool(two_mode), project, min_shared, max_hub
+    choices = Choices(
+        format, source, target, weight, min_weight, absolute, header, sheet, max_weight, *sides
+    ).checked()
+    if directed and project is not None:
+        raise InputError("A projection has no directions. Leave out --directed.")
     threads = usable_cores() if threads is None else whole_number(threads, "--threads")
     return on_threads(threads, _read, graph, choices, directed)
 
@@ -111,7 +131,7 @@ def _read(graph: object, choices: Choices, directed: bool) -> Graph:
         return _from_object(graph, choices, directed)
     location = os.fsdecode(graph)
     if location.startswith("example:"):
-        from .objects import example
+        from .objects.dispatch import example
 
         return _from_object(example(location.removeprefix("example:")), choices, directed)
     if not location or "\0" in location:
@@ -122,14 +142,24 @@ def _read(graph: object, choices: Choices, directed: bool) -> Graph:
 
 
 def _from_object(source: Any, choices: Choices, directed: bool) -> Graph:
-    from .objects import document_of
+    from .objects.dispatch import document_of
 
     try:
         document, objects = document_of(source, choices)
-        graph = graph_of(document, choices, directed, Reading(threshold=_threshold(choices, choices.weight)))
+        graph = graph_of(document, choices, directed, Reading(threshold=choices.threshold(choices.weight)))
     except InputError as error:
         raise InputError(f"The {type(source).__name__}: {error.written}") from None
-    graph.objects = objects
+    except pa.ArrowException as error:
+        if isinstance(error, MemoryError):
+            raise
+        raise InputError(
+            f"The {type(source).__name__} cannot be read as a graph ({str(error)[:100]})."
+        ) from None
+    graph.objects = (
+        None if choices.two_mode and not document.bipartite and choices.project is None else objects
+    )
+    for notice in plausibility.about_graph(graph) if document.arcs is None or not graph.num_edges else ():
+        warn(notice)
     if graph.reading.declares_directed and not directed:
         warn("The graph is directed, and was read as undirected. --directed keeps the arcs.")
     return graph
@@ -139,20 +169,46 @@ def _from_files(location: str, choices: Choices, directed: bool) -> Graph:
     parts, rows = list_parts(location), ThreadedCollector()
     documents = [read_part(part, rows, choices, alone=len(parts) == 1) for part in parts]
     with blaming(display_name(location)):
-        if documents[0]:
-            threshold, tally = _threshold(choices, choices.weight), rows.tally
-            reading = Reading(compression=tally.compression, sheet=tally.sheet, threshold=threshold)
-            return graph_of(documents[0], choices, directed, reading)
+        if document := documents[0]:
+            threshold, tally = choices.threshold(choices.weight), rows.tally
+            if directed and document.arcs is not None and len(document.sources) and not np.any(document.arcs):
+                warn(_UNDIRECTED)
+            return graph_of(
+                document,
+                choices,
+                directed,
+                Reading(compression=tally.compression, sheet=tally.sheet, threshold=threshold),
+            )
         marks, layout = rows.tally.settle(), rows.tally.layout
         assert layout
+        reading = reading_of(rows.tally, len(parts))
+        if choices.project is not None:
+            names = layout.columns if layout.header else ("rows", "columns") if layout.shape else ()
+            sides, kept = (
+                rows.sides(layout, marks),
+                side_to_keep(choices, names, (layout.source + 1, layout.target + 1)),
+            )
+            for notice in warnings_about(layout, sides[kept].labels):
+                warn(notice)
+            return projected(sides[kept], sides[1 - kept], (names or layout.columns)[kept], choices, reading)
         numbered = rows.numbered(layout, marks)
+    return _from_table(numbered, layout, directed, reading)
+
+
+def _from_table(numbered: Numbered, layout: Layout, directed: bool, reading: Reading) -> Graph:
     pa.default_memory_pool().release_unused()  # before the adjacency lists take their memory
     for notice in _miscount(layout, numbered) + warnings_about(layout, numbered.labels):
         warn(notice)
-    graph = from_edges(
-        *numbered, directed and not layout.symmetric, reading=reading_of(rows.tally, len(parts))
-    )
-    return with_both_arcs(graph) if directed and layout.symmetric else graph
+    if not (reading.bipartite or layout.shape):
+        plausibility.check_columns(numbered, layout.columns if layout.header else ())
+    graph = from_edges(*numbered, directed and not layout.symmetric, reading=reading)
+    if layout.format == EDGE_LIST and not layout.header and layout.choices.header is None:
+        for notice in plausibility.about_first_row(numbered, graph):
+            warn(notice)
+    if directed and layout.symmetric:
+        warn(_UNDIRECTED)
+        return with_both_arcs(graph)
+    return graph
 
 
 def announce(graph: LoadedGraph, location: str) -> None:
@@ -169,22 +225,16 @@ def announce(graph: LoadedGraph, location: str) -> None:
     inform(
         f"Read {name}: {graph.num_vertices:,} vertices, {graph.num_edges:,} {links} ({verbatim(reading.describe())})."
     )
+    for notice in plausibility.about_graph(graph):
+        warn(notice)
     if reading.declares_directed and not graph.directed:
         warn("The file declares itself directed, and was read as undirected. --directed keeps the arcs.")
-
-
-def _threshold(choices: Choices, column: Column | None) -> str | None:
-    name = "weight" if column is None else f"column {column}" if str(column).isdigit() else column
-    return (
-        None
-        if choices.min_weight is None
-        else f"{f'|{name}|' if choices.absolute else name} ≥ {choices.min_weight:g}"
-    )
 
 
 def reading_of(tally: Tally, parts: int) -> Reading:
     layout = tally.layout
     assert layout
+    weight = None if layout.weight is None else layout.name_of(layout.weight)
     return Reading(
         format=layout.format,
         compression=tally.compression,
@@ -192,14 +242,12 @@ def reading_of(tally: Tally, parts: int) -> Reading:
         separator=SEPARATOR_NAMES[layout.separator] if layout.format == EDGE_LIST else None,
         header=bool(layout.header),
         columns=() if layout.shape else layout.columns,
-        threshold=_threshold(
-            layout.choices, None if layout.weight is None else layout.name_of(layout.weight)
-        ),
+        threshold=layout.choices.threshold(layout.inner_weight[0] if layout.inner_weight else weight),
         sheet=tally.sheet,
         too_light=tally.too_light,
         parts=parts,
         declares_directed=layout.declares_directed,
-        bipartite=layout.bipartite,
+        bipartite=any(layout.prefixes),
         rows_dropped=tally.dropped,
     )
 
@@ -220,26 +268,21 @@ def _miscount(layout: Layout, numbered: Numbered) -> list[str]:
 def warnings_about(layout: Layout, labels: pa.Array) -> list[str]:
     """The guesses that were made, and signs that the file means something else than was read."""
     notices = list(layout.notices)
-    if layout.format != EDGE_LIST or layout.bipartite:
+    if layout.has_negative_weights and not layout.choices.weighs:
+        notices.append(plausibility.NEGATIVE_WEIGHTS)
+    if layout.format != EDGE_LIST or any(layout.prefixes):
         return notices
     if pa.types.is_integer(labels.type):
-        return notices
-    if 0 < len(odd := np.flatnonzero(~is_plain_integer(labels))) <= len(labels) // 4:
+        if layout.count_line and layout.count_line not in (
+            len(labels),
+            labels[-1].as_py(),
+            labels[-1].as_py() + 1,
+        ):
+            notices.append(
+                f"The first row has only the number {layout.count_line}. It was taken for a count, and skipped."
+            )
+    elif 0 < len(odd := np.flatnonzero(~is_plain_integer(labels))) <= len(labels) // 4:
         notices.append(
             f"Labels were read as text, because {labels[int(odd[0])].as_py()!r} is no plain integer."
         )
-    if twin := _look_alike(labels):
-        notices.append(
-            f"{twin!a} and a label that differs only in its Unicode form were read as two vertices."
-        )
     return notices
-
-
-def _look_alike(labels: pa.Array) -> str | None:
-    """A label that is another one but for no-break spaces, full-width digits or how accents are composed."""
-    unusual = pc.take(labels, to_arrow(np.flatnonzero(~to_numpy(pc.string_is_ascii(labels))))).to_pylist()
-    changed = {label: plain for label in unusual if (plain := unicodedata.normalize("NFKC", label)) != label}
-    if not changed:
-        return None
-    clashes = to_numpy(pc.is_in(text_array(changed.values()), value_set=labels))
-    return next(itertools.compress(changed, clashes), None)

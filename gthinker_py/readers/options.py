@@ -13,17 +13,18 @@ import pyarrow as pa
 from .. import compute as pc
 from ..arrays import to_numpy
 from ..errors import InputError
+from ..thresholds import whole_number
 
 TABLE_FORMATS = ("edges", "csv", "tsv", "mtx", "matrix", "xlsx", "parquet")
 DOCUMENT_FORMATS = (
     *("dimacs", "metis", "pajek", "gml", "graphml", "gexf", "sif"),
-    *("adjlist", "gthinker", "fastqc", "rows", "iterqc"),
+    *("adjlist", "gthinker", "fastqc", "rows", "iterqc", "lgl", "multiline", "json", "npz"),
 )
 _ALIASES = {
     **dict.fromkeys(
         ("edgelist", "edge-list", "txt", "snap", "konect", "gephi", "string", "biogrid"), "edges"
     ),
-    **{"matrix-market": "mtx", "excel": "xlsx", "net": "pajek"},
+    **{"matrix-market": "mtx", "excel": "xlsx", "net": "pajek", "jsonl": "json", "cyjs": "json"},
 }
 _NUMBER = r"(?i)^[-+]?((\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?|inf(inity)?)$"
 _MISSING = r"(?i)^(|na|nan|n/a|#n/a|null|none|-|\?|\.)$"
@@ -41,6 +42,23 @@ class Choices:
     absolute: bool = False
     header: bool | None = None
     sheet: str | None = None
+    max_weight: float | None = None
+    two_mode: bool = False
+    project: Column | None = None
+    min_shared: int | None = None
+    max_hub: int | None = None
+
+    @property
+    def weighs(self) -> bool:
+        return self.min_weight is not None or self.max_weight is not None
+
+    @property
+    def threshold_option(self) -> str:
+        return "--max-weight" if self.min_weight is None else "--min-weight"
+
+    def with_ends(self, source: int, target: int) -> "Choices":
+        """For a source whose shape says which columns they are, unless the user does."""
+        return self if self.source is not None else dataclasses.replace(self, source=source, target=target)
 
     def checked(self) -> "Choices":
         name = self.format and _ALIASES.get(str(self.format).lower(), str(self.format).lower())
@@ -50,13 +68,21 @@ class Choices:
             )
         if (self.source is None) != (self.target is None):
             raise InputError("Give both --source and --target.")
-        if self.min_weight is None:
-            if self.weight is not None or self.absolute:
-                raise InputError("Weights only choose which rows are edges. Add --min-weight.")
-        elif not isinstance(self.min_weight, numbers.Real) or math.isnan(self.min_weight):
-            raise InputError(f"--min-weight must be a number; got {self.min_weight!r}.")
-        threshold = None if self.min_weight is None else float(self.min_weight)
-        return dataclasses.replace(self, format=None if name == "auto" else name, min_weight=threshold)
+        if not self.weighs and (self.weight is not None or self.absolute):
+            raise InputError("Weights only choose which rows are edges. Add --min-weight or --max-weight.")
+        if self.project is None and (self.min_shared is not None or self.max_hub is not None):
+            raise InputError("--min-shared and --max-hub are for a projection. Add --project COL.")
+        low, high = _threshold(self.min_weight, "--min-weight"), _threshold(self.max_weight, "--max-weight")
+        if low is not None and high is not None and low > high:
+            raise InputError("--min-weight is above --max-weight, so no edge would be left.")
+        return dataclasses.replace(
+            self,
+            format=None if name == "auto" else name,
+            min_weight=low,
+            max_weight=high,
+            min_shared=None if self.min_shared is None else whole_number(self.min_shared, "--min-shared"),
+            max_hub=None if self.max_hub is None else whole_number(self.max_hub, "--max-hub", least=2),
+        )
 
     def given(self) -> dict[str, Any]:
         fields = dataclasses.fields(self)
@@ -68,13 +94,30 @@ class Choices:
 
     def passes(self, weights: np.ndarray) -> np.ndarray:
         """A missing weight, NaN, never does."""
-        assert self.min_weight is not None
         weights = weights if weights.dtype.kind == "f" else weights.astype(np.float64)
-        return (np.abs(weights) if self.absolute else weights) >= self.min_weight
+        weights = np.abs(weights) if self.absolute else weights
+        kept = weights >= (-math.inf if self.min_weight is None else self.min_weight)
+        return kept if self.max_weight is None else kept & (weights <= self.max_weight)
+
+    def threshold(self, column: Column | None) -> str | None:
+        """In words, for the weights of that column."""
+        name = "weight" if column is None else f"column {column}" if str(column).isdigit() else column
+        limits = [
+            f"{sign} {limit:g}"
+            for sign, limit in zip("≥≤", (self.min_weight, self.max_weight), strict=True)
+            if limit is not None
+        ]
+        return f"{f'|{name}|' if self.absolute else name} {' and '.join(limits)}" if limits else None
 
     def refuse_columns(self, format_name: str) -> None:
         if self.source is not None:
             raise InputError(f"--source and --target name columns, and {format_name} has none.")
+
+
+def _threshold(value: Any, option: str) -> float | None:
+    if value is not None and (not isinstance(value, numbers.Real) or math.isnan(value)):
+        raise InputError(f"{option} must be a number; got {value!r}.")
+    return None if value is None else float(value)
 
 
 def column_index(column: Column, names: Sequence[str], width: int, option: str) -> int:
@@ -99,6 +142,8 @@ def as_weights(texts: pa.Array) -> tuple[np.ndarray, np.ndarray]:
         return to_numpy(texts.cast(pa.float64())), np.zeros(len(texts), bool)
     except pa.ArrowInvalid:
         texts = pc.replace_substring(pc.utf8_trim(texts, ' \t"\xa0'), "−", "-")
+    for word, number in (("true", "1"), ("false", "0")):
+        texts = pc.replace_substring_regex(texts, f"(?i)^{word}$", number)
     is_number = pc.match_substring_regex(texts, _NUMBER)
     weights = np.full(len(texts), np.nan)
     weights[to_numpy(is_number)] = to_numpy(

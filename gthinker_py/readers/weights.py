@@ -23,7 +23,7 @@ from .dispatch import read_part
 from .files import InputFile, blaming, list_parts, open_part
 from .formats.document import Document
 from .labels import Edges
-from .objects import document_of, example
+from .objects.dispatch import document_of, example
 from .options import Choices
 from .tables.blocks import Block
 from .tables.edges import EdgeCollector
@@ -60,7 +60,9 @@ def edge_weights(
     `graph` was read from `source`. An edge that is listed several times gets its largest weight, which is the one
     that a threshold tests. Without `choices.weight`, the column is the one that a threshold would take.
     """
-    asked, thresholded = choices.weight is not None, choices.min_weight is not None
+    asked, thresholded = choices.weight is not None, choices.weighs
+    if choices.project is not None:  # the rows' weights are not those of its edges
+        return None
     found = _Weights(labels, graph.directed)
     if not thresholded:  # readers parse weights only for a threshold, so give one that every edge passes
         is_dense = graph.reading.format in (DENSE_MATRIX, "Matrix Market array")
@@ -106,8 +108,8 @@ class _Weights(EdgeCollector):
 
     def add_rows(self, layout: Layout, edges: Edges, weights: np.ndarray) -> None:
         if layout.weight is not None and not layout.shape:
-            self.column = layout.name_of(layout.weight)
-        sources, targets = map(self._places, edges, "LR" if layout.bipartite else ("", ""))
+            self.column = layout.inner_weight[0] if layout.inner_weight else layout.name_of(layout.weight)
+        sources, targets = map(self._places, edges, layout.prefixes)
         self._keep(sources, targets, weights, not layout.symmetric)
 
     def add_document(self, document: Document) -> None:

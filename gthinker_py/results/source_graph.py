@@ -35,6 +35,11 @@ class ReadingOptions(TypedDict, total=False):
     absolute: bool
     header: bool | None
     sheet: str | None
+    max_weight: float | None
+    two_mode: bool
+    project: str | int | None
+    min_shared: int | None
+    max_hub: int | None
 
 
 def is_source_of(graph: Graph, result: Described) -> bool:
@@ -49,7 +54,7 @@ def read_as_mined(
     options: dict[str, Any] = {
         name: value
         for name, value in reading.items()
-        if value is not None and (value or name != "absolute") and name != "directed"
+        if value is not None and (value or name not in ("absolute", "two_mode")) and name != "directed"
     }
     graph = None
     with muted_warnings():  # the run gave them, and advice such as --directed comes too late here

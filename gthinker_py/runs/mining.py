@@ -8,6 +8,7 @@ import contextlib
 import math
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
+from fractions import Fraction
 from typing import Any, Protocol, Self
 
 import numpy as np
@@ -25,6 +26,7 @@ from ..kernels.graph.cores import Order
 from ..kernels.graph.renumbering import induced
 from ..kernels.search.subgraph import Adjacency
 from ..kernels.sets.family import Block, Found, blocks_of, members_of, size_of
+from ..notices import warn
 from ..results.merge.batches import as_block
 from ..results.merge.candidates import Candidates
 from ..results.merge.index import SetIndex
@@ -83,6 +85,7 @@ class Mining(Run):
 
     def __enter__(self) -> Self:
         super().__enter__()
+        self._point_to_projection()
         self.labeller = Labeller(self.graph.labels, self.graph.directed)
         self.candidates = self._no_candidates()
         self.sets: Sink = SetStore(self.memory // 2, self.threads)
@@ -347,6 +350,18 @@ class Mining(Run):
         forecast.update(seconds, self.nodes_with(outcome), self.sets.counts, self.kept_share, found)
         forecast.warn_of_growth(seconds, found, nbytes)
         return forecast.share, forecast.outlook
+
+    def _point_to_projection(self) -> None:
+        reading, asked = self.graph.reading, self._call.arguments
+        shares = [
+            Fraction(asked[name]) for name in ("gamma", "gamma_out", "gamma_in", "density") if name in asked
+        ]
+        is_strict = min(shares) > Fraction(1, 2) if shares else bool(asked.keys() & {"plex", "defect"})
+        if reading.bipartite and is_strict:
+            warn(
+                "A two-mode graph has no triangle, so hardly any set in it is this dense. "
+                "Give --project COL to link the vertices of one column, or --gamma 0.5 or less."
+            )
 
     def _no_candidates(self) -> Candidates:
         return Candidates(self.graph.num_vertices, self.memory // 3, self.threads)

@@ -35,6 +35,11 @@ class Options(TypedDict, total=False):
     absolute: bool
     header: bool | None
     sheet: str | None
+    max_weight: float | None
+    two_mode: bool
+    project: Column | None
+    min_shared: int | None
+    max_hub: int | None
     time_limit: float | None
     max_results: int | None
     run_dir: Location | None
@@ -58,8 +63,10 @@ _OPTIONS_DOC = """Other Parameters
         slash is a folder of Parquet parts.
     progress : bool, default False
         Show a progress bar.
-    directed, format, source, target, weight, min_weight, absolute, header, sheet
+    directed, format, source, target, weight, min_weight, max_weight, absolute, header, sheet
         How to read the graph, as for `read_graph`.
+    two_mode, project, min_shared, max_hub
+        For a table of two kinds of thing, as for `read_graph`.
     time_limit : float, optional
         Stop after this many seconds, and keep what was found.
     max_results : int, optional

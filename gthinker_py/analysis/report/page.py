@@ -55,7 +55,7 @@ def report(
     top : int, optional
         The most rows to list: by default 2,000 sets, or 100,000 groups.
     **reading
-        `format`, `source`, `target`, `weight`, `min_weight`, `absolute`, `header` and `sheet`, as for `read_graph`.
+        The options of `read_graph`, such as `source`, `min_weight` or `project`.
         By default the graph is read as it was for mining.
 
     Returns

@@ -1,9 +1,12 @@
 """Formats with a line per vertex: METIS, SIF, and the adjacency lists of NetworkX and the papers' programs."""
 
+import re
+
 import numpy as np
 
 from ...arrays import to_arrow
 from ...errors import InputError
+from ..detection import NETWORKX_HEADER
 from ..labels import as_integers
 from ..options import Choices
 from ..tables.blocks import check_declared
@@ -91,6 +94,13 @@ def read_gthinker(data: bytes, choices: Choices) -> Document:
 
 
 def read_adjlist(data: bytes, choices: Choices) -> Document:
+    if header := re.match(NETWORKX_HEADER.encode(), data):  # its first line is a command, such as `#build.py`
+        data = b"\n" * header[0].count(b"\n") + data[header.end() :]
+    firsts = re.findall(rb"(?m)^[^#\s]\S*", data[: 1 << 16].rpartition(b"\n")[0])
+    if firsts and all(first.endswith(b":") for first in firsts):
+        data = re.sub(rb"(?m)^(\S+):(?=\s|$)", rb"\1", data).replace(
+            b", ", b" "
+        )  # a colon follows each vertex
     separator = next(
         (mark for mark in "\t,;" if mark.encode() in data.rpartition(b"\n#")[2].partition(b"\n")[2]), None
     )

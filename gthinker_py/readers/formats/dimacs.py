@@ -28,9 +28,7 @@ def read_dimacs(data: bytes, choices: Choices) -> Document:
             f"it declares {declared:,} edges, but there are {len(body.counts):,}. Is it truncated?"
         )
     sources, targets = (body.integers(body.places == place, 1, vertices) - 1 for place in (1, 2))
-    weights = (
-        body.weights(body.places == 3) if choices.min_weight is not None and (body.counts > 3).all() else None
-    )
+    weights = body.weights(body.places == 3) if choices.weighs and (body.counts > 3).all() else None
     return Document(
         "DIMACS",
         serial_labels(vertices),

@@ -1,4 +1,4 @@
-"""What every whole-file reader returns, the pieces that they share, and the step from there to a Graph."""
+"""What every whole-file reader returns, and the pieces that they share."""
 
 import dataclasses
 import re
@@ -11,12 +11,9 @@ import pyarrow as pa
 from ... import compute as pc
 from ...arrays import from_lists, text_array, to_arrow, to_numpy
 from ...errors import InputError
-from ...graph.build import MAX_VERTICES, from_edges
-from ...graph.graph import Graph
-from ...graph.reading import Reading
-from ...kernels.graph.csr import IN, OUT
+from ...graph.build import MAX_VERTICES
 from ...notices import warn
-from ..labels import as_integers, is_plain_integer, number_labels
+from ..labels import as_integers, is_plain_integer
 from ..options import Choices, as_weights
 from ..tables.blocks import Block, bad_line, lines_of, to_utf8
 
@@ -35,6 +32,12 @@ class Document:
     arcs: np.ndarray | bool | None = False  # which edges have a direction; None if the format does not say
     at_both_ends: bool = False  # an edge that is listed twice is then no repeat
     too_light: int | None = None  # set if the reader has applied the threshold itself
+    columns: tuple[str, ...] = ()  # if it comes from a table: the endpoints' names, or else their numbers
+    column_numbers: tuple[int, int] = (1, 2)
+    takes_columns: bool = False  # it is no table, but --source and --target have a meaning
+    bipartite: bool = False  # it declares the sources and the targets to be two kinds of thing
+    sides: tuple[np.ndarray, np.ndarray] | None = None  # the places of all rows and columns of a matrix
+    has_negative_weights: bool = False  # even if `weights` is not set
 
 
 def serial_labels(count: int, first: int = 1) -> pa.Array:
@@ -52,12 +55,14 @@ def names_or_ids(ids: Sequence[str], names: Sequence[str | None]) -> pa.Array:
 
 
 def weights_from(texts: Iterable[str | None], choices: Choices) -> np.ndarray | None:
-    """None if no weights are wanted or no edge has one."""
-    texts = list(texts) if choices.min_weight is not None else []
+    """None if no edge has one. Without a threshold they serve only a notice, which needs only negative ones."""
+    texts = list(texts)
+    if not choices.weighs and not any(text and "-" in text[:2] for text in texts):
+        return None
     if all(text is None for text in texts):
         return None
     weights, faulty = as_weights(text_array((text or "").strip() for text in texts))
-    if faulty.any():
+    if faulty.any() and choices.weighs:
         raise InputError(f"the weight {texts[faulty.argmax()]!r} is not a number.")
     return weights
 
@@ -127,37 +132,3 @@ class Words(NamedTuple):
         if not re.fullmatch(rf"[0-9]{{1,18}}(\s+[0-9]{{1,18}}){{{fewest - 1},{most - 1}}}", first):
             raise bad_line(int(self.numbers[0]) if len(self.lines) else 1, first, f"should hold {meaning}")
         return [int(word) for word in first.split()]
-
-
-def graph_of(document: Document, choices: Choices, directed: bool, reading: Reading) -> Graph:
-    sources, targets, too_light = document.sources, document.targets, document.too_light
-    arcs = np.broadcast_to(document.arcs is None or document.arcs, len(sources))
-    if choices.min_weight is not None and too_light is None:
-        if document.weights is None:
-            named = "weights" if choices.weight is None else f"attribute {choices.weight!r}"
-            raise InputError(f"its edges have no {named} for --min-weight.")
-        keep = choices.passes(document.weights)
-        sources, targets, arcs, too_light = sources[keep], targets[keep], arcs[keep], int((~keep).sum())
-    if not len(document.labels):
-        raise InputError("there are no vertices in it.")
-    numbers, labels = number_labels([document.labels])
-    if not pa.types.is_integer(document.labels.type):
-        labels = pc.cast(labels, pa.large_string())
-    sources, targets = numbers[sources], numbers[targets]
-    if directed:
-        sources, targets = (
-            np.concatenate([sources, targets[~arcs]]),
-            np.concatenate([targets, sources[~arcs]]),
-        )
-    declared = document.arcs is not None and bool(arcs.any())
-    reading = dataclasses.replace(reading, format=document.format, too_light=too_light or 0)
-    graph = from_edges(sources, targets, labels, directed or document.too_light is not None, reading=reading)
-    if document.too_light is not None:  # a matrix is directed if it is neither symmetric nor a triangle
-        one_way = len(sources) and not ((sources <= targets).all() or (sources >= targets).all())
-        declared = bool(one_way and (graph.directions != OUT | IN).any())
-        graph = graph if directed else graph.undirected()
-    repeats = graph.reading.repeats_dropped
-    if repeats >= graph.num_edges and document.at_both_ends:
-        repeats -= graph.num_edges
-    graph.reading = dataclasses.replace(graph.reading, declares_directed=declared, repeats_dropped=repeats)
-    return graph

@@ -1,6 +1,8 @@
-"""GML, through NetworkX."""
+"""GML (Himsolt, 1997), with what igraph and Gephi add: exponents without a point, Inf, NaN and ids that are text."""
 
+import html
 import re
+from typing import Any
 
 import numpy as np
 
@@ -9,27 +11,71 @@ from ..options import Choices
 from ..tables.blocks import Block, to_utf8
 from .document import WEIGHT_NAMES, Document, names_or_ids, weights_from
 
+_TOKEN = re.compile(r'"[^"]*"|[\[\]]|#.*|[^\s\[\]"]+|"')
+_ENTITY = re.compile(r"&(?:#\d{1,7}|#x[0-9a-fA-F]{1,6}|\w+);")
+
+Pairs = list[tuple[str, Any]]  # a value is text, or such a list
+
+
+def _malformed(cause: str) -> InputError:
+    return InputError(f"the GML is malformed ({cause}).")
+
+
+def _parse(text: str) -> Pairs:
+    lists: list[Pairs] = [[]]
+    key = None
+    for token in _TOKEN.findall(text):
+        if token[0] == "#":
+            continue
+        if key is None and token == "]" and len(lists) > 1:
+            lists.pop()
+        elif token in ('"', "]") or (key is None and not re.match(r"[^\W\d]", token)):
+            raise _malformed(f"{token[:40]!r} stands where a {'key' if key is None else 'value'} should")
+        elif key is None:
+            key = token
+        elif token == "[":
+            lists[-1].append((key, inner := []))
+            key, lists = None, [*lists, inner] if len(lists) < 100 else []
+            if not lists:
+                raise _malformed("its lists are nested too deeply")
+        else:
+            value = (
+                _ENTITY.sub(lambda entity: html.unescape(entity[0]), token[1:-1])
+                if token[0] == '"'
+                else token
+            )
+            lists[-1].append((key, value))
+            key = None
+    if key is not None or len(lists) > 1:
+        raise _malformed("it ends inside a list")
+    return lists[0]
+
+
+def _items(graph: Pairs, kind: str) -> list[dict[str, str]]:
+    items = (value for key, value in graph if key == kind and isinstance(value, list))
+    return [{key: value for key, value in reversed(item) if isinstance(value, str)} for item in items]
+
 
 def read_gml(data: bytes, choices: Choices) -> Document:
-    import networkx
-
-    # NetworkX reads only ASCII, and refuses a repeated edge unless the file calls itself a multigraph.
-    text = to_utf8(Block(data))[0].decode().encode("ascii", "xmlcharrefreplace").decode()
-    if not re.search(r"\bmultigraph\s+1", text):
-        text = re.sub(r"\bgraph\s*\[", "graph [ multigraph 1 ", text, count=1)
+    top = _parse(to_utf8(Block(data))[0].decode())
+    graphs = [value for key, value in top if key == "graph" and isinstance(value, list)]
+    if len(graphs) != 1:
+        raise _malformed(f"it has {len(graphs)} graphs")
+    nodes, edges = _items(graphs[0], "node"), _items(graphs[0], "edge")
+    if not all("id" in node for node in nodes):
+        raise _malformed("a node has no id")
+    place = {node["id"]: number for number, node in enumerate(nodes)}
+    if len(place) < len(nodes):
+        raise _malformed("two nodes have one id")
     try:
-        graph = networkx.parse_gml(text, label=None)
-    except MemoryError:
-        raise
-    except Exception as error:  # damage also surfaces as TypeError, RecursionError and others
-        raise InputError(f"the GML is malformed ({str(error).partition(chr(10))[0][:150]}).") from None
-    place = {node: number for number, node in enumerate(graph)}
-    names = [facts.get("label", facts.get("name")) for facts in graph.nodes.values()]
-    labels = names_or_ids(
-        [str(node) for node in graph], [None if name is None else str(name) for name in names]
+        ends = np.array([(place[edge["source"]], place[edge["target"]]) for edge in edges], np.int64).reshape(
+            -1, 2
+        )
+    except KeyError as error:
+        raise _malformed(f"an edge lacks an end, or names no node: {str(error)[:40]}") from None
+    labels = names_or_ids(list(place), [node.get("label", node.get("name")) for node in nodes])
+    keys = WEIGHT_NAMES if choices.weight is None else [str(choices.weight)]
+    texts = (next((edge[key] for key in keys if key in edge), None) for edge in edges)
+    return Document(
+        "GML", labels, ends[:, 0], ends[:, 1], weights_from(texts, choices), ("directed", "1") in graphs[0]
     )
-    edges = list(graph.edges(data=True))
-    ends = np.array([(place[source], place[target]) for source, target, _ in edges], np.int64).reshape(-1, 2)
-    keys = WEIGHT_NAMES if choices.weight is None else [choices.weight]
-    texts = (next((str(facts[key]) for key in keys if key in facts), None) for *_, facts in edges)
-    return Document("GML", labels, ends[:, 0], ends[:, 1], weights_from(texts, choices), graph.is_directed())

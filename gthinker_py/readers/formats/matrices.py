@@ -23,14 +23,15 @@ def from_cells(rows: Iterable[np.ndarray], choices: Choices) -> Document:
     weights = [np.empty(0, np.float32)]
     for cells in rows:
         present = (cells != 0) & (cells == cells)
-        linked = present if choices.min_weight is None else choices.passes(cells)
+        linked = choices.passes(cells) if choices.weighs else present
+        linked = linked & present if choices.min_weight is None else linked
         ends.append(np.stack(np.nonzero(linked)) + np.array([[first], [0]]))
         weights.append(cells[linked])
         first, cells_seen = first + len(cells), cells_seen + int(np.count_nonzero(cells == cells))
         too_light += int(np.count_nonzero(present & ~linked))
         fractions = fractions or (cells.dtype.kind == "f" and bool((cells[present] % 1).any()))
         if (
-            choices.min_weight is None
+            not choices.weighs
             and fractions
             and sum(each.shape[1] for each in ends) > 0.9 * cells_seen - first
         ):
@@ -60,6 +61,8 @@ def with_names(document: Document, rows: pa.Array | None, columns: pa.Array | No
         rows = text_array(f"L{number + 1}" for number in range(height)) if rows is None else rows
         columns = text_array(f"R{number + 1}" for number in range(width)) if columns is None else columns
     document.labels, document.targets = pa.concat_arrays([rows, columns]), document.targets + height
+    document.sides = np.arange(height), np.arange(height, len(document.labels))
+    document.bipartite = len(pc.unique(document.labels)) == len(document.labels)
     return document
 
 
@@ -71,6 +74,11 @@ def read_matrix(blocks: Iterator[Block], layout: Layout, choices: Choices) -> Do
     columns = text_array(layout.header[layout.source :]) if layout.header else None
     if rows is not None and columns is not None and len(rows) == len(columns):
         keys = [[matrix_key(name) for name in side.to_pylist()] for side in (rows, columns)]
+        place = {key: number for number, key in enumerate(keys[0])}
+        if (
+            keys[0] != keys[1] and len(place) == len(rows) and place.keys() == set(keys[1])
+        ):  # in another order
+            document.targets, keys[1] = np.array([place[key] for key in keys[1]])[document.targets], keys[0]
         columns = None if keys[0] == keys[1] else columns
     if (
         rows is not None

@@ -1,5 +1,6 @@
-"""Pajek's .net files. NetworkX's reader stops at comments and skips the list sections."""
+"""Pajek's networks and project files. NetworkX's reader stops at comments and skips the list sections."""
 
+import itertools
 import re
 
 import numpy as np
@@ -8,38 +9,65 @@ import pyarrow as pa
 from ... import compute as pc
 from ...arrays import to_numpy
 from ...errors import InputError
+from ...notices import warn
 from ..options import Choices
 from ..tables.blocks import check_declared
 from .document import Document, Words, names_or_ids, serial_labels
 
 _VERTEX = re.compile(r'([0-9]{1,18})(?:\s+(?:"(.*?)"(?=\s|$)|(\S+)))?')
+_OTHER_OBJECTS = ("*partition", "*vector", "*permutation", "*cluster", "*hierarchy")
+_LINES = ("*edges", "*arcs", "*edgeslist", "*arcslist", "*matrix")
 
 
 def read_pajek(data: bytes, choices: Choices) -> Document:
-    words = Words.of(data, "^(%|#|$)")
-    starts = np.flatnonzero(to_numpy(pc.starts_with(words.lines, "*"))).tolist()
-    labels, pieces = None, [(np.empty(0, np.int64),) * 3 + (np.empty(0, bool),)]
-    for start, stop in zip(starts, [*starts[1:], len(words.counts)], strict=False):
+    # A line may begin with the number of its relation. All relations are read as one.
+    words = Words.of(re.sub(rb"(?m)^[ \t]*[0-9]+:[ \t]*", b"", data) if b":" in data else data, "^(%|#|$)")
+    labels, rows, pieces = None, 0, [(np.empty(0, np.int64),) * 3 + (np.empty(0, bool),)]
+    for kind, start, stop in _sections_of_the_network(words):
         title, body = words.lines[start].as_py(), words.part(start + 1, stop)
-        kind = title.split()[0].lower()
-        if kind in ("*partition", "*vector", "*permutation", "*cluster") or (
-            labels is not None and kind == "*network"
-        ):
-            break  # the rest of a project file
-        if count := re.match(r"(?i)\*vertices\s+([0-9]{1,18})\b", title):
+        if count := re.match(r"(?i)\*vertices\s+([0-9]{1,18})\b(?:\s+([0-9]{1,18})\b)?", title):
             if labels is not None:
                 words.reject(np.array([start]), "starts a second network")
             check_declared(int(count[1]), len(words.counts), int(words.numbers[start]), title)
-            labels = _labels(body, int(count[1]))
-        elif labels is not None and kind in ("*edges", "*arcs", "*edgeslist", "*arcslist", "*matrix"):
-            sources, targets, weights = _edges(kind, body, len(labels), choices)
-            pieces.append((sources, targets, weights, np.full(len(sources), "edges" not in kind)))
-        elif kind != "*network":
+            labels, rows = _labels(body, int(count[1])), int(count[2] or 0)
+            rows = rows if rows < len(labels) else 0  # of a two-mode network
+        elif labels is not None and kind in _LINES:
+            sources, targets, weights = _edges(kind, body, len(labels), rows, choices)
+            pieces.append(
+                (sources, targets, weights, np.full(len(sources), "edges" not in kind and not rows))
+            )
+        else:
             words.reject(np.array([start]), "is no Pajek section, or stands above *Vertices")
     if labels is None:
         raise InputError("the Pajek file has no *Vertices line.")
     sources, targets, weights, arcs = map(np.concatenate, zip(*pieces, strict=True))
-    return Document("Pajek", labels, sources, targets, weights, arcs)
+    if not rows or ((sources < rows) == (targets < rows)).any():
+        return Document("Pajek", labels, sources, targets, weights, arcs)
+    sources, targets, sides = (
+        np.minimum(sources, targets),
+        np.maximum(sources, targets),
+        np.split(np.arange(len(labels)), [rows]),
+    )
+    return Document(
+        "Pajek", labels, sources, targets, weights, arcs, bipartite=True, sides=(sides[0], sides[1])
+    )
+
+
+def _sections_of_the_network(words: Words) -> list[tuple[str, int, int]]:
+    """Their kinds and lines. In a project file, other objects have *Vertices of their own."""
+    starts = np.flatnonzero(to_numpy(pc.starts_with(words.lines, "*"))).tolist()
+    sections: list[tuple[str, int, int]] = []
+    is_inside = True
+    for start, stop in itertools.pairwise([*starts, len(words.counts)]):
+        kind = re.split(r"[\s:]", words.lines[start].as_py())[0].lower()
+        if kind == "*network" and sections:
+            warn("The Pajek project has several networks, and only the first was read.")
+            break
+        if kind == "*network" or kind in _OTHER_OBJECTS:
+            is_inside = kind == "*network"
+        elif is_inside:
+            sections.append((kind, start, stop))
+    return sections
 
 
 def _labels(body: Words, count: int) -> pa.Array:
@@ -52,19 +80,22 @@ def _labels(body: Words, count: int) -> pa.Array:
     return names_or_ids([str(number + 1) for number in range(count)], names)
 
 
-def _edges(kind: str, body: Words, count: int, choices: Choices) -> tuple[np.ndarray, ...]:
+def _edges(kind: str, body: Words, count: int, rows: int, choices: Choices) -> tuple[np.ndarray, ...]:
     places = body.places
     if kind == "*matrix":
-        cells = body.weights(places >= 0)
-        if len(cells) != count * count:
-            raise InputError(f"its matrix has {len(cells):,} cells instead of {count:,} by {count:,}.")
-        return *np.divmod(np.flatnonzero(cells), count), cells[cells != 0]
+        cells, height, width = body.weights(places >= 0), rows or count, count - rows
+        if len(cells) != height * width:
+            raise InputError(f"its matrix has {len(cells):,} cells instead of {height:,} by {width:,}.")
+        sources, targets = np.divmod(np.flatnonzero(cells), max(width, 1))
+        return sources, targets + rows, cells[cells != 0]
     sources = body.integers(places == 0, 1, count) - 1
     if kind.endswith("list"):
         targets = body.integers(places > 0, 1, count) - 1
         return sources[body.rows[places > 0]], targets, np.ones(len(targets))
     body.reject(np.flatnonzero(body.counts < 2), "has one field, but an edge needs two")
     weights = np.ones(len(sources))
-    if choices.min_weight is not None:
+    if choices.weighs:
         weights[body.counts > 2] = body.weights(places == 2)
+    elif (body.counts > 2).any():  # only their signs matter, for a notice
+        weights[body.counts > 2] -= 2 * to_numpy(pc.starts_with(body.fields, "-"))[places == 2]
     return sources, body.integers(places == 1, 1, count) - 1, weights

@@ -57,6 +57,8 @@ class _Collector:
             key = attributes.get("key") or attributes.get("for") or attributes["id"]
             self._key = self._titles.get((self._kind, key), key)
             self._facts[self._key] = attributes.get("value", "")
+        elif tag == "NodeLabel" and not self._facts.get("label", "").strip():  # yEd
+            self._key, self._facts["label"] = "label", ""
         elif tag == "hyperedge":
             raise InputError("it has hyperedges, which are not read.")
 
@@ -97,5 +99,11 @@ def read_xml(data: bytes, choices: Choices) -> Document:
     facts = [found.nodes.get(place, {}) for place in range(len(found.places))]
     names = [next((node[key] for key in _NAME_KEYS if node.get(key)), None) for node in facts]
     ends, name = np.array(found.ends, np.int64), "GEXF" if found.root == "gexf" else "GraphML"
+    if (
+        name == "GEXF"
+        and choices.weight in (None, "weight")
+        and (choices.min_weight or choices.max_weight or any(found.weights))
+    ):
+        found.weights = [weight or "1" for weight in found.weights]  # its default, which Gephi leaves out
     labels, weights = names_or_ids(list(found.places), names), weights_from(found.weights, choices)
     return Document(name, labels, ends[::2], ends[1::2], weights, np.array(found.arcs, bool))

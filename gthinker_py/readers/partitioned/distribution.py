@@ -45,7 +45,8 @@ def is_table_of_edges(part: InputFile, choices: Choices) -> bool:
     except InputError:
         return False  # reading it whole reports that
     except Sniffed:
-        return rows.tally.layout is not None and rows.tally.layout.format in (EDGE_LIST, PARQUET)
+        layout = rows.tally.layout  # whether a whole column is written as 2.0 is not for one share to say
+        return layout is not None and layout.format in (EDGE_LIST, PARQUET) and not layout.point_zero
     return False
 
 

@@ -14,6 +14,7 @@ from ...notices import warn
 from ..files import blaming, list_parts
 from ..load import announce, reading_of, warnings_about
 from ..options import Choices
+from ..plausibility import about_names
 from . import peeling
 from .distribution import is_table_of_edges, size_of, spread_rows
 from .numbering import number_across
@@ -29,7 +30,11 @@ def suits_partitioning(source: object, choices: Choices, forced: bool) -> bool:
     if not isinstance(source, str | os.PathLike):
         return False
     source = os.fsdecode(source)
-    if source == "-" or source.startswith(("example:", "/dev/fd", "/dev/std", "/proc/")):
+    if (
+        source == "-"
+        or source.startswith(("example:", "/dev/fd", "/dev/std", "/proc/"))
+        or choices.project is not None
+    ):
         return False
     parts = list_parts(source)
     if not parts[0].filesystem and not os.path.isfile(parts[0].path):  # a pipe can be read only once
@@ -57,7 +62,8 @@ class PartitionedGraph:
         repeats = tally.edges - built.loops - built.edges // (1 + (directed and layout.symmetric))
         reading = reading_of(tally, len(parts))
         self.reading = dataclasses.replace(reading, loops_dropped=built.loops, repeats_dropped=repeats)
-        for notice in warnings_about(layout, self.labels):
+        names = layout.columns if layout.header and not reading.bipartite else ()
+        for notice in (*warnings_about(layout, self.labels), *about_names(names)):
             warn(notice)
         announce(self, source)
 

@@ -14,7 +14,16 @@ from ...arrays import to_arrow, to_numpy
 from ...errors import InputError
 from ...kernels.parallel import allowed_threads, ordered_map
 from ...notices import verbatim, warn
-from ..labels import Edges, Numbered, compact, distinct, number_vertices, with_prefix
+from ..labels import (
+    Edges,
+    Numbered,
+    Side,
+    compact,
+    distinct,
+    number_vertices,
+    with_prefix,
+    without_point_zero,
+)
 from .blocks import WINDOWS_1252, Block
 from .layout import COMMENT_MARKS, Layout
 from .parser import Parsed, parse_block
@@ -78,9 +87,7 @@ class Tally:
                     f"Lines that start with {mark} were read as comments. If {verbatim(example)} is a label, quote it."
                 )
         if self.layout is None or not (self.edges or self.layout.shape):
-            raise InputError(
-                "no edge reaches --min-weight." if self.too_light else "there are no edges in it."
-            )
+            raise InputError(_too_strict(self.layout) if self.too_light else "there are no edges in it.")
         if {"UTF-8", WINDOWS_1252} <= self.encodings:
             raise InputError(
                 f"it mixes UTF-8 with another encoding, such as {WINDOWS_1252}. Save it as UTF-8."
@@ -135,16 +142,32 @@ class EdgeCollector:
 
     def numbered(self, layout: Layout, marks: list[str]) -> Numbered:
         """The numbered edges, including the rows that start with one of `marks`. It empties the collector."""
+        batches, declared = self._take(layout, marks)
+        if not any(layout.prefixes):
+            return number_vertices(batches, declared[:1])
+        batches = [Edges(*map(with_prefix, batch, layout.prefixes)) for batch in batches]
+        return number_vertices(batches, list(map(with_prefix, declared, layout.prefixes)))
+
+    def sides(self, layout: Layout, marks: list[str]) -> list[Side]:
+        """Like `numbered`, with each column numbered apart."""
+        batches, declared = self._take(layout, marks)
+        return [Side.of([batch[end] for batch in batches], declared[end : end + 1]) for end in range(2)]
+
+    def _take(self, layout: Layout, marks: list[str]) -> tuple[list[Edges], list[pa.Array]]:
+        """The edges, and the labels that the file declares for each end."""
         batches = self._batches + [
             Edges(*map(compact, edges)) for mark, edges in self._marked if mark in marks
         ]
-        self._batches, self._marked, declared = [], [], []
-        if layout.shape:
-            declared = [to_arrow(np.arange(1, size + 1, dtype=np.int32)) for size in layout.shape[:2]]
-        if not layout.bipartite:
-            return number_vertices(batches, declared[:1])
-        batches = [Edges(*map(with_prefix, batch, "LR")) for batch in batches]
-        return number_vertices(batches, list(map(with_prefix, declared, "LR")))
+        self._batches, self._marked = [], []
+        for end, name in enumerate(Edges._fields if layout.point_zero else ()):
+            numbers = [without_point_zero(batch[end]) for batch in batches]
+            is_plain = all(pa.types.is_integer(batch[1 - end].type) for batch in batches)
+            if is_plain and all(each is not None for each in numbers):
+                batches = [
+                    batch._replace(**{name: each}) for batch, each in zip(batches, numbers, strict=True)
+                ]
+        sizes = layout.shape[:2] if layout.shape else ()
+        return batches, [to_arrow(np.arange(1, size + 1, dtype=np.int32)) for size in sizes]
 
     def _note_targets(self, edges: Edges) -> None:
         labels = distinct(edges.targets)
@@ -160,6 +183,12 @@ class ThreadedCollector(EdgeCollector):
         with contextlib.closing(ordered_map(parse, blocks, allowed_threads())) as results:
             for parsed in results:
                 self._add_parsed(parsed, wide_encoding)
+
+
+def _too_strict(layout: Layout | None) -> str:
+    if layout and layout.choices.max_weight is not None:
+        return f"no edge has a {layout.choices.threshold(None)}."
+    return "no edge reaches --min-weight."
 
 
 def _opens(texts: pa.Array, mark: str) -> np.ndarray:

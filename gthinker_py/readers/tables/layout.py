@@ -4,6 +4,7 @@ import dataclasses
 from typing import NamedTuple
 
 from ..options import Choices
+from .names import id_space, prefixes_of
 
 SEPARATOR_NAMES = {"\t": "tab", ";": "semicolon", ",": "comma", "|": "bar", " ": "space"}
 COMMENT_MARKS = ("#", "%")
@@ -33,7 +34,11 @@ class Layout:
     max_fields: int | None = 2
     source: int = 0
     target: int = 1
-    weight: int | None = None  # the column that `choices.min_weight` applies to
+    weight: int | None = None  # the column that a threshold applies to
+    inner_weight: tuple[str, str] | None = None  # the name and the pattern of a weight inside that column
+    has_negative_weights: bool = False  # in the sample
+    point_zero: bool = False  # in the sample, one end is written as 2.0
+    count_line: int | None = None  # the lone number above the rows
     choices: Choices = dataclasses.field(default_factory=Choices)
     header: tuple[str, ...] = ()
     titles: int = 0
@@ -43,6 +48,14 @@ class Layout:
     bipartite: bool = False
     shape: Shape | None = None
     notices: tuple[str, ...] = ()
+
+    @property
+    def prefixes(self) -> tuple[str, str]:
+        """What the labels of each end begin with."""
+        if not (self.bipartite or self.choices.two_mode):
+            return "", ""
+        is_named = self.header and (self.choices.two_mode or id_space(self.columns[0]))
+        return prefixes_of(self.columns) if is_named else ("L", "R")
 
     @property
     def columns(self) -> tuple[str, ...]:

@@ -23,6 +23,8 @@ def matrix_market_layout(lines: list[tuple[int, str]], suffix: str, choices: Cho
     rows = [line for line in lines if not line[1].lstrip().startswith(COMMENT_MARKS)]
     if not rows:
         raise InputError("the Matrix Market size line is missing.")
+    if banner and (commented := _commented_size(lines, rows)):
+        rows = [commented, *rows]
     number, text = rows[0]
     if not re.fullmatch(r"\s*[0-9]{1,18}(\s+[0-9]{1,18}){1,2}\s*", text):
         raise bad_line(number, text, "is not a Matrix Market size line (rows, columns, entries)")
@@ -31,15 +33,16 @@ def matrix_market_layout(lines: list[tuple[int, str]], suffix: str, choices: Cho
     bipartite = shape.rows != shape.columns
     check_declared(shape.rows + shape.columns * bipartite, shape.entries, number, text)
     sample = rows[1][1] if len(rows) > 1 else "1 1"
-    if choices.min_weight is not None and len(sample.split()) < 3:
-        raise InputError("its entries have no weights for --min-weight.")
+    if choices.weighs and len(sample.split()) < 3:
+        raise InputError(f"its entries have no weights for {choices.threshold_option}.")
     return Layout(
         format=MATRIX_MARKET,
         first_line=number + 1,
         separator="\t" if "\t" in sample else " ",
         width=min(max(len(sample.split()), 2), 4),
         max_fields=4,
-        weight=None if choices.min_weight is None else 2,
+        weight=2 if choices.weighs else None,
+        has_negative_weights=any(re.match(r"\s*\S+\s+\S+\s+-", line) for _, line in rows),
         choices=choices,
         numeric=True,
         declares_directed="general" in words and not bipartite,
@@ -47,6 +50,19 @@ def matrix_market_layout(lines: list[tuple[int, str]], suffix: str, choices: Cho
         bipartite=bipartite,
         shape=shape,
     )
+
+
+def _commented_size(lines: list[tuple[int, str]], rows: list[tuple[int, str]]) -> tuple[int, str] | None:
+    """The size line behind a %, if the first row cannot be it: the entries below would lie outside it."""
+    number, comment = max(line for line in lines if line[0] < rows[0][0])
+    counts = re.fullmatch(r"\s*%\s*((?:[0-9]{1,18}\s+){2}[0-9]{1,18})\s*", comment)
+    words = [line.split() for _, line in rows]
+    if not counts or not all(len(row) > 1 and (row[0] + row[1]).isdecimal() for row in words):
+        return None
+    is_size = len(words[0]) == 3 and all(
+        int(row[end]) <= int(words[0][end]) for row in words for end in range(2)
+    )
+    return None if is_size else (number, counts[1])
 
 
 def check_entry_count(shape: Shape, entries: int) -> None:

@@ -7,12 +7,13 @@ import numpy as np
 import pyarrow as pa
 
 from ... import compute as pc
-from ...arrays import one_chunk, to_numpy
+from ...arrays import one_chunk, to_arrow, to_numpy
 from ...errors import InputError
 from ..files import Stream
 from ..labels import Edges, as_integers
 from ..options import Choices, as_weights
-from . import columns
+from . import columns, weighing
+from .endpoints import choose_endpoints
 from .layout import Layout
 
 if TYPE_CHECKING:
@@ -21,7 +22,7 @@ if TYPE_CHECKING:
 PARQUET = "Parquet"
 
 _BATCH_ROWS = 1 << 18
-_SAMPLE_ROWS = 200
+_SAMPLE_ROWS, _SPREAD_ROWS, _SAMPLED_BATCH = 200, 400, 1 << 15
 
 
 def open_parquet(stream: Stream) -> "ParquetFile":
@@ -37,35 +38,59 @@ def open_parquet(stream: Stream) -> "ParquetFile":
 
 def parquet_layout(file: "ParquetFile", choices: Choices) -> Layout | None:
     """Which columns are the endpoints, or None if there are no rows."""
-    sample = next(file.iter_batches(_SAMPLE_ROWS, use_threads=False), None)
+    sample = next(
+        file.iter_batches(_SAMPLED_BATCH if len(file.schema_arrow) > 2 else _SAMPLE_ROWS, use_threads=False),
+        None,
+    )
     if sample is None:
         return None
     names = sample.schema.names
     rows = sample_rows(names, sample.columns)
-    source, target = columns.choose_endpoints(names, rows, choices)
-    weight = columns.choose_weight(names, rows, (source, target), choices)
+    source, target = choose_endpoints(names, rows, choices)
+    weight = weighing.choose_weight(names, rows, (source, target), choices)
     if any(names.count(names[index]) > 1 for index in (source, target, weight or source)):
         raise InputError("two columns have the same name.")
     return Layout(
-        format=PARQUET, source=source, target=target, weight=weight, choices=choices, header=tuple(names)
+        format=PARQUET,
+        source=source,
+        target=target,
+        weight=weight,
+        choices=choices,
+        header=tuple(names),
+        has_negative_weights=weighing.has_negative_weights(names, rows, (source, target)),
+        point_zero=columns.is_point_zero(rows, (source, target)),
     )
 
 
-def sample_rows(names: Sequence[str], values: Sequence[Any]) -> list[tuple[str, ...]]:
-    """The first rows of Arrow arrays or lists, as text."""
-    texts = (_sample_texts(name, column[:_SAMPLE_ROWS]) for name, column in zip(names, values, strict=True))
+def decoded(values: pa.Array) -> pa.Array:
+    """The values behind a categorical column. Arrow cannot pick among the text views that Polars has there."""
+    if not pa.types.is_dictionary(values.type):
+        return values
+    kinds = values.dictionary
+    return pc.take(pc.cast(kinds, pa.large_string()) if "view" in str(kinds.type) else kinds, values.indices)
+
+
+def sample_rows(names: Sequence[str], values: Sequence[Any], few: bool = False) -> list[tuple[str, ...]]:
+    """The first rows of Arrow arrays or lists, and unless `few` will do some from all over them, as text."""
+    height = len(values[0]) if values else 0
+    spread = range(_SAMPLE_ROWS, 0 if few else height, height // _SPREAD_ROWS + 1)
+    places = [*range(min(height, _SAMPLE_ROWS)), *spread]
+    texts = (_sample_texts(name, column, places) for name, column in zip(names, values, strict=True))
     return list(zip(*texts, strict=True))
 
 
-def _sample_texts(name: str, values: Any) -> list[str]:
+def _sample_texts(name: str, values: Any, places: list[int]) -> list[str]:
     if name.startswith("__index_level_"):  # pandas' row labels
-        return [""] * len(values)
+        return [""] * len(places)
     if isinstance(values, list):
-        return list(map(str, values))
+        return ["?" if values[place] is None else str(values[place]) for place in places]
     try:
-        return [text or "?" for text in values.cast(pa.large_string()).to_pylist()]
+        if "view" in str(values.type):
+            values = decoded(one_chunk(values)).cast(pa.large_string())
+        sample = decoded(one_chunk(pc.take(values, to_arrow(np.array(places, np.int64)))))
+        return [text or "?" for text in sample.cast(pa.large_string()).to_pylist()]
     except (pa.ArrowException, UnicodeDecodeError):
-        return ["?"] * len(values)
+        return ["?"] * len(places)
 
 
 def parquet_edges(file: "ParquetFile", layout: Layout) -> Iterator[tuple[Edges, int]]:
@@ -98,8 +123,7 @@ def numeric_weights(values: Any, first_row: int) -> np.ndarray:
 
 
 def _labels(values: pa.Array, name: str, first_row: int) -> pa.Array:
-    if pa.types.is_dictionary(values.type):
-        values = values.dictionary_decode()
+    values = decoded(values)
     missing = to_numpy(pc.is_null(values, nan_is_null=True))
     if missing.any():
         raise InputError(f"row {first_row + np.argmax(missing)} has no value in column {name!r}.")

@@ -19,6 +19,7 @@ from ..labels import Edges, as_integers, is_plain_integer
 from ..options import as_weights
 from .blocks import QUOTED_BREAK, Block, bad_line, join_quoted_lines, lines_of, to_utf8
 from .layout import Layout, Shape
+from .weighing import escaped
 
 _FIELD_END = "\r"  # blocks hold none
 _SPREADSHEET_ERROR = r"^#(N/A|NAME\?|(REF|VALUE|DIV/0|NUM|NULL)!)"
@@ -67,6 +68,8 @@ def _plain_integers(layout: Layout, data: bytes) -> Edges | None:
 def _parse_tidy(layout: Layout, data: bytes) -> Parsed | None:
     """None unless the block is sure to come out as it would from `_parse_untidy`."""
     if (b"#" in data or b"%" in data) and re.search(rb"\n[ \t]*[#%]|[ \t]#[ \t]", b"\n" + data):
+        return None
+    if layout.inner_weight:
         return None
     used = [layout.source, layout.target] + ([] if layout.weight is None else [layout.weight])
     if layout.width > (layout.max_fields or layout.width) or layout.width <= max(used):
@@ -151,10 +154,23 @@ def _parse_untidy(layout: Layout, block: Block) -> Parsed:
     offsets = to_numpy(fields.offsets)
     counts = np.diff(offsets)
     short, long = counts < layout.min_fields, counts > (layout.max_fields or counts.max(initial=0))
-    if (misfits := (short | long) & ~marked).any():
+    # Under a header, a row with neither endpoint is a note or a vertex.
+    is_other = short & (counts <= min(layout.source, layout.target)) & bool(layout.header) & (not layout.runs)
+    if (misfits := (short | long) & ~(marked | is_other)).any():
+        line = lines[int(numbers[misfits.argmax()])].as_py()
+        if (
+            short[misfits.argmax()]
+            and not layout.runs
+            and line.count(layout.separator) >= layout.min_fields - 1
+        ):
+            reject(
+                misfits,
+                f"lacks an endpoint: its {'target' if layout.target > layout.source else 'source'} is empty",
+            )
         count = counts[misfits.argmax()]
         expected = layout.min_fields if count < layout.min_fields else layout.max_fields
         reject(misfits, f"has {count} field{'s' * int(count > 1)} instead of {expected}")
+    others = int((is_other & ~marked).sum())
     fitting = ~(short | long | unclosed)
     numbers, marked, starts, counts = (
         numbers[fitting],
@@ -177,7 +193,11 @@ def _parse_untidy(layout: Layout, block: Block) -> Parsed:
     light = np.zeros(len(starts), bool)
     if layout.weight is not None:
         present = counts > layout.weight
-        weights, faulty = as_weights(unquoted(fields.values, starts + layout.weight * present, quoted))
+        weights, faulty = as_weights(
+            _inner_weights(lines.take(to_arrow(numbers)), layout.inner_weight[1])
+            if layout.inner_weight
+            else unquoted(fields.values, starts + layout.weight * present, quoted)
+        )
         reject(faulty & present & ~(marked | dropped), "has a weight that is not a number")
         light = ~(layout.choices.passes(weights) & present) & ~dropped
         numbers = numbers[~(marked | dropped | light)]
@@ -191,7 +211,12 @@ def _parse_untidy(layout: Layout, block: Block) -> Parsed:
     too_light, marked = int((light & ~marked).sum()), marked & ~(lacking | dropped | light)
     kept = None if layout.weight is None else np.append(weights[plain], weights[marked])
     doubtful = texts.where(marked) if marked.any() else None
-    return Parsed(edges, doubtful, int(dropped.sum()), too_light, weights=kept)
+    return Parsed(edges, doubtful, int(dropped.sum()) + others, too_light, weights=kept)
+
+
+def _inner_weights(lines: pa.Array, pattern: str) -> pa.Array:
+    """Empty where a line has none."""
+    return pc.replace_substring_regex(lines, rf"(?s)^(?:.*?{pattern}.*|.*)$", r"\1", max_replacements=1)
 
 
 def _matches(texts: pa.Array, pattern: str) -> np.ndarray:
@@ -235,7 +260,7 @@ def _repeats_header(layout: Layout, texts: Edges) -> np.ndarray:
     """Files that were joined end to end have their headers among the rows."""
     if not layout.header or any(name.isdigit() for name in layout.columns):
         return np.zeros(len(texts.sources), bool)
-    source, target = (re.sub(r"([ -/:-@\[-`{-~])", r"\\\1", name) for name in layout.columns)
+    source, target = map(escaped, layout.columns)
     return _matches(texts.sources, f"^[#%]?{source}$") & _matches(texts.targets, f"^{target}$")
 
 

@@ -11,14 +11,16 @@ from typing import NamedTuple
 from ...notices import verbatim
 from ..detection import NotAnEdgeList
 from ..options import Choices
-from . import columns
+from . import columns, weighing
 from .blocks import Block, bad_line, join_quoted_lines, to_utf8
+from .endpoints import choose_endpoints
 from .layout import COMMENT_MARKS, DENSE_MATRIX, SEPARATOR_NAMES, Layout
 from .matrix_market import matrix_market_layout
+from .names import id_space, names_roles
 
 _HEAD_BYTES = 1 << 16
 _MAX_HEAD_BYTES = 16 << 20
-_SAMPLE_ROWS = 200
+_SAMPLE_ROWS, _SPREAD_ROWS = 200, 400
 _MAX_TITLES = 10
 _MARKED_LABEL = re.compile(r"\s*[#%][^\s#%]")
 # NetworkX's attribute dictionaries, and decimal commas, in a file that spaces separate.
@@ -76,7 +78,9 @@ def sniff_layout(head: Block, suffix: str, choices: Choices) -> Layout | None:
     rows = [_Row(number, line, _split(line, separator, runs)) for number, line in lines]
     rows = [row for row in rows if row.filled]
     layout = Layout(separator=separator, runs=runs, choices=choices)
-    layout = _matrix_layout(rows, layout, len(lines) < _SAMPLE_ROWS) or _table_layout(rows, layout)
+    layout = _matrix_layout(rows, layout, len(lines) < _SAMPLE_ROWS) or _table_layout(
+        rows, layout, _spread_lines(text, lines[-1][0])
+    )
     comments = itertools.takewhile(_is_comment, (line for _, line in lines))
     return layout and _with_declarations(layout, "\n".join(comments))
 
@@ -97,6 +101,18 @@ def _first_lines(text: str) -> list[tuple[int, str]]:
             if rows == _SAMPLE_ROWS:
                 break
     return lines
+
+
+def _spread_lines(text: str, after: int) -> Iterator[str]:
+    """Lines from all over the head. In a sorted file, the first ones show only a few sources."""
+    start = 0
+    for _ in range(after):
+        start = text.find("\n", start) + 1 or len(text)
+    step = (len(text) - start) // _SPREAD_ROWS
+    while start < len(text):
+        end = text.find("\n", start) + 1 or len(text)
+        yield text[start:end].rstrip("\n")
+        start = text.find("\n", max(end - 1, start + step)) + 1 or len(text)
 
 
 def _split(line: str, separator: str, runs: bool) -> list[str]:
@@ -120,7 +136,7 @@ def _choose_separator(lines: list[str]) -> tuple[str, bool]:
         width, count = collections.Counter(map(len, rows)).most_common(1)[0]
         regular = width > 1 and count >= 0.9 * len(rows)
         linked = any(columns.share_labels(rows, first, first + 1) for first in (0, 1))
-        return any(map(columns.names_roles, rows[:_MAX_TITLES])), regular, linked
+        return any(map(names_roles, rows[:_MAX_TITLES])), regular, linked
 
     def splits_most(separator: str) -> bool:
         split = sum(separator in line.strip() and len(_split(line, separator, False)) > 1 for line in lines)
@@ -180,7 +196,7 @@ def _matrix_layout(rows: list[_Row], layout: Layout, whole: bool) -> Layout | No
     )
 
 
-def _table_layout(rows: list[_Row], layout: Layout) -> Layout | None:
+def _table_layout(rows: list[_Row], layout: Layout, spread: Iterator[str]) -> Layout | None:
     plain = [row for row in rows if not _is_comment(row.text)]
     plain = plain or [row for row in rows if _MARKED_LABEL.match(row.text)]
     if not plain:
@@ -197,7 +213,7 @@ def _table_layout(rows: list[_Row], layout: Layout) -> Layout | None:
         row_names = columns.column(table, 0)
         if len(set(row_names)) == len(row_names):
             names = ["", *names]  # R's write.table does not name its row names
-    if layout.runs and len(names) > width and not columns.names_roles(names):
+    if layout.runs and len(names) > width and not names_roles(names):
         names, titles = [], titles + 1  # names with spaces in them cannot be matched to columns
 
     if width < 2:
@@ -208,9 +224,13 @@ def _table_layout(rows: list[_Row], layout: Layout) -> Layout | None:
         raise NotAnEdgeList(str(fault), *columns.SELF_CHECKING)
     if not names and not layout.choices.format and layout.choices.source is None:
         _refuse_adjacency_lists(body, layout.runs)
-    source, target = columns.choose_endpoints(names, table, layout.choices)
+    later = (_split(line, layout.separator, layout.runs) for line in spread if not _is_comment(line))
+    sample = table + [row for row in later if len(row) == width and row != names] if width > 2 else table
+    source, target = choose_endpoints(names, sample, layout.choices)
+    if not (names or layout.choices.given().keys() & {"format", "source"}) and layout.separator in " \t":
+        _pass_on_sif(table, (source, target))
     ends = columns.column(table, source) + columns.column(table, target)
-    numeric = all(map(columns.is_integer, ends))
+    numeric = bool(ends) and all(map(columns.is_integer, ends))
     needed = max(source, target) + 1
     dictionaries = any(field.startswith("{") for field in columns.column(table, needed))
     filled = [row.filled for row in body]
@@ -228,16 +248,27 @@ def _table_layout(rows: list[_Row], layout: Layout) -> Layout | None:
             f"Line {body[0].number} ({verbatim(table[0][source])}, {verbatim(table[0][target])}) was read as an edge. "
             "If it is a header, give --header."
         )
+    spaces = {id_space(names[end]) for end in (source, target) if end < len(names)}
+    inner_weight = weighing.weight_pattern(names, sample, layout.choices)
+    weight = (
+        needed if inner_weight else weighing.choose_weight(names, table, (source, target), layout.choices)
+    )
+    is_counted = titles == 1 and not header and columns.is_integer(plain[0].fields[0])
     marked = (row.number for row in rows if row.number > start and _MARKED_LABEL.match(row.text))
     return dataclasses.replace(
         layout,
         first_line=body[0].number if numeric else min(body[0].number, next(marked, body[0].number)),
         width=width,
-        min_fields=max(needed, min(filled)) if layout.runs else needed,
+        min_fields=max(needed, min(filled)) if layout.runs and not dictionaries else needed,
         max_fields=None if dictionaries else most,
         source=source,
         target=target,
-        weight=columns.choose_weight(names, table, (source, target), layout.choices),
+        weight=weight,
+        inner_weight=inner_weight,
+        has_negative_weights=weighing.has_negative_weights(names, sample, (source, target)),
+        point_zero=columns.is_point_zero(table, (source, target)),
+        count_line=int(plain[0].fields[0]) if is_counted else None,
+        bipartite=len(spaces - {None}) == 2,
         header=tuple(names),
         titles=titles,
         numeric=numeric,
@@ -264,7 +295,12 @@ def _find_header(rows: list[_Row], plain: list[_Row], layout: Layout) -> tuple[_
         labels = {field for other in below for field in other[:2] if field}
         if any(len(title) == width and labels.intersection(title[:2]) for title in above):
             break
-        if columns.names_roles(row.fields) and not _is_comment(row.text):
+        # NodeXL has a row of sections above the names.
+        is_under_sections = index and not any(any(title[:2]) for title in above)
+        is_named = (
+            columns.names_endpoints(row.fields, below) if is_under_sections else names_roles(row.fields)
+        )
+        if is_named and not _is_comment(row.text):
             return row, index
     for index, row in enumerate(plain[:_MAX_TITLES]):
         if row.filled > 1 and (choices.header or columns.is_header(row.fields, table[index + 1 :])):
@@ -281,10 +317,15 @@ def _find_header(rows: list[_Row], plain: list[_Row], layout: Layout) -> tuple[_
 
 def _is_title(row: _Row, below: list[_Row]) -> bool:
     """With no header below it, a lone field could as well be a broken edge, so it takes more of a sign."""
-    if row.filled != 1 or not below or columns.is_number(row.fields[0]):
+    if row.filled != 1 or not below:
         return False
     set_apart = below[0].number > row.number + 1
     above_numbers = all(columns.is_integer(field) for other in below for field in other.fields[:2])
+    if columns.is_number(row.fields[0]):  # a count of the vertices or edges, unless these are adjacency lists
+        is_count = len(row.fields) == 1 and re.fullmatch(r"[1-9][0-9]{0,17}", row.fields[0]) is not None
+        return (
+            is_count and above_numbers and len(below) > 1 and {other.filled for other in below} in ({2}, {3})
+        )
     return set_apart or above_numbers or row.text.lower().startswith("sep=")
 
 
@@ -310,6 +351,14 @@ def _refuse_adjacency_lists(body: list[_Row], runs: bool) -> None:
             "A separator in a label needs quotes.",
         )
         raise NotAnEdgeList(str(fault), *columns.SELF_CHECKING)
+
+
+def _pass_on_sif(table: list[list[str]], ends: tuple[int, int]) -> None:
+    """A few kinds of edge between the endpoints. Later rows of such a file may have several targets, or none."""
+    kinds = set(columns.column(table, 1))
+    is_kind = 2 * len(kinds) <= len(table) and not any(map(columns.is_number, kinds))
+    if ends == (0, 2) and is_kind and max(map(len, table)) == 3:
+        raise NotAnEdgeList("it looks like SIF, but is not. Give --source and --target.", "sif")
 
 
 def _stands_alone(table: list[list[str]], source: int, target: int) -> bool:

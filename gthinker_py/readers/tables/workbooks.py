@@ -7,10 +7,13 @@ import itertools
 import re
 import warnings
 import zipfile
+from collections import defaultdict
 from typing import IO, Any
 
 from ...errors import InputError
 from ...notices import warn
+
+_LABEL_COLUMNS = 4
 
 
 def sheet_text(file: IO[bytes], sheet: str | None) -> tuple[bytes, str]:
@@ -58,14 +61,19 @@ def _choose(sheets: list[Any], name: str | None) -> Any:
 
 
 def _text(sheet: Any) -> bytes:
-    rows, dated = [], None
+    rows, dated = [], defaultdict(list)  # the rows with a date, for each column
     for number, row in enumerate(sheet.values, 1):
-        if dated is None and any(isinstance(cell, datetime.date) for cell in row[:2]):
-            dated = number
+        for index, cell in enumerate(row[:_LABEL_COLUMNS]):
+            if isinstance(cell, datetime.date):
+                dated[index].append(number)
         cells = [_cell(cell) for cell in row]
         rows.append(list(itertools.dropwhile(lambda cell: not cell, cells[::-1]))[::-1])
-    if dated:
-        warn(f"Row {dated} holds a date. Excel turns names such as SEPT2 into dates; check the labels.")
+    for index, numbers in dated.items():
+        if len(numbers) < sum(any(row[index : index + 1]) for row in rows) - 1:  # or it is a column of dates
+            warn(
+                f"Row {numbers[0]} holds a date. Excel turns names such as SEPT2 into dates; check the labels."
+            )
+            break
     width, text = max(map(len, rows), default=0), io.StringIO()
     csv.writer(text, "excel-tab", lineterminator="\n").writerows(
         row + [""] * (width - len(row)) for row in rows

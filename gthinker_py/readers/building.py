@@ -1,0 +1,114 @@
+"""From a document to a Graph."""
+
+import dataclasses
+
+import numpy as np
+import pyarrow as pa
+
+from .. import compute as pc
+from ..arrays import to_arrow
+from ..errors import InputError
+from ..graph.build import from_edges
+from ..graph.graph import Graph
+from ..graph.reading import Reading
+from ..kernels.graph.csr import IN, OUT
+from ..notices import warn
+from . import plausibility
+from .formats.document import Document
+from .labels import Numbered, Side, number_labels, with_prefix
+from .options import Choices
+from .tables.names import prefixes_of
+from .two_mode import projected, side_to_keep
+
+
+def graph_of(document: Document, choices: Choices, directed: bool, reading: Reading) -> Graph:
+    is_matrix = document.too_light is not None
+    document = _weighed(document, choices)
+    if not len(document.labels):
+        raise InputError("there are no vertices in it.")
+    reading = dataclasses.replace(
+        reading,
+        format=document.format,
+        columns=document.columns,
+        too_light=document.too_light or 0,
+        bipartite=document.bipartite or choices.two_mode,
+    )
+    if (choices.two_mode or choices.project is not None) and not (
+        document.arcs is None or document.bipartite
+    ):
+        raise InputError(
+            f"--two-mode and --project need two columns or a matrix, and this is a {document.format}."
+        )
+    names = () if all(name.isdigit() for name in document.columns) else document.columns
+    if choices.project is not None:
+        known = names or (() if document.columns else ("rows", "columns"))
+        sides, kept = _sides(document), side_to_keep(choices, known, document.column_numbers)
+        return projected(sides[kept], sides[1 - kept], (document.columns or known)[kept], choices, reading)
+    edges = _numbered(document, prefixes_of(names) if choices.two_mode and not document.bipartite else None)
+    if document.columns and not reading.bipartite:
+        plausibility.check_columns(edges, names)
+    return _graph(document, edges, directed, reading, is_matrix and not reading.bipartite)
+
+
+def _weighed(document: Document, choices: Choices) -> Document:
+    weights = document.weights
+    if not choices.weighs:
+        if document.has_negative_weights or (weights is not None and (weights < 0).any()):
+            warn(plausibility.NEGATIVE_WEIGHTS)
+        return document
+    if document.too_light is not None:
+        return document
+    if weights is None:
+        named = "weights" if choices.weight is None else f"attribute {choices.weight!r}"
+        raise InputError(f"its edges have no {named} for {choices.threshold_option}.")
+    keep, arcs = choices.passes(weights), document.arcs
+    return dataclasses.replace(
+        document,
+        sources=document.sources[keep],
+        targets=document.targets[keep],
+        arcs=arcs[keep] if isinstance(arcs, np.ndarray) else arcs,
+        too_light=int((~keep).sum()),
+    )
+
+
+def _sides(document: Document) -> list[Side]:
+    def labels(places: np.ndarray) -> pa.Array:
+        return pc.take(document.labels, to_arrow(places))
+
+    declared = document.sides or (document.sources[:0],) * 2
+    return [
+        Side.of([labels(ends)], [labels(own)])
+        for ends, own in zip((document.sources, document.targets), declared, strict=True)
+    ]
+
+
+def _numbered(document: Document, prefixes: tuple[str, str] | None) -> Numbered:
+    if prefixes:
+        left, right = _sides(document)
+        numbers, labels = number_labels(list(map(with_prefix, (left.labels, right.labels), prefixes)))
+        return Numbered(numbers[left.numbers], numbers[right.numbers + len(left.labels)], labels)
+    numbers, labels = number_labels([document.labels])
+    if not pa.types.is_integer(document.labels.type):
+        labels = pc.cast(labels, pa.large_string())
+    return Numbered(numbers[document.sources], numbers[document.targets], labels)
+
+
+def _graph(document: Document, edges: Numbered, directed: bool, reading: Reading, is_matrix: bool) -> Graph:
+    sources, targets, labels = edges
+    arcs = np.broadcast_to(document.arcs is None or document.arcs, len(sources))
+    if directed:
+        sources, targets = (
+            np.concatenate([sources, targets[~arcs]]),
+            np.concatenate([targets, sources[~arcs]]),
+        )
+    declared = document.arcs is not None and bool(arcs.any())
+    graph = from_edges(sources, targets, labels, directed or is_matrix, reading=reading)
+    if is_matrix:  # it is directed if it is neither symmetric nor a triangle
+        one_way = len(sources) and not ((sources <= targets).all() or (sources >= targets).all())
+        declared = bool(one_way and (graph.directions != OUT | IN).any())
+        graph = graph if directed else graph.undirected()
+    repeats = graph.reading.repeats_dropped
+    if repeats >= graph.num_edges and document.at_both_ends:
+        repeats -= graph.num_edges
+    graph.reading = dataclasses.replace(graph.reading, declares_directed=declared, repeats_dropped=repeats)
+    return graph
