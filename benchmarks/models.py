@@ -12,7 +12,7 @@ from pathlib import Path
 
 from cases import add_case_arguments, read_cases
 from duel import Duel, duel, print_ratios, save
-from measuring import hardware, print_header, print_row
+from measuring import hardware, print_header, print_row, run_ours
 from peers import FPCE, KPEX, WODC, ListPlex, MaximalKPlex, WODCBisection, WODCListing
 
 PEERS = {  # where there are two, the faster counts
@@ -23,6 +23,9 @@ PEERS = {  # where there are two, the faster counts
     ("mine", "--density"): ("Counting maximal pseudo-cliques", FPCE),
     ("maximum", "--density"): ("The maximum pseudo-clique", WODCBisection),
 }
+
+
+PER_VERTEX = ("facebook_combined.txt.gz", "email-Enron.txt.gz")  # no peer has this question
 
 
 def main() -> int:
@@ -41,6 +44,10 @@ def main() -> int:
         problems[name].append(min(duels, key=lambda row: (not row.differs, row.their_search)))
         print_row(*problems[name][-1])
     print_ratios(problems)
+    print_header("per-vertex at γ = 0.9", "Search", "Whole command")
+    for graph in PER_VERTEX:
+        facts, run = run_ours("per-vertex", arguments.graphs / graph, "--gamma", "0.9", "--threads", "1")
+        print_row(graph, facts["seconds"]["search"], run.seconds)
     rows = [row for own in problems.values() for row in own]
     if arguments.save:
         save(rows, arguments.save)

@@ -56,3 +56,11 @@ CALLS_SINCE_VERSION_2 = {
     "one-layer": lambda **more: gt.mine(graph(40, 70), 1, 7, **more),
     "maximum-pseudo": lambda **more: gt.maximum(PLAIN, density=0.88, **more),
 }
+CALLS_SINCE_VERSION_3 = {
+    "maximum-scouted": lambda **more: gt.maximum(graph(70, 55), 0.75, **more),
+    "maximum-ladder": lambda **more: gt.maximum(graph(70, 55), density=0.88, **more),
+    "plexes": lambda **more: gt.mine(PLAIN, plex=3, min_size=10, **more),
+    "defective-cliques": lambda **more: gt.mine(PLAIN, defect=3, min_size=8, **more),
+    "groups-of-plexes": lambda **more: gt.groups(graph(70, 55), plex=2, **more),
+    "per-vertex": lambda **more: gt.per_vertex(graph(70, 55), 0.8, **more),
+}

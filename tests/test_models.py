@@ -177,3 +177,12 @@ def test_colouring_in_a_dense_graph_equals_exhaustive_search(defect):
         subsets = Subsets(15, edges)
         expected = subsets.maximal(subsets.defective_cliques(defect), 8 + defect)
         assert list(gt.mine(graph_of(15, edges), defect=defect, min_size=8 + defect)) == expected
+
+
+@pytest.mark.parametrize("defect", [0, 1, 2, 3])
+def test_defective_cliques_behind_a_crowd_of_earlier_vertices(defect):
+    """The listing relies on its excluded vertices, and the top K on the merge."""
+    for seed in range(2):
+        graph = graph_of(200, list(nx.powerlaw_cluster_graph(200, 7, 0.8, seed=seed).edges))
+        listed = list(gt.mine(graph, defect=defect, min_size=3 + defect))
+        assert listed and listed == list(gt.mine(graph, defect=defect, min_size=len(listed[-1]), top=10**6))

@@ -11,14 +11,15 @@ from pathlib import Path
 import networkx as nx
 import numpy as np
 import pytest
-from stored_runs import CALLS, CALLS_SINCE_VERSION_2
+from stored_runs import CALLS, CALLS_SINCE_VERSION_2, CALLS_SINCE_VERSION_3
 from surface import returned_objects, surface
 
 import gthinker_py as gt
 
-FIRST, SECOND = (Path(__file__).parent / "stored" / f"version-{number}" for number in (1, 2))
+FIRST, SECOND, THIRD = (Path(__file__).parent / "stored" / f"version-{number}" for number in (1, 2, 3))
 VERSIONS = [FIRST]  # those that hold a whole release's names and pickles
 RUNS = [(FIRST, name) for name in CALLS] + [(SECOND, name) for name in CALLS | CALLS_SINCE_VERSION_2]
+RUNS += [(THIRD, name) for name in CALLS_SINCE_VERSION_3]
 GRAPH = nx.relabel_nodes(nx.circulant_graph(40, [1, 2, 3, 5, 8, 13]), "v{}".format)
 
 
@@ -41,7 +42,7 @@ def test_a_stored_run_goes_on_where_it_stopped(stored, tmp_path, caplog):
 
 def answer(result):
     """An app's rows come in no order, and any largest set will do for a maximum."""
-    if isinstance(result, gt.Counts):
+    if isinstance(result, gt.Counts | gt.VertexSizes):
         return result
     if result.metadata["problem"].startswith("maximum"):
         return result.largest, result.upper_bound
@@ -68,7 +69,7 @@ def test_every_problem_and_app_resumes(stored, name, tmp_path, caplog):
     assert not caplog.text
     assert len(parts) > 1 and all(path.read_bytes() == kept for path, kept in parts.items())
     assert result.complete and result.workers and len(result)
-    assert answer(result) == answer((CALLS | CALLS_SINCE_VERSION_2)[name]())
+    assert answer(result) == answer((CALLS | CALLS_SINCE_VERSION_2 | CALLS_SINCE_VERSION_3)[name]())
 
 
 def differences(old, new, where):

@@ -110,7 +110,8 @@ def _plain_number(text: str) -> str:
 
 def _clash(plain: dict[str, str], labels: pa.Array) -> tuple[str, str] | None:
     """Two labels with one plain form."""
-    plain, first = {label: form for label, form in plain.items() if form != label}, {}
+    plain = {label: form for label, form in plain.items() if form != label}
+    first: dict[str, str] = {}
     if not plain:
         return None
     for label, form in plain.items():

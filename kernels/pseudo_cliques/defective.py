@@ -9,7 +9,7 @@ Most nodes have few candidates left, so the rules walk them one by one, where ot
 
 from typing import NamedTuple
 
-from ..bitsets.bits import count, discard, ones
+from ..bitsets.bits import at, count, discard, has, ones
 from ..bitsets.lanes import load
 from ..bitsets.matrix import keep_neighbors, missed_in
 from ..compiler.jit import inline, routine
@@ -18,6 +18,7 @@ from ..search import ties
 from ..search.connectivity import keep_component
 from ..search.loop import visitor
 from ..search.output import emit_counted
+from ..search.outsiders import repack_with_outsiders
 from ..search.scratch import kernel_counts, kernel_sets
 from ..search.stack import (
     Node,
@@ -32,21 +33,23 @@ from ..search.stack import (
     worth_repacking,
 )
 from .colouring import least_missing
+from .maximality import around_pivot, dearest, is_extended, missing_in_all, takes_an_outsider
 
 _COST, _CLASS_COSTS, _PRICES = kernel_counts(3)
 _CHEAP, _TIED = kernel_sets(2)
 _DEAD, _AGAIN = -1, -2
 _COLOURED_FROM = 6  # picks more than the budget left; with fewer, colouring costs about what it saves
+_PIVOTED_UP_TO = 3  # candidates that a pivot misses; with more, the draft gives the better branch
 _CHEAPNESS = 8  # the missed candidates that one unit of cost counts as; from 4 to 16 all do about as well
 
 
 class DefectiveRules(NamedTuple):
     size: int
-    budget: Int64s  # one cell
+    budget: Int64s  # then one more: a set within it is a k-plex for that k
     allowed: ReadOnly[Int64s]  # the missing edges that a wanted set of each size may have
     unavoidable: ReadOnly[Int64s]  # the fewest that any set of each size has, up to `size`
     minimize: bool  # lower the budget below each set found, instead of listing them
-    grows: bool  # larger sets within the budget are wanted too
+    grows: bool  # the maximal sets from `size` on are wanted
 
 
 @inline
@@ -145,65 +148,41 @@ def _fits_in_colours(node: Node, picks: int, left: int) -> bool:
 
 
 @inline
-def _missing_in_all(node: Node, missing: int, limit: int) -> int:
-    """The edges that the members and candidates miss together, or a number past `limit`."""
-    twice = 2 * missing
+def _emit_whole(stack: Stack, node: Node, rules: DefectiveRules, missing: int) -> None:
     for word in range(node.words):
-        for vertex in ones(node.candidates[word], word):
-            twice += (
-                2 * scratch_counts(node, _COST)[vertex]
-                + missed_in(node.matrix, node.words, node.candidates, vertex)
-                - 1
-            )
-            if twice > 2 * limit:
-                return limit + 1
-    return twice >> 1
+        node.members[word] |= node.candidates[word]
+        node.candidates[word] = 0
+    spare = rules.budget[0] - missing
+    if not (rules.grows and (is_extended(node, 0, spare) or takes_an_outsider(stack, node, spare))):
+        emit_counted(stack, node, node.members, 1)
+    if rules.minimize:
+        rules.budget[0] = missing - 1
 
 
 @inline
-def _is_extended(node: Node, picks: int, spare: int) -> bool:
-    """Whether an excluded vertex with a link to the members misses at most `spare` of any set of the node."""
-    words, chosen = node.words, count(node.members, node.words)
-    for word in range(words):
-        for vertex in ones(node.excluded[word], word):
-            missed = missed_in(node.matrix, words, node.members, vertex)
-            if missed > spare or missed == chosen:
-                continue
-            if missed + min(picks, missed_in(node.matrix, words, node.candidates, vertex)) <= spare:
-                return True
-    return False
-
-
-@inline
-def _dearest(node: Node) -> int:
-    pivot, worst = _DEAD, -1
-    for word in range(node.words):
-        for vertex in ones(node.candidates[word], word):
-            missed = scratch_counts(node, _COST)[vertex] + missed_in(
-                node.matrix, node.words, node.candidates, vertex
-            )
-            if missed > worst:
-                pivot, worst = vertex, missed
-    return pivot
+def _settle(node: Node, rules: DefectiveRules) -> tuple[int, int]:
+    """Gives the budget that is left, and the candidate to branch on or _DEAD. With no picks left, that is _AGAIN."""
+    picks = rules.size - count(node.members, node.words)
+    most = rules.budget[0] - rules.unavoidable[rules.size - 1]
+    for word in range(node.words if picks == 0 and not rules.grows else 0):
+        node.excluded[word] |= node.candidates[word]
+        node.candidates[word] = 0
+    left = _price(node, rules.budget[0], most) if picks >= 0 or rules.grows else -1
+    pivot = _AGAIN if left >= 0 else _DEAD
+    while pivot == _AGAIN and picks > 0:
+        pivot = _narrow(node, rules, picks, left, most)
+    return left, pivot
 
 
 @inline
 def _visit(stack: Stack, rules: DefectiveRules, words: int) -> None:
     node, budget = top(stack, words), rules.budget[0]
-    picks, most = rules.size - count(node.members, words), budget - rules.unavoidable[rules.size - 1]
-    if picks == 0 and not rules.grows:
-        for word in range(words):
-            node.excluded[word] |= node.candidates[word]
-            node.candidates[word] = 0
-    left = _price(node, budget, most) if picks >= 0 or rules.grows else -1
-    pivot = _AGAIN if left >= 0 else _DEAD
-    while pivot == _AGAIN and picks > 0:
-        pivot = _narrow(node, rules, picks, left, most)
+    cost, (left, pivot) = scratch_counts(node, _COST), _settle(node, rules)
     if pivot == _DEAD:
         pop(stack)
         return
     size = count(node.members, 2 * words)
-    allowed = rules.allowed[min(size, len(rules.allowed) - 1)]
+    allowed = budget if rules.grows else rules.allowed[min(size, len(rules.allowed) - 1)]
     if allowed >= size - 1 or budget >= rules.size - 1:
         # With that many edges missing, a set may fall apart.
         if not keep_component(stack):
@@ -211,29 +190,30 @@ def _visit(stack: Stack, rules: DefectiveRules, words: int) -> None:
             return
         if count(node.members, 2 * words) < size:
             return
+    center, apart = around_pivot(node, cost, left) if rules.grows else (-1, 64 * words)
+    picks, missing = rules.size - count(node.members, words), budget - left
     wanted = ties.steer(stack) if ties.is_steered(stack) else ties.ANY
-    is_inside = is_whole = False
+    is_whole, is_inside = picks == 0, apart == 0
     if not rules.minimize:
-        missing = _missing_in_all(node, budget - left, allowed)
+        missing = missing_in_all(node, cost, missing, allowed)
         is_whole = missing <= allowed
+    if not (rules.minimize or rules.grows):
         spare = rules.allowed[rules.size + 1] - min(missing, budget)
-        is_inside = _is_extended(node, size if rules.grows else picks, spare)
-        is_inside |= is_whole and size > rules.size and not rules.grows
+        is_inside = (is_whole and size > rules.size) or is_extended(node, picks, spare)
     if wanted == ties.DEAD or is_inside:
         pop(stack)
-    elif is_whole or (picks == 0 and not rules.grows):
-        for word in range(words):
-            node.members[word] |= node.candidates[word]
-        emit_counted(stack, node, node.members, 1)
-        if rules.minimize:
-            rules.budget[0] = budget - left - 1
+    elif is_whole:
+        _emit_whole(stack, node, rules, missing)
         pop(stack)
+    elif worth_repacking(node, size) and rules.grows:
+        repack_with_outsiders(stack, (at(rules.budget, 1),), 0, rules.size)
     elif worth_repacking(node, size):
         repack(stack)
     elif picks >= _COLOURED_FROM + left and not _fits_in_colours(node, picks, left):
         pop(stack)
     else:
-        pivot = pivot if picks > 0 else _dearest(node)
+        if picks <= 0 or apart <= _PIVOTED_UP_TO or not has(node.candidates, pivot):
+            pivot = dearest(node, cost, center)
         branch(stack, node, pivot if wanted == ties.ANY else wanted)
 
 

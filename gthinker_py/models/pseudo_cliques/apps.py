@@ -35,7 +35,7 @@ class OneSize(KernelApp):
     def make_rules(self) -> DefectiveRules:
         return DefectiveRules(
             self.size,
-            np.array([self.budget]),
+            np.array([self.budget, self.budget + 1]),
             self.allowed,
             self.unavoidable,
             self.minimize,
@@ -44,7 +44,7 @@ class OneSize(KernelApp):
 
 
 class FromSize(OneSize):
-    """With one budget for all sizes: sets of at least `size` vertices, among them all maximal ones."""
+    """With one budget for all sizes: the maximal sets of at least `size` vertices, once each."""
 
     grows = True
 
@@ -53,7 +53,10 @@ class FromSize(OneSize):
         # A larger set may span more hops, until it has too many pairs to stay loose.
         zeros, loose = [0] * sizes.stop, sizes[: defect.edges + 2]
         self.reach = self.reach._replace(
-            hops=max(defective_reach(size, defect.edges, zeros).hops for size in loose)
+            min_degree=max(0, sizes.start - 1 - defect.edges),
+            hops=max(defective_reach(size, defect.edges, zeros).hops for size in loose),
+            only_maximal=True,
+            all_excluded=True,
         )
 
 

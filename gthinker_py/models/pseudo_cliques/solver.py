@@ -58,9 +58,7 @@ class BudgetSolver(Solver):
     def stages(self, sizes: range) -> Iterator[Stage]:
         if isinstance(self._density, Defect) and len(sizes) > 1:
             app: OneSize = FromSize(self._density, sizes)
-            yield Stage(
-                self._reduced.placed(app, self._required), [range(size, size + 1) for size in reversed(sizes)]
-            )
+            yield Stage(self._reduced.placed(app, self._required), [sizes])
             return
         for size in reversed(sizes):
             if self._prefers_reverse_search(sizes.start) or self._prefers_reverse_search(size):

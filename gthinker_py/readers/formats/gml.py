@@ -13,6 +13,7 @@ from .document import WEIGHT_NAMES, Document, names_or_ids, weights_from
 
 _TOKEN = re.compile(r'"[^"]*"|[\[\]]|#.*|[^\s\[\]"]+|"')
 _ENTITY = re.compile(r"&(?:#\d{1,7}|#x[0-9a-fA-F]{1,6}|\w+);")
+_DEEPEST = 100
 
 Pairs = list[tuple[str, Any]]  # a value is text, or such a list
 
@@ -34,10 +35,11 @@ def _parse(text: str) -> Pairs:
         elif key is None:
             key = token
         elif token == "[":
-            lists[-1].append((key, inner := []))
-            key, lists = None, [*lists, inner] if len(lists) < 100 else []
-            if not lists:
+            if len(lists) > _DEEPEST:
                 raise _malformed("its lists are nested too deeply")
+            lists.append([])
+            lists[-2].append((key, lists[-1]))
+            key = None
         else:
             value = (
                 _ENTITY.sub(lambda entity: html.unescape(entity[0]), token[1:-1])

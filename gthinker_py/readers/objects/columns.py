@@ -54,7 +54,7 @@ def from_columns(name: str, names: Sequence[str], values: Sequence[Any], choices
     if all(own.isdigit() for own in names) and choices.source is None:  # pandas numbers unnamed columns
         names = ()
     ends = choose_endpoints(names, rows, choices) if values else _no_columns()
-    document, objects = _edges(name, *(_plain(values[end]) for end in ends), choices)
+    document, objects = _edges(name, _plain(values[ends[0]]), _plain(values[ends[1]]), choices)
     document.columns = tuple(names[end] if names else str(end + 1) for end in ends)
     document.column_numbers = ends[0] + 1, ends[1] + 1
     if (weight := weighing.choose_weight(names, rows, ends, choices)) is not None:
@@ -98,8 +98,11 @@ def _kind(column: Any) -> type | None:
 def _plain(values: Any) -> Any:
     """An int64 or large_string array without nulls, or else a list."""
     if isinstance(values, list):
-        is_whole = set(map(type, values)) == {float} and all(value.is_integer() for value in values)
-        return list(map(int, values)) if is_whole else values
+        kinds = set(map(type, values))
+        if kinds == {float} and all(value.is_integer() for value in values):
+            values, kinds = list(map(int, values)), {int}
+        is_small = kinds == {int} and min(values) >= -(2**63) and max(values) < 2**63
+        return to_arrow(np.array(values, np.int64)) if is_small else values
     values = decoded(one_chunk(values))
     if values.null_count:
         raise InputError(f"row {values.is_null().index(True).as_py() + 1} lacks an endpoint.")

@@ -67,7 +67,7 @@ def _as_lists(choices: Choices) -> Choices:
 
 def _from_edge_view(view: Any, choices: Choices) -> Read:
     """A multigraph's view also gives each edge's key, which is no weight."""
-    rows = view.data(choices.weight or "weight") if isinstance(view, Mapping) else view
+    rows = view.data(choices.weight or "weight") if hasattr(view, "data") else view
     if getattr(rows, "keys", None) is True:
         rows = ((source, target, *rest) for source, target, _, *rest in rows)
     return from_rows("NetworkX edges", rows, choices, arcs=type(view).__name__.startswith(("Out", "In")))

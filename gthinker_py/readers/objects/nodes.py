@@ -1,5 +1,6 @@
 """From the caller's own nodes to labels, and from pairs of them to a document."""
 
+import functools
 import numbers
 import sys
 from collections.abc import Iterable, Mapping, Sequence
@@ -66,18 +67,20 @@ def from_rows(
     places = {node: place for place, node in enumerate(nodes)}
     ends: list[int] = []
     weights: list[Any] = []
+    key, is_mapping = choices.weight or "weight", functools.cache(lambda kind: issubclass(kind, Mapping))
     for row in rows:
         try:
-            source, target, *rest = [] if isinstance(row, str | bytes | Mapping) else row
+            is_row = type(row) is tuple or not (isinstance(row, str | bytes) or is_mapping(type(row)))
+            source, target, *rest = row if is_row else ()
             ends += places.setdefault(source, len(places)), places.setdefault(target, len(places))
         except (TypeError, ValueError):
             raise InputError(
                 f"edge {len(weights) + 1} is not a pair of hashable nodes: {row!r:.60}."
             ) from None
-        weight = rest[-1] if rest and isinstance(rest[-1], Mapping) else rest[0] if rest else None
-        weights.append(
-            weight.get(choices.weight or "weight") if rest and isinstance(weight, Mapping) else weight
-        )
+        if not rest or rest[-1] is None:
+            weights.append(None)
+        else:
+            weights.append(rest[-1].get(key) if is_mapping(type(rest[-1])) else rest[0])
     labels, objects = labels_of(list(places))
     sources, targets = np.array(ends, np.int64).reshape(-1, 2).T
     return Document(name, labels, sources, targets, weights_of(weights, choices), arcs), objects

@@ -29,7 +29,7 @@ _TIME = re.compile(
 
 
 class _Column(NamedTuple):
-    index: int
+    place: int
     values: list[str]
     counts: Counter[str]
     points: float
@@ -45,7 +45,7 @@ class _Reading(NamedTuple):
 
     @property
     def ends(self) -> tuple[int, int]:
-        return self.source.index, self.target.index
+        return self.source.place, self.target.place
 
 
 def choose_endpoints(names: Sequence[str], rows: Sample, choices: Choices) -> tuple[int, int]:
@@ -119,13 +119,13 @@ def _column(index: int, names: Sequence[str], rows: Sample) -> _Column:
 
 def _readings(columns: list[_Column], named: dict[tuple[int, int], int], rows: int) -> list[_Reading]:
     """Best first. Values count for less where there are few."""
-    usual = [column.index for column in columns if not column.is_ruled_out][:2]
+    usual = [column.place for column in columns if not column.is_ruled_out][:2]
     trust, readings = rows / (rows + _FEW_ROWS / 2), []
     for first, second in itertools.combinations(columns, 2):
-        if (second.index, first.index) in named:
+        if (second.place, first.place) in named:
             first, second = second, first
-        points = first.points + second.points + named.get((first.index, second.index), 0)
-        points += _FIRST_TWO * ([first.index, second.index] == usual) + trust * _evidence(first, second, rows)
+        points = first.points + second.points + named.get((first.place, second.place), 0)
+        points += _FIRST_TWO * ([first.place, second.place] == usual) + trust * _evidence(first, second, rows)
         readings.append(_Reading(points, first, second))
     return sorted(readings, key=lambda reading: -reading.points)
 
@@ -152,7 +152,7 @@ def _evidence(first: _Column, second: _Column, rows: int) -> float:
         is_ordered = len({(len(source), source) < (len(target), target) for source, target in pairs}) == 1
         points += _ORDERED * sharing * is_ordered
     points += _SLIGHT * ((distinct < 1) + (first.is_numeric != second.is_numeric))
-    is_star = len(first.counts) == 1 and first.index == 0
+    is_star = len(first.counts) == 1 and first.place == 0
     if not is_star and (first.is_counter or second.is_counter):
         points += _COUNTER
     elif not is_star and rows > _FEW_ROWS and rows in (len(first.counts), len(second.counts)):

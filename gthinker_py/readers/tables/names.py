@@ -65,6 +65,8 @@ def id_space(name: str) -> str | None:
 
 def by_role(names: Sequence[str], roles: list[tuple[str, str]]) -> tuple[int, int] | None:
     keys = [key_of(name) for name in names]
+    joined = " ".join(keys)
+    roles = [role for role in roles if role[0] in joined and role[1] in joined]
     for pattern in ("{}", _FILLER + "{}" + _FILLER):
         for role in roles:
             sources, targets = (
