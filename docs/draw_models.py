@@ -19,7 +19,7 @@ PANELS = [  # the title, the model, and the links that are missing
     ("Defective clique: the set\nmisses at most two links", {"defect": 2}, [(0, 3), (0, 4)]),
 ]
 
-figure = Figure((11, 3.3), layout="constrained")
+figure = Figure((11.5, 3.9), layout="constrained")
 for axes, (title, model, missing) in zip(figure.subplots(1, len(PANELS)), PANELS, strict=True):
     graph = nx.complete_graph(SIZE)
     graph.remove_edges_from(missing)
