@@ -90,6 +90,16 @@ def test_a_sorted_file_may_begin_with_its_hubs(tmp_path):
     assert edges_of(gt.read_graph(tmp_path / "edges")) == set(map(frozenset, edges))
 
 
+def test_a_short_part_takes_the_columns_of_the_first(tmp_path):
+    (tmp_path / "1.txt").write_text(
+        "".join(f"{5000 + row // 3} {u} {v}\n" for row, (u, v) in enumerate(nx.karate_club_graph().edges))
+    )
+    (tmp_path / "2.txt").write_text("6000 40 41\n6001 42 43\n")
+    assert edges_of(gt.read_graph(tmp_path)) == set(
+        map(frozenset, [*nx.karate_club_graph().edges, (40, 41), (42, 43)])
+    )
+
+
 def test_a_refusal_shows_the_rows_and_options_that_work(gthinker, tmp_path):
     rows = "".join(f"{u}.5,a{u},x{x},a{v},x{y}\n" for (u, v), (x, y) in zip(EDGES, EDGES[::-1], strict=True))
     (tmp_path / "t.csv").write_text("size,buyer,shop,seller,depot\n" + rows)

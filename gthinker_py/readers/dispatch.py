@@ -98,6 +98,13 @@ def _whole(chunks: Iterable[bytes]) -> bytes:
 
 def _read_parquet(stream: Stream, rows: EdgeCollector, choices: Choices) -> None:
     file = open_parquet(stream)
+    first = rows.tally.layout
+    if (
+        first
+        and first.header == tuple(file.schema_arrow.names)
+        and len(set(first.header)) == len(first.header)
+    ):
+        choices = choices.with_ends(*first.columns)
     if layout := parquet_layout(file, choices):
         rows.tally.agree(layout)
         for edges, too_light in parquet_edges(file, layout):
@@ -125,10 +132,16 @@ def _read_text(stream: Stream, rows: EdgeCollector, choices: Choices) -> Documen
     blocks = itertools.chain([head], blocks)
     if name in _READERS:
         return _reader(name)(_whole(block.data for block in blocks), choices)
+    first = rows.tally.layout
+    if first and not first.header and first.width > 2 and not first.shape:
+        choices = choices.with_ends(*first.columns)
     try:
         layout = sniff_layout(head, stream.suffix, choices)
     except NotAnEdgeList as doubt:
-        return _first_that_fits(doubt, blocks, choices)
+        if not (first and first.header):
+            return _first_that_fits(doubt, blocks, choices)
+        # A short part may have too little evidence of its own.
+        layout = sniff_layout(head, stream.suffix, choices.with_ends(*first.columns))
     if layout is None:
         if next(itertools.islice(blocks, 1, None), None):
             raise InputError("there are no edges near the start of the file.")

@@ -56,7 +56,7 @@ class Choices:
     def threshold_option(self) -> str:
         return "--max-weight" if self.min_weight is None else "--min-weight"
 
-    def with_ends(self, source: int, target: int) -> "Choices":
+    def with_ends(self, source: Column, target: Column) -> "Choices":
         """For a source whose shape says which columns they are, unless the user does."""
         return self if self.source is not None else dataclasses.replace(self, source=source, target=target)
 

@@ -3,7 +3,7 @@
 import functools
 import numbers
 import sys
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -45,6 +45,10 @@ def labels_of(nodes: Sequence[Any]) -> tuple[pa.Array, Objects]:
     return text_array(objects), None if kinds == {str} and list(objects) == list(nodes) else objects
 
 
+# An abstract class is slow to ask for every row.
+_is_mapping: Callable[[Any], bool] = functools.cache(lambda kind: issubclass(kind, Mapping))
+
+
 def weights_of(values: Sequence[Any], choices: Choices) -> np.ndarray | None:
     """None if no edge has one. Without a threshold they serve only a notice, so they need not be numbers."""
     if all(value is None for value in values):
@@ -67,11 +71,11 @@ def from_rows(
     places = {node: place for place, node in enumerate(nodes)}
     ends: list[int] = []
     weights: list[Any] = []
-    key, is_mapping = choices.weight or "weight", functools.cache(lambda kind: issubclass(kind, Mapping))
+    key = choices.weight or "weight"
     for row in rows:
         try:
-            is_row = type(row) is tuple or not (isinstance(row, str | bytes) or is_mapping(type(row)))
-            source, target, *rest = row if is_row else ()
+            is_row = type(row) is tuple or not (isinstance(row, str | bytes) or _is_mapping(type(row)))
+            source, target, *rest = row if is_row else list[Any]()
             ends += places.setdefault(source, len(places)), places.setdefault(target, len(places))
         except (TypeError, ValueError):
             raise InputError(
@@ -80,7 +84,7 @@ def from_rows(
         if not rest or rest[-1] is None:
             weights.append(None)
         else:
-            weights.append(rest[-1].get(key) if is_mapping(type(rest[-1])) else rest[0])
+            weights.append(rest[-1].get(key) if _is_mapping(type(rest[-1])) else rest[0])
     labels, objects = labels_of(list(places))
     sources, targets = np.array(ends, np.int64).reshape(-1, 2).T
     return Document(name, labels, sources, targets, weights_of(weights, choices), arcs), objects
