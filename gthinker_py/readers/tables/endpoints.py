@@ -180,7 +180,8 @@ def _clear_winner(
     # Most files begin with their endpoints, so in a long or a tiny table that reading only has to be ahead.
     is_short = len(rows) < 8 * _FEW_ROWS
     is_usual = best.ends == (0, 1) and best.points >= _FIRST_TWO + _SLIGHT and not is_short
-    is_usual |= best.ends == (0, 1) and len(rows) <= _FEW_ROWS and width == 3 and best.points > 0
+    is_tiny = len(rows) <= _FEW_ROWS and all(len(row) == 3 and is_number(row[2]) for row in rows)
+    is_usual |= best.ends == (0, 1) and is_tiny and best.points > 0
     margin = 0 if is_usual else _CLEAR_MARGIN
     rivals = [other for other in readings[1:] if other.points > best.points - margin]
     # In a short one, its place may be all that puts it ahead of a pair without self-loops and repeats.
