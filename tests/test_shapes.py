@@ -211,6 +211,8 @@ def test_a_file(name, tmp_path):
             {"project": "columns"},
             ["x|y", "y|z"],
         ),
+        ("x,from:START_ID(User),to:END_ID\n5,1,1\n", {}, ["User:1|global:1"]),
+        (":START_ID,:END_ID\n1,2\n", {}, ["1|2"]),
         (":START_ID(User),:END_ID(Film)\n1,1\n", {}, ["Film:1|User:1"]),
         ("_id,name,_start,_end\n1,a,,\n2,b,,\n,,1,2\n", {}, ["1|2"]),
         ("who,x,y,z\na,1,0,0\nb,0,1,1\n", {}, ["a|x", "b|y", "b|z"]),

@@ -40,7 +40,7 @@ STOCK_NAMES = r"(v|x|var|col|column|c|field)"  # what R, Spark and spreadsheets 
 
 _FILLER = r"(?:node|vertex|id|name|label)*"
 _TWIN_WORDS = (*zip("10axi", "21byj", strict=True), ("left", "right"), ("from", "to"), ("source", "target"))
-_ID_SPACE = re.compile(r"(?i):(?:START|END)_ID\((.*)\)")
+_ID_SPACE = re.compile(r"(?i):(START_ID|END_ID)(?:\((.*)\))?$")
 _MEASURES = {
     *(*WEIGHTS, "amount", "count", "rating", "distance", "pvalue", "sign", "price", "n", "w"),
     *("time", "timestamp", "date", "datetime", "year", "month", "day", "ts", "t", "since", "duration"),
@@ -55,12 +55,12 @@ _SAME_KIND = r"friend|follow|neighbo|parent|child|manager|partner|contact|other|
 
 
 def key_of(name: str) -> str:
-    return re.sub(r"[\W_]", "", (name.partition("(")[0] if id_space(name) else name).lower())
+    return re.sub(r"[\W_]", "", (found[1] if (found := _ID_SPACE.search(name)) else name).lower())
 
 
 def id_space(name: str) -> str | None:
     """That of an endpoint in the header of a Neo4j import file."""
-    return found[1] if (found := _ID_SPACE.search(name)) else None
+    return found[2] or "global" if (found := _ID_SPACE.search(name)) else None
 
 
 def by_role(names: Sequence[str], roles: list[tuple[str, str]]) -> tuple[int, int] | None:
