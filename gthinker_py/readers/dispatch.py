@@ -74,9 +74,7 @@ def read_part(part: InputFile, rows: EdgeCollector, choices: Choices, alone: boo
             stream = Stream(io.BytesIO(text), text[:4096], None, ".xlsx")
             choices = dataclasses.replace(choices, format=None) if choices.format == "xlsx" else choices
         if name in ("iterqc", "npz"):
-            document: Document | None = _reader(name)(
-                _whole(iter(lambda: stream.file.read(1 << 24), b"")), choices
-            )
+            document: Document | None = _reader(name)(_read_all(stream), choices)
         else:
             document = _read_text(stream, rows, choices)
         if document and not alone:
@@ -84,6 +82,10 @@ def read_part(part: InputFile, rows: EdgeCollector, choices: Choices, alone: boo
         if document and not (document.columns or document.takes_columns):
             choices.refuse_columns(document.format)
         return document
+
+
+def _read_all(stream: Stream) -> bytes:
+    return _whole(iter(lambda: stream.file.read(1 << 24), b""))
 
 
 def _whole(chunks: Iterable[bytes]) -> bytes:
@@ -118,14 +120,12 @@ def _read_text(stream: Stream, rows: EdgeCollector, choices: Choices) -> Documen
     start = stream.head.decode(wide, "ignore").encode() if wide else stream.head
     if (choices.format or (b"<" in start and text_format(start + b"<graphml", ""))) in ("graphml", "gexf"):
         # XML may be one long line, and declares its own encoding.
-        return _reader("graphml")(_whole(iter(lambda: stream.file.read(1 << 24), b"")), choices)
+        return _reader("graphml")(_read_all(stream), choices)
     if (
         not wide
         and (choices.format or (start.lstrip()[:1] in (b"{", b"[") and text_format(start, ""))) == "json"
     ):
-        return _reader("json")(
-            _whole(iter(lambda: stream.file.read(1 << 24), b"")), choices
-        )  # and so may JSON
+        return _reader("json")(_read_all(stream), choices)  # and so may JSON
     blocks = cut_blocks(stream)
     head = take_head(blocks)
     name = text_format(head.data, stream.suffix) if choices.format in (None, "mtx") else choices.format

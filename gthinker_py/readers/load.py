@@ -234,7 +234,6 @@ def announce(graph: LoadedGraph, location: str) -> None:
 def reading_of(tally: Tally, parts: int) -> Reading:
     layout = tally.layout
     assert layout
-    weight = None if layout.weight is None else layout.name_of(layout.weight)
     return Reading(
         format=layout.format,
         compression=tally.compression,
@@ -242,7 +241,7 @@ def reading_of(tally: Tally, parts: int) -> Reading:
         separator=SEPARATOR_NAMES[layout.separator] if layout.format == EDGE_LIST else None,
         header=bool(layout.header),
         columns=() if layout.shape else layout.columns,
-        threshold=layout.choices.threshold(layout.inner_weight[0] if layout.inner_weight else weight),
+        threshold=layout.choices.threshold(layout.weight_name),
         sheet=tally.sheet,
         too_light=tally.too_light,
         parts=parts,

@@ -5,7 +5,6 @@ import re
 from collections.abc import Sequence
 
 import numpy as np
-import psutil
 import pyarrow as pa
 
 from ..cluster.container import memory_limit
@@ -49,6 +48,8 @@ def projected(kept: Side, other: Side, name: str, choices: Choices, reading: Rea
         for notice in missing_values(other.labels, np.where(degrees > max_hub, 0, degrees)):
             warn(notice)
     projection = Projection(both.offsets, both.neighbors, count, min_shared, max_hub)
+    import psutil  # slow to load, and every run imports this module
+
     room = int(min(memory_limit(), psutil.virtual_memory().available)) // _BYTES_PER_EDGE
     if (edges := projection.count()) > room:
         raise InputError(

@@ -108,7 +108,7 @@ class _Weights(EdgeCollector):
 
     def add_rows(self, layout: Layout, edges: Edges, weights: np.ndarray) -> None:
         if layout.weight is not None and not layout.shape:
-            self.column = layout.inner_weight[0] if layout.inner_weight else layout.name_of(layout.weight)
+            self.column = layout.weight_name
         sources, targets = map(self._places, edges, layout.prefixes)
         self._keep(sources, targets, weights, not layout.symmetric)
 

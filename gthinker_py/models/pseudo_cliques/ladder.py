@@ -37,7 +37,7 @@ class Ladder:
         """A bound from peeling, and a large set from the local search."""
         reduced, self._seeks_best = self._reduced, not required
         reduced.densest_core()
-        self.upper = min(self.upper, order_bound(self._density, reduced.order.degeneracy, self.upper))
+        self.upper = order_bound(self._density, reduced.order.degeneracy, self.upper)
         if not required:
             self._take_peeled()
         while (sizes := self.open_sizes) and self._run.complete:
@@ -153,9 +153,7 @@ class Ladder:
             degrees = order.degrees[-size:]
             is_connected = degrees[:-1].all()  # each vertex leads to a later one
             if is_connected and math.comb(size, 2) - degrees.sum() <= self._allowed(size):
-                self._keep(
-                    Best(size, int(degrees.sum()), int(degrees[0]), tuple(order.vertices[-size:].tolist()))
-                )
+                self._keep(Best.peeled(order, size))
                 return
 
     def _keep(self, best: Best) -> None:

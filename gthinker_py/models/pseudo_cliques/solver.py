@@ -85,7 +85,7 @@ class BudgetSolver(Solver):
 
     def quick_stage(self, min_size: int) -> Stage | None:
         self._reduced.cover(self.min_degree(min_size), 0)
-        upper = min(self._upper, order_bound(self._density, self._reduced.order.degeneracy, self._upper))
+        upper = order_bound(self._density, self._reduced.order.degeneracy, self._upper)
         if not (sizes := range(min_size, upper + 1)):
             return None
         app = self._reduced.placed(RoughSets(target_of(self._density, sizes)), self._required)

@@ -83,11 +83,8 @@ class Largest:
         if order.degrees is None or self._degrees.directed:
             return
         for size in range(min(self.upper, len(order.vertices)), self.lower, -1):
-            degrees = order.degrees[-size:]
-            if degrees[0] >= self._degrees.min_degree(size) and self._degrees.connects(size):
-                self._keep(
-                    Best(size, int(degrees.sum()), int(degrees[0]), tuple(order.vertices[-size:].tolist()))
-                )
+            if order.degrees[-size] >= self._degrees.min_degree(size) and self._degrees.connects(size):
+                self._keep(Best.peeled(order, size))
                 return
 
     def _try(self, app: KernelApp) -> int:

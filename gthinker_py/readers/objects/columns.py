@@ -50,10 +50,12 @@ def from_table(name: str, names: Sequence[Any], values: Sequence[Any], choices: 
 
 
 def from_columns(name: str, names: Sequence[str], values: Sequence[Any], choices: Choices) -> Read:
+    if not values:
+        raise InputError("it has no columns.")
     rows = sample_rows(names or [""] * len(values), values, few=len(values) == 2)
     if all(own.isdigit() for own in names) and choices.source is None:  # pandas numbers unnamed columns
         names = ()
-    ends = choose_endpoints(names, rows, choices) if values else _no_columns()
+    ends = choose_endpoints(names, rows, choices)
     document, objects = _edges(name, _plain(values[ends[0]]), _plain(values[ends[1]]), choices)
     document.columns = tuple(names[end] if names else str(end + 1) for end in ends)
     document.column_numbers = ends[0] + 1, ends[1] + 1
@@ -64,10 +66,6 @@ def from_columns(name: str, names: Sequence[str], values: Sequence[Any], choices
         )
     document.has_negative_weights = weighing.has_negative_weights(names, rows, ends)
     return document, objects
-
-
-def _no_columns() -> tuple[int, int]:
-    raise InputError("it has no columns.")
 
 
 def _edges(name: str, sources: Any, targets: Any, choices: Choices) -> Read:

@@ -61,5 +61,11 @@ class Layout:
     def columns(self) -> tuple[str, ...]:
         return tuple(map(self.name_of, (self.source, self.target)))
 
+    @property
+    def weight_name(self) -> str | None:
+        if self.inner_weight:
+            return self.inner_weight[0]
+        return None if self.weight is None else self.name_of(self.weight)
+
     def name_of(self, column: int) -> str:
         return self.header[column] if column < len(self.header) else str(column + 1)

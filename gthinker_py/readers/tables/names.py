@@ -106,9 +106,7 @@ def is_measure(name: str) -> bool:
     """Whether it names a weight, a time, a kind of edge or the rows' own ids."""
     words = [word for word in _words(name) if not word.isdigit()]
     is_stamp = words[-1:] == ["at"]  # as in created_at
-    return bool(is_stamp or _MEASURES.intersection(words[-1:] + words[:1] * (len(words) < 2))) or bool(
-        re.fullmatch(_ROW_IDS, key_of(name))
-    )
+    return bool(is_stamp or _MEASURES.intersection(words[-1:])) or bool(re.fullmatch(_ROW_IDS, key_of(name)))
 
 
 def are_two_kinds(first: str, second: str) -> bool:
