@@ -40,6 +40,7 @@ def return_freed_memory() -> None:
         ctypes.CDLL(None).mallopt(_MMAP_THRESHOLD, 1 << 20)
 
 
+@functools.cache
 def code_identity() -> str:
     """The package's version and a hash of its sources. Tasks mean the same only to the same code."""
     here = Path(__file__).parent

@@ -5,7 +5,7 @@ import pickle
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 import pyarrow as pa
@@ -93,6 +93,30 @@ class Commit:
         self.aggregate = combined(app, self.aggregate, later.aggregate)
 
 
+class Storage(Protocol):
+    """Takes a job's rows on the worker that found them, so that the driver gets only receipts.
+
+    What is stored must not count until its receipt is committed, since the worker may die before that.
+    """
+
+    def batch_bytes(self, threads: int) -> int:
+        """How many bytes of rows to gather for one call of `store`."""
+
+    def open(self) -> None:
+        """Runs on each worker before its first task."""
+
+    def store(self, rows: list[pa.RecordBatch], counters: Counter[str]) -> list[pa.RecordBatch]:
+        """What the driver gets in place of the rows. Thread-safe."""
+
+
+class Assignment(NamedTuple):
+    """What every worker of a job is told."""
+
+    app: App
+    storage: Storage | None = None
+    report_bytes: int | None = None  # in place of the run's, for a job whose first rows are wanted soon
+
+
 class Span(NamedTuple):
     """When a task ran, for traces."""
 
@@ -120,7 +144,7 @@ class Transfer(NamedTuple):
     """Tasks that a worker has set aside for another to fetch."""
 
     thief: int
-    tasks: int
+    tasks: tuple[int, ...]  # by id; none is a refusal
 
 
 @dataclass
@@ -132,6 +156,7 @@ class Report:
     spans: list[Span] = field(default_factory=list)
     last: bool = False
     transfers: list[Transfer] = field(default_factory=list)
+    received: list[int] = field(default_factory=list)  # the tickets of the deliveries that have arrived
     counters: Counter[str] = field(default_factory=Counter)
     load: Load = field(default_factory=lambda: Load(0, 0, 0))
     peak_memory: int = 0

@@ -18,13 +18,14 @@ from gthinker_py.results.merge.spill import SpillFile
 from gthinker_py.runs.checkpoints import journal
 
 fault, rng = sys.argv.pop(1), random.Random(sys.argv.pop(1))
+deadly = signal.SIGKILL
 
 
 def kill(*pids):
     Path("killed").touch()
     for pid in pids:
         with contextlib.suppress(ProcessLookupError):
-            os.kill(pid, signal.SIGKILL)
+            os.kill(pid, deadly)
 
 
 def after(owner, name, calls, action):
@@ -65,7 +66,28 @@ def some_node(job, *_):
 journal.CHECKPOINT_SECONDS = 0.05
 coordinator._REPORT_SECONDS = 0.02  # so that the chosen report comes long before the end, on any machine
 if fault == "worker":
-    after(Job, "_accept", rng.randint(1, 15), lambda job, worker, _: [pid_of(job.pool._job_workers[worker])])
+    after(Job, "_accept", rng.randint(1, 15), lambda job, worker, _: [pid_of(job.pool._job.workers[worker])])
+elif fault == "part":
+    from gthinker_py.results.part_writer import PartWriter
+
+    # Some of the worker's parts count, and others are staged without a receipt.
+    steer, pools = Job._steer, []
+    Job._steer = lambda job, broker: (pools.append(job.pool), steer(job, broker))
+    after(
+        PartWriter,
+        "publish",
+        rng.randint(1, 3),
+        lambda *_: [pid_of(rng.choice([*pools[0]._job.workers.values()]))],
+    )
+elif fault == "receipt":
+    from gthinker_py.results.part_writer import PartWriter
+
+    after(PartWriter, "publish", rng.randint(1, 4), lambda *_: [os.getpid()])
+elif fault == "frozen":
+    from gthinker_py.cluster.transport import watchdog
+
+    watchdog.SILENT_SECONDS, deadly = 5, signal.SIGSTOP
+    after(Job, "_accept", rng.randint(3, 15), lambda job, worker, _: [pid_of(job.pool._job.workers[worker])])
 elif fault == "table":
     after(Job, "_accept", rng.randint(1, 3), lambda job, *_: [pid_of(rng.choice(job.pool.tables))])
 elif fault == "node":
@@ -77,11 +99,11 @@ elif fault == "steal":
     hear, steer, pools, transfers = Broker.hear, Job._steer, [], itertools.count(1 - rng.randint(1, 3))
 
     def hear_and_kill(broker, victim, report):
-        for thief in (thieves := hear(broker, victim, report)):
+        for thief, _ in (ready := hear(broker, victim, report)):
             if next(transfers) == 0:
-                pid = pid_of(pools[0]._job_workers[rng.choice([victim, thief])])
+                pid = pid_of(pools[0]._job.workers[rng.choice([victim, thief])])
                 threading.Timer(rng.choice([0, 0.003]) * rng.random(), kill, [pid]).start()
-        return thieves
+        return ready
 
     Broker.hear, Job._steer = hear_and_kill, lambda job, broker: (pools.append(job.pool), steer(job, broker))
 elif fault == "search":

@@ -3,6 +3,7 @@
 import contextlib
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -10,6 +11,8 @@ import time
 from pathlib import Path
 
 import networkx as nx
+import psutil
+import pyarrow.dataset
 import pytest
 from conftest import PROGRAM, write_edges
 from ray_cluster import RayCluster
@@ -61,6 +64,124 @@ def test_a_lost_process_changes_nothing(cluster, case, tmp_path, fault, trial):
         cluster.ask("add")
     assert done.returncode == 0, done.stderr
     assert is_exact(tmp_path, case) and "was lost" in done.stderr and json.loads(done.stdout)["complete"]
+    assert_only_our_words(done.stderr)
+    assert ("The others go on" in done.stderr) or fault in ("table", "node")
+
+
+def assert_only_our_words(stderr):
+    assert not re.search(r"raylet|Traceback|\.cc:|Unhandled|RPC|GCS|ray\.", stderr), stderr
+
+
+def folder_is_exact(tmp_path, case):
+    """As another program reads it."""
+    rows = pyarrow.dataset.dataset(tmp_path / "out").to_table()
+    ordered = sorted(rows.to_pylist(), key=lambda row: (-row["size"], row["vertices"]))
+    return ordered == case[1].to_pylist() and gt.read_result(tmp_path / "out").complete
+
+
+@pytest.mark.parametrize("fault", ["part", "steal", "node", "frozen"])
+def test_the_parts_of_workers_count_once(cluster, case, tmp_path, fault, trial):
+    arguments = (
+        "mine",
+        case[0],
+        *PROBLEM,
+        "-o",
+        "out/",
+        "--split-time",
+        0.002,
+        "--memory",
+        "1M",
+        "--cache-size",
+        "64M",
+    )
+    done = sabotaged(tmp_path, fault, trial, *arguments, "--address", cluster.address, env=cluster.env)
+    if fault == "node":
+        cluster.ask("add")
+    assert done.returncode == 0, done.stderr
+    assert folder_is_exact(tmp_path, case) and "The others go on" in done.stderr
+    assert sum(worker["parts_written"] for worker in json.loads(done.stdout)["workers"])
+    assert_only_our_words(done.stderr)
+
+
+def test_the_parts_of_a_killed_driver_count_once(cluster, gthinker, case, tmp_path, trial):
+    arguments = ("mine", case[0], *PROBLEM, "-o", "out/", "--run-dir", "run", "--address", cluster.address)
+    assert sabotaged(tmp_path, "receipt", trial, *arguments, env=cluster.env).returncode == -signal.SIGKILL
+    gthinker("resume", "run", *(("--address", cluster.address) if trial % 2 else ()), env=cluster.env)
+    assert folder_is_exact(tmp_path, case)
+
+
+HOLDS_THE_GIL = """
+import ctypes, gthinker_py as gt
+
+class HoldsTheGil(gt.App):
+    def spawn(self, roots, context):
+        if 0 in roots:
+            ctypes.PyDLL(None).sleep(9)
+            context.aggregate(1)
+"""
+
+
+def test_a_silent_worker_that_still_runs_is_kept(cluster, tmp_path):
+    (tmp_path / "silent.py").write_text(HOLDS_THE_GIL)
+    script = "from gthinker_py import cli; from gthinker_py.cluster.transport import watchdog as w; "
+    script += "w.SILENT_SECONDS = 7; cli.main()"
+    command = [
+        sys.executable,
+        "-c",
+        script,
+        "app",
+        "silent:HoldsTheGil",
+        "example:karate",
+        "--json",
+        "--workers",
+        "1",
+    ]
+    printed = subprocess.check_output(
+        [*command, "--address", cluster.address], cwd=tmp_path, env=os.environ | cluster.env
+    )
+    assert [
+        (worker["losses"], json.loads(printed)["value"]) for worker in json.loads(printed)["workers"]
+    ] == [(0, 1)]
+
+
+@pytest.mark.parametrize("ray", ["cluster", "private"])
+def test_sigterm_to_every_process_saves_what_was_found(tmp_path, ray):
+    write_edges(tmp_path / "edges.txt", nx.gnp_random_graph(300, 0.6, seed=1).edges)
+    command = [
+        *PROGRAM,
+        "mine",
+        "edges.txt",
+        "--gamma",
+        "0.8",
+        "--min-size",
+        "12",
+        "-o",
+        "out.parquet",
+        "--run-dir",
+        "run",
+    ]
+    with contextlib.ExitStack() as stack:
+        cluster = ray == "cluster" and stack.enter_context(contextlib.closing(RayCluster(1)))
+        command += ["--address", cluster.address] if cluster else ["--workers", "1"]
+        env = os.environ | (cluster.env if cluster else {})
+        driver = stack.enter_context(
+            psutil.Popen(command, cwd=tmp_path, env=env, stderr=subprocess.PIPE, text=True)
+        )
+        while (
+            sum(path.stat().st_size for path in tmp_path.glob("run/*.part")) < 1e5 and driver.poll() is None
+        ):
+            time.sleep(0.05)
+        others = cluster.processes() if cluster else driver.children(recursive=True)
+        folders = {
+            word.partition("=")[2] for each in others for word in each.cmdline() if "--temp_dir=" in word
+        }
+        for process in (*others, driver, driver):
+            with contextlib.suppress(psutil.Error):
+                process.terminate()
+        stderr = driver.communicate()[1]
+    assert driver.returncode == 130 and len(gt.read_result(tmp_path / "out.parquet")), stderr
+    assert folders and not any(map(os.path.exists, folders))
+    assert_only_our_words(stderr)
 
 
 @pytest.mark.parametrize("fault", ["search", "merge"])

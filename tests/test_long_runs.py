@@ -6,10 +6,12 @@ import shutil
 import signal
 import subprocess
 import time
+from pathlib import Path
 
 import networkx as nx
 import pytest
 from conftest import PROGRAM, write_edges
+from gthinker_py.cluster.driver import coordinator
 
 import gthinker_py as gt
 from gthinker_py.runs import forecast, limits, options
@@ -94,6 +96,24 @@ def test_a_damaged_part_is_redone(damage, tmp_path, many_parts, caplog):
         assert ("missing or damaged" in caplog.text) == (name != "run.json")
 
 
+@pytest.mark.parametrize("crashes", [False, True])
+def test_the_journal_of_a_long_job_is_compacted(tmp_path, monkeypatch, many_parts, caplog, crashes):
+    """A crash may come after the merged part is written, and before the others are removed."""
+    problem, removed = (nx.gnp_random_graph(100, 0.5, seed=1), 0.75, 17), []
+    expected, unlink = gt.mine(*problem), Path.unlink
+    monkeypatch.setattr(journal, "MOST_UNMERGED", 4)
+    with monkeypatch.context() as patch:
+        if crashes:
+            patch.setattr(Path, "unlink", lambda path, missing_ok=False: missing_ok and unlink(path, True))
+        patch.setattr(coordinator, "_REPORT_SECONDS", 0.001)
+        patch.setattr(limits.Limits, "reached", lambda *_: removed.append(0) or len(removed) > 30)
+        assert not gt.mine(*problem, run_dir=tmp_path, split_time=0.001, threads=1).complete
+    numbers = sorted(int(path.stem) for path in tmp_path.glob("0*.part"))
+    assert numbers[-1] > 8 if crashes else len(numbers) < 6
+    assert same(gt.resume(tmp_path), expected) and not gt.resume(tmp_path).workers
+    assert "redone" not in caplog.text and len(list(tmp_path.glob("0*.part"))) < 7
+
+
 def test_what_resume_refuses(gthinker, tmp_path):
     edges = write_edges(tmp_path / "edges.txt", GRAPH.edges)
     first = ("mine", "edges.txt", "--min-size", 9, "--run-dir", "run")
@@ -109,8 +129,8 @@ def test_what_resume_refuses(gthinker, tmp_path):
         gt.mine(GRAPH, 0.8, 9)
     )
     manifest = tmp_path / "run" / "run.json"
-    for change, cause in [('"0.8"', "was changed"), ('"format_version": 3', "Upgrade")]:
-        manifest.write_text(manifest.read_text().replace(change, change.replace("8", "7").replace("3", "4")))
+    for change, cause in [('"0.8"', "was changed"), ('"format_version": 4', "Upgrade")]:
+        manifest.write_text(manifest.read_text().replace(change, change.replace("8", "7").replace("4", "5")))
         assert cause in gthinker("resume", "run", code=2).stderr
     assert "holds no run" in gthinker("resume", "nowhere", code=2).stderr
 

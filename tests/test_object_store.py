@@ -41,6 +41,12 @@ def test_reads_from_and_writes_to_s3(store, gthinker):
     assert "cannot be written" in gthinker(*problem, "-o", "s3://absent/sets.parquet", code=2).stderr
 
 
+def test_workers_write_their_parts_to_s3(store):
+    result = gt.mine("example:karate", 1, 2, output="s3://data/parts/", workers=1)
+    assert result.workers[0]["parts_written"] and sorted(result) == sorted(gt.mine("example:karate", 1, 2))
+    assert not store.get_file_info(fs.FileSelector("data/parts/_staging", allow_not_found=True))
+
+
 def test_a_folder_of_parts_on_s3(store):
     for min_size in (3, 4):  # the second replaces the first
         gt.mine("example:karate", 1, min_size, output="s3://data/parts/")

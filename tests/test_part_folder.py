@@ -6,7 +6,7 @@ import pytest
 from oracle import in_order
 
 import gthinker_py as gt
-from gthinker_py.results import part_folder
+from gthinker_py.results import part_writer
 from gthinker_py.results.set_files import read_groups
 
 GRAPH = nx.relabel_nodes(nx.gnp_random_graph(70, 0.5, seed=3), "v{}".format)
@@ -15,7 +15,7 @@ PROBLEM = GRAPH, 0.8, 9
 
 @pytest.fixture
 def folder(tmp_path, monkeypatch):
-    monkeypatch.setattr(part_folder, "_PART_BYTES", 20_000)
+    monkeypatch.setattr(part_writer, "_PART_BYTES", 20_000)
     return tmp_path / "sets"
 
 
@@ -42,13 +42,13 @@ def test_an_empty_result_has_its_columns(folder):
 
 
 def test_it_is_complete_only_at_the_end(folder, monkeypatch):
-    write, seen = part_folder.PartWriter._write, []
+    write, seen = part_writer.PartWriter._write, []
 
     def write_and_look(writer, *arguments):
         write(writer, *arguments)
         seen.append((folder / "_SUCCESS").exists() or gt.read_result(folder).complete)
 
-    monkeypatch.setattr(part_folder.PartWriter, "_write", write_and_look)
+    monkeypatch.setattr(part_writer.PartWriter, "_write", write_and_look)
     assert gt.mine(*PROBLEM, output=f"{folder}/", threads=1).complete
     assert len(seen) > 3 and not any(seen)
     assert not gt.read_result(next(folder.glob("size-*"))).complete

@@ -106,6 +106,55 @@ for partitioned in (False, True):
     in_python(script, cluster.env, tmp_path, cluster.address)
 
 
+def test_a_partitioned_graph_gets_every_reduction(cluster, tmp_path):
+    write_edges(tmp_path / "edges.txt", nx.powerlaw_cluster_graph(2000, 6, 0.7, seed=4).edges)
+    write_edges(tmp_path / "arcs.txt", nx.gnp_random_graph(60, 0.4, seed=4, directed=True).edges)
+    script = """
+import sys, ray, gthinker_py as gt
+from gthinker_py.runs import reduction, run
+ray.init(sys.argv[1])
+reduce, sizes, reduction._QUICK_ENTRIES = run.Run.reduce, [], 0
+run.Run.reduce = lambda *arguments: sizes.append(len((order := reduce(*arguments)).vertices)) or order
+for ask in (
+    lambda **more: gt.mine("edges.txt", 0.9, top=5, **more),
+    lambda **more: gt.mine("edges.txt", 0.8, 5, containing=700, **more),
+    lambda **more: gt.mine("arcs.txt", 0.7, 6, directed=True, **more),
+):
+    expected, alone = ask(threads=1), sizes[:]
+    sizes.clear()
+    ours = ask(workers=2, partitioned=True)
+    assert len(expected) and list(ours) == list(expected)
+    assert (sizes[0], sizes[-1]) == (alone[0], alone[-1]), (sizes, alone)
+    assert not any(worker["pulls"] for worker in ours.workers)
+    ours = ask(workers=2, partitioned=True, cache_size=200)
+    assert list(ours) == list(expected) and any(worker["pulls"] for worker in ours.workers)
+    sizes.clear()
+"""
+    in_python(script, cluster.env, tmp_path, cluster.address)
+
+
+def test_workers_that_do_not_see_the_folder_send_their_sets(cluster, gthinker, lopsided, tmp_path):
+    """Each process has another folder under this name."""
+    done = gthinker(
+        "mine",
+        lopsided,
+        "--gamma",
+        1,
+        "--min-size",
+        4,
+        "-o",
+        "/proc/self/cwd/out/",
+        "--address",
+        cluster.address,
+        "--json",
+        env=cluster.env,
+    )
+    assert "go through the driver" in done.stderr and not any(
+        each["parts_written"] for each in done.facts["workers"]
+    )
+    assert sorted(gt.read_result(tmp_path / "out")) == sorted(gt.mine(lopsided, 1, 4))
+
+
 def test_partitioned_reading_equals_one_process(cluster, tmp_path):
     rng = random.Random(5)
     edges = [(rng.randrange(90), rng.randrange(90)) for _ in range(1200)] + [
@@ -114,6 +163,12 @@ def test_partitioned_reading_equals_one_process(cluster, tmp_path):
     write_edges(tmp_path / "plain.txt", edges)
     write_edges(tmp_path / "mixed.txt", [*edges, (7, "x"), ("#y", "#z"), (3, "#y")])
     write_edges(tmp_path / "single.txt", [(5, 6)])
+    rows = (f'"a\r\n{u}","a\r\n{v}"\r\n' for u, v in edges)
+    (tmp_path / "quoted.csv").write_bytes(("source,target\r\n" + "".join(rows)).encode())
+    (tmp_path / "notes.csv").write_text("# a note\n" * 50 + "source,target\n" + "1,2\n2,3\n1,3\n")
+    pq.write_table(
+        pa.table(list(zip(*edges, strict=True)), ["u", "v"]), tmp_path / "groups.parquet", row_group_size=300
+    )
     (tmp_path / "sym.txt").write_text("% sym unweighted\n" + (tmp_path / "plain.txt").read_text())
     for folder in ("text", "parquet"):
         (tmp_path / folder).mkdir()
@@ -129,13 +184,18 @@ import sys, pytest, ray, gthinker_py as gt
 from gthinker_py.readers.tables import blocks
 blocks.BLOCK_BYTES = 1000
 ray.init(sys.argv[1])
-for name in ("plain.txt", "mixed.txt", "single.txt", "sym.txt", "text", "parquet", "parquet/0.parquet"):
-    size, workers = (2, 3) if name == "single.txt" else (5, 1 + len(name) % 3)
+for name in ("plain.txt", "mixed.txt", "single.txt", "sym.txt", "text", "parquet", "parquet/0.parquet",
+             "quoted.csv", "notes.csv", "groups.parquet"):
+    size, workers = (2, 3) if name in ("single.txt", "notes.csv") else (5, 1 + len(name) % 3)
     ours, expected = gt.mine(name, 0.8, size, workers=workers, partitioned=True), gt.mine(name, 0.8, size)
     assert ours.to_arrow().equals(expected.to_arrow(), check_metadata=True) and (len(ours) or "/" in name), name
 open("plain.txt", "a").write("77\\n")
 with pytest.raises(gt.InputError, match="^plain.txt: line 1802"):
     gt.mine("plain.txt", 0.8, 5, workers=2, partitioned=True)
+from gthinker_py.readers.partitioned import distribution
+distribution._Distributor._send = None  # so the driver can hand out no rows
+for name in ("sym.txt", "groups.parquet"):
+    assert list(gt.mine(name, 0.8, 5, workers=3, partitioned=True)) == list(gt.mine(name, 0.8, 5))
 assert ray.is_initialized() and ray.get(ray.put(1)) == 1
 """
     in_python(script, cluster.env, tmp_path, cluster.address)

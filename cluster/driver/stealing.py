@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
-from ..tasks import Load, Report
+from ..tasks import Load, Report, Transfer
 
 
 class Steal(NamedTuple):
@@ -39,28 +39,37 @@ class Broker:
 
     def __init__(self, loads: dict[int, Load]) -> None:
         self._loads = loads
-        self._waiting: set[int] = set()
+        self._waiting: dict[int, int] = {}  # each thief's victim
         self._unsplittable: set[int] = set()
         # Still busy with what they ran when they gave tasks away. They would only steal those back.
         self._recent_victims: set[int] = set()
 
     def plan(self) -> list[Steal]:
-        steals = plan_steals(self._loads, self._waiting | self._recent_victims, self._unsplittable)
-        self._waiting.update(steal.thief for steal in steals)
+        steals = plan_steals(self._loads, self._waiting.keys() | self._recent_victims, self._unsplittable)
+        self._waiting |= {steal.thief: steal.victim for steal in steals}
         return steals
 
-    def hear(self, worker: int, report: Report) -> list[int]:
-        """Take in a report, and give the thieves whose transfers are ready."""
-        self._loads[worker] = report.load
-        if report.counters["tasks_stolen"]:
-            self._waiting.discard(worker)
-        if report.load.queued or report.commit.finished:
+    def hear(self, worker: int, report: Report) -> list[Transfer]:
+        """Take in a report, and give the transfers that are ready."""
+        self._loads[worker], has_run = report.load, report.counters["tasks_run"]
+        if report.received:
+            self._waiting.pop(worker, None)
+        if report.load.queued or has_run:
             self._unsplittable.discard(worker)
         if report.transfers and report.load.active >= report.load.threads:
             self._recent_victims.add(worker)
-        elif report.commit.finished or report.load.active < report.load.threads:
+        elif has_run or report.load.active < report.load.threads:
             self._recent_victims.discard(worker)
-        if refused := [transfer.thief for transfer in report.transfers if not transfer.tasks]:
-            self._waiting.difference_update(refused)
+        for refusal in (transfer for transfer in report.transfers if not transfer.tasks):
+            self._waiting.pop(refusal.thief, None)
             self._unsplittable.add(worker)
-        return [transfer.thief for transfer in report.transfers if transfer.tasks]
+        return [transfer for transfer in report.transfers if transfer.tasks]
+
+    def forget(self, worker: int) -> None:
+        """It is lost, and so are the steals that it had a part in."""
+        self._loads.pop(worker, None)
+        self._waiting = {
+            thief: victim for thief, victim in self._waiting.items() if worker not in (thief, victim)
+        }
+        self._unsplittable.discard(worker)
+        self._recent_victims.discard(worker)

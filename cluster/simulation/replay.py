@@ -1,9 +1,9 @@
 """A recorded task tree, replayed on machines that do not exist.
 
-The coordinator, the broker, the schedulers and the rule for splitting are the real ones. Only time is made up:
-kernels run in parallel, while each machine has one GIL and the driver one thread. The tree is recorded with
-a split after every slice. A task that the policy does not split goes on into its recorded children, as a
-kernel goes on into the frames on its stack.
+The coordinator, the broker, the schedulers, the outboxes and the rule for splitting are the real ones. Only time is
+made up: kernels and writing run in parallel, while each machine has one GIL and the driver one thread. The tree is
+recorded with a split after every slice. A task that the policy does not split goes on into its recorded children, as
+a kernel goes on into the frames on its stack.
 """
 
 import functools
@@ -18,7 +18,8 @@ import numpy as np
 from ..app import NO_LISTS, App
 from ..driver.coordinator import Job
 from ..settings import Settings
-from ..tasks import Commit, Report, Span, Task
+from ..tasks import Assignment, Commit, Report, Span, Task
+from ..worker.outbox import Batch, hold_seconds
 from ..worker.scheduler import Scheduler
 from ..worker.splitting import must_split, slice_seconds
 
@@ -39,6 +40,18 @@ class Costs(NamedTuple):
     latency: float = 0.0  # one way
     byte: float = 0.0
     reported_task: float = 0.0  # to pickle it, and to enter it in the ledger
+
+
+class Traffic(NamedTuple):
+    """What a recorded job moved besides its tasks, and what that cost."""
+
+    shared_bytes: int = 0  # that the driver sends each machine: the app, and the graph if it is copied
+    pulled_bytes: int = 0  # that each machine pulls from the tables, if it is not
+    sink_byte: float = 0.0  # the driver's seconds for a byte of rows
+    batch_bytes: int = 0  # of the rows that a worker stores in one go, if it stores them
+    stored_byte: float = 0.0  # a thread's seconds to label, encode, index and write, without the GIL
+    batch: float = 0.0  # the seconds of a batch however small, with the GIL
+    receipt: float = 0.0  # the driver's seconds for a batch
 
 
 class Replay(NamedTuple):
@@ -78,13 +91,16 @@ class _Attempt:
 class _Machine:
     def __init__(self, pool: "_Pool", number: int) -> None:
         self._pool, self._number, self._clock, self._costs = pool, number, pool.clock, pool.costs
-        self.scheduler = Scheduler(App(), pool.settings, pool.threads[number], self._pull)
+        self.scheduler = Scheduler(
+            App(), pool.settings, pool.threads[number], self._pull, pool.traffic.batch_bytes
+        )
         self._idle = list(range(pool.threads[number]))
         self._gil_free = self.gil_seconds = 0.0
         self._poll: object = None
         self._split_off: set[int] = set()
         self._pulls: list[tuple[Task, int]] = []
-        self._fetching, self._unfetched = False, pool.graph_bytes
+        self._fetching, self._unfetched = False, pool.traffic.pulled_bytes
+        self._flushed, self.stored_batches = 0.0, 0
 
     def with_gil(self, seconds: float, action: Callable[..., None], *arguments: Any) -> None:
         wait = max(0.0, self._gil_free - self._clock.now)
@@ -100,14 +116,19 @@ class _Machine:
     def poll(self, wait: float) -> None:
         self._poll = object()
         self._clock.after(wait, self._answer, self._poll)
+        if self.scheduler.outbox and self._clock.now > self._flushed + hold_seconds(self._flushed):
+            self.scheduler.outbox.flush()
+            self._flushed = self._clock.now
 
-    def hand_over(self, thief: int) -> None:
-        tasks = self.scheduler.hand_over(thief)
+    def hand_over(self, thief: int, first_id: int, ticket: int) -> None:
+        tasks = self.scheduler.hand_over(first_id)
         machine = self._pool.machines[thief]
-        machine.receive(sum(task.nbytes for task in tasks), machine.scheduler.adopt, tasks, True)
+        machine.receive(sum(task.nbytes for task in tasks), machine.scheduler.adopt, tasks, ticket)
 
     def _act(self, action: Callable[..., None], arguments: tuple[Any, ...]) -> None:
         action(*arguments)
+        while batch := self.scheduler.outbox and self.scheduler.outbox.claim():
+            self._store(batch, None)
         if self.scheduler.due:
             self._answer(self._poll)
         while self._idle and (taken := self.scheduler.next(self._idle[-1])):
@@ -123,7 +144,7 @@ class _Machine:
 
     def _pull(self, task: Task) -> None:
         """The cache is assumed to hold only the lists of roots that were split off on this machine."""
-        if task.id in self._split_off:
+        if task.id in self._split_off or not self._pool.traffic.pulled_bytes:
             self.scheduler.unpark(task, NO_LISTS)
             return
         self._pulls.append((task, _PULL_ROUNDS))
@@ -177,7 +198,26 @@ class _Machine:
         commit = Commit.of(attempt.task, made, iter(children))
         self._split_off.update(attempt.frames)
         commit.nbytes += attempt.row_bytes
-        self.scheduler.finish(commit, attempt.thread)
+        self.scheduler.finish(commit, attempt.thread, row_bytes=attempt.row_bytes)
+        if batch := self.scheduler.outbox and self.scheduler.outbox.claim():
+            self._store(batch, attempt)
+        else:
+            self._free(attempt)
+
+    def _store(self, batch: Batch, attempt: _Attempt | None) -> None:
+        traffic = self._pool.traffic
+        self._clock.after(
+            batch.row_bytes * traffic.stored_byte, self.with_gil, traffic.batch, self._settle, batch, attempt
+        )
+
+    def _settle(self, batch: Batch, attempt: _Attempt | None) -> None:
+        assert self.scheduler.outbox
+        self.scheduler.outbox.settle(batch, [])
+        self.stored_batches += 1
+        if attempt:
+            self._free(attempt)
+
+    def _free(self, attempt: _Attempt) -> None:
         self._idle.append(attempt.thread)
         self._pool.busy.append((self._number, attempt.started, self._clock.now))
 
@@ -185,8 +225,8 @@ class _Machine:
 class _Pool:
     can_fail = False
 
-    def __init__(self, tree: Mapping[int, Span], settings: Settings, costs: Costs, graph_bytes: int) -> None:
-        self.tree, self.settings, self.costs, self.graph_bytes = dict(tree), settings, costs, graph_bytes
+    def __init__(self, tree: Mapping[int, Span], settings: Settings, costs: Costs, traffic: Traffic) -> None:
+        self.tree, self.settings, self.costs, self.traffic = dict(tree), settings, costs, traffic
         self.threads = dict.fromkeys(range(settings.workers or 1), settings.threads or 1)
         self.clock, self.driver_seconds = _Clock(), 0.0
         self.machines = [_Machine(self, number) for number in self.threads]
@@ -199,17 +239,21 @@ class _Pool:
         span = self.tree[number]
         return Task(self._state(span.nbytes), 0.0, span.big, _SOME_VERTICES if span.pulled else None)
 
-    def start(self, app: App, tasks: dict[int, list[Task]], careful_seconds: float) -> None:
+    def start(self, assignment: Assignment, tasks: dict[int, list[Task]], careful_seconds: float) -> None:
         """Each machine has one seed, which stands for its share of the recorded ones."""
         spawned = [child for span in self.tree.values() if span.task < 0 for child in span.children]
         for number, [seed] in tasks.items():
             own = tuple(spawned[number :: len(tasks)])
             self.tree[seed.id] = Span(seed.id, 0, 0, 0, 0, own, False, 0, True, False, 0)
+            self._spend(self.traffic.shared_bytes * self.costs.byte)
             self._call(number, self.machines[number].scheduler.adopt, [seed])
         self._spend(2 * self.costs.latency + self.costs.receive)
 
-    def give(self, worker: int, tasks: list[Task]) -> None:
-        self._call(worker, self.machines[worker].scheduler.adopt, tasks)
+    def be_careful(self, seconds: float) -> None:
+        raise AssertionError("no simulated machine is lost")
+
+    def give(self, worker: int, tasks: list[Task], ticket: int | None = None) -> None:
+        self._call(worker, self.machines[worker].scheduler.adopt, tasks, ticket)
 
     def reports(self, aggregate: Any, wait: float) -> Iterator[tuple[int, Report]]:
         for number in sorted(self.threads.keys() - self._polled):
@@ -220,16 +264,22 @@ class _Pool:
             number, report = self.inbox.pop(0)
             commit = report.commit
             tasks = len(commit.born) + len(commit.finished)
-            self._spend(tasks * self.costs.reported_task / 2 + commit.nbytes * self.costs.byte)
+            self._spend(
+                tasks * self.costs.reported_task / 2
+                + commit.nbytes * (self.costs.byte + self.traffic.sink_byte)
+            )
+            if commit.finished:
+                batches, self.machines[number].stored_batches = self.machines[number].stored_batches, 0
+                self._spend(batches * self.traffic.receipt)
             self._polled.remove(number)
             yield number, report
 
     def order(self, victim: int, thief: int, count: int) -> None:
         self._call(victim, self.machines[victim].scheduler.order, thief, count)
 
-    def fetch(self, victim: int, thief: int) -> None:
+    def fetch(self, victim: int, thief: int, first_id: int, ticket: int) -> None:
         self._spend(self.costs.send)  # the thief's call
-        self._call(victim, self.machines[victim].hand_over, thief)
+        self._call(victim, self.machines[victim].hand_over, thief, first_id, ticket)
 
     def stop(self, gather: bool) -> list[tuple[int, Report]]:
         for machine in self.machines:
@@ -246,9 +296,11 @@ class _Pool:
         self.clock.run(seconds)
 
 
-def replay(tree: Mapping[int, Span], settings: Settings, costs: Costs, graph_bytes: int = 0) -> Replay:
-    """Run a tree, given by task id, on `settings.workers` machines. Each fetches the whole graph once."""
-    pool = _Pool(tree, settings, costs, graph_bytes)
+def replay(
+    tree: Mapping[int, Span], settings: Settings, costs: Costs, traffic: Traffic | None = None
+) -> Replay:
+    """Run a tree, given by task id, on `settings.workers` machines."""
+    pool = _Pool(tree, settings, costs, traffic or Traffic())
     Job(pool, App(), range(len(pool.machines)), lambda _: None, lambda _: True).run()
     seconds = pool.clock.now
     gil_seconds = max(machine.gil_seconds for machine in pool.machines)

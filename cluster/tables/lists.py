@@ -80,6 +80,18 @@ def trimmed(lists: AdjacencyLists, keep: Callable[[NDArray, NDArray, NDArray], N
     return joined(pieces[::-1])
 
 
+def trimmed_whole(
+    offsets: NDArray,
+    neighbors: NDArray,
+    directions: NDArray,
+    keep: Callable[[NDArray, NDArray, NDArray], NDArray],
+) -> tuple[NDArray, NDArray, NDArray]:
+    """`trimmed`, for CSR arrays."""
+    vertices = np.arange(len(offsets) - 1, dtype=np.int32)
+    lists = trimmed(AdjacencyLists(vertices, np.diff(offsets), neighbors, directions), keep)
+    return np.concatenate([[0], np.cumsum(lists.lengths, dtype=np.int64)]), lists.neighbors, lists.directions
+
+
 class Partition:
     """A key-value store of the lists of the vertices v with one value of v % partitions."""
 

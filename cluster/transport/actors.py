@@ -2,9 +2,10 @@
 
 import pickle
 import sys
+import threading
 import traceback
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import ray
@@ -13,27 +14,40 @@ from ray import cloudpickle
 from ray.actor import ActorHandle
 
 from ..errors import Lost
-from ..process import code_identity, peak_memory, return_freed_memory
+from ..process import peak_memory, return_freed_memory
 from ..rows import joined_batches
 from ..settings import Settings
 from ..tables.lists import AdjacencyLists, Partition, trimmed, vertices_of
-from ..tables.table import RemoteTable
-from ..tasks import Report, Task
+from ..tables.table import LocalTable, RemoteTable, Table
+from ..tasks import Assignment, Report, Storage, Task
 from ..worker.threads import Worker
+from .watchdog import Identity
+
+Packed = tuple[bytes, Storage | None, int | None]  # an Assignment whose app is pickled
+Csr = tuple[NDArray, NDArray, NDArray]
 
 _SWITCH_SECONDS = 0.001  # so that a Python app does not keep pulls and reports waiting
+
+
+class SharedGraph(NamedTuple):
+    """Where a job's adjacency lists are: in tables, or else in a copy that comes with the job."""
+
+    version: int = 0
+    num_vertices: int = 0
+    directed: bool = False
+    tables: tuple[ActorHandle, ...] = ()
 
 
 class TableActor:
     """Serves one hash partition. `call` and `scatter` let a loader build it in place."""
 
-    def __init__(self, number: int, partitions: int) -> None:
+    def __init__(self, number: int, partitions: int, threads: int) -> None:
         return_freed_memory()
-        self.number, self.partitions = number, partitions
+        self.number, self.partitions, self.threads = number, partitions, threads
         self.state: Any = None  # the loader's
 
-    def identity(self) -> str:
-        return code_identity()
+    def identity(self) -> Identity:
+        return Identity.own()
 
     def peak_memory(self) -> int:
         return peak_memory()
@@ -62,11 +76,11 @@ class WorkerActor:
         sys.setswitchinterval(_SWITCH_SECONDS)
         self._settings, self._threads = settings, threads
         self._cache: RemoteTable | None = None
-        self._graph_version = -1
+        self._graph_version, self._starting = -1, threading.Lock()
         self._workers: dict[int, Worker] = {}
 
-    def identity(self) -> str:
-        return code_identity()
+    def identity(self) -> Identity:
+        return Identity.own()
 
     def prepare(self, app: bytes) -> None:
         pickle.loads(app).prepare()
@@ -77,41 +91,64 @@ class WorkerActor:
     def start(
         self,
         job: int,
-        app: bytes,
+        packed: Packed,
         tasks: list[Task],
-        graph: tuple[int, int, bool],
-        tables: list[ActorHandle],
+        graph: SharedGraph,
+        copy: Csr | None,
         careful_seconds: float,
     ) -> None:
-        """`graph` is the version of what the tables hold, its number of vertices, and whether it is directed."""
+        """The arrays of `copy` lie in the node's shared memory."""
+        with self._starting:
+            if job > max(self._workers, default=-1):  # a late `join` must not displace the next job
+                self._start(job, packed, graph, copy)
+                self._workers[job].be_careful(careful_seconds)
+                self._workers[job].start(tasks)
+
+    def join(self, job: int, packed: Packed, graph: SharedGraph, copy: Csr | None) -> None:
+        self.prepare(packed[0])
+        self.start(job, packed, [], graph, copy, 0)
+
+    def _start(self, job: int, packed: Packed, graph: SharedGraph, copy: Csr | None) -> None:
         for earlier in self._workers.values():
             earlier.stop()
-        self._tables = tables
-        if self._cache is None or graph[0] != self._graph_version:
-            if self._cache:
-                self._cache.close()
-            self._graph_version = graph[0]
-            self._cache = RemoteTable(*graph[1:], self._settings.cache_bytes, self._fetch_lists)
-        worker = Worker(pickle.loads(app), self._cache, self._settings, self._threads, careful_seconds)
+        self._tables = graph.tables
+        if self._cache and graph.version != self._graph_version:
+            self._cache.close()
+            self._cache = None
+        if copy is None and self._cache is None:
+            self._graph_version, limit = graph.version, self._settings.cache_bytes
+            self._cache = RemoteTable(graph.num_vertices, graph.directed, limit, self._fetch_lists)
+        table: Table = self._cache or LocalTable(*copy or ())
+        worker = Worker(
+            Assignment(pickle.loads(packed[0]), *packed[1:]), table, self._settings, self._threads
+        )
         self._workers = {job: worker}
-        worker.start(tasks)
+        self._bytes_received = len(pickle.dumps(packed)) + sum(array.nbytes for array in copy or ())
 
     def report(self, job: int, aggregate: Any, wait: float, last: bool = False) -> Report:
+        if last:
+            self.stop(job)
         report = self._workers[job].report(aggregate, wait, last)
         report.commit.rows, report.peak_memory = joined_batches(report.commit.rows), peak_memory()
         report.error = report.error and _picklable(report.error)
+        report.counters.update(bytes_reported=report.commit.nbytes, bytes_received=self._bytes_received)
+        self._bytes_received = 0
         return report
 
     def order(self, job: int, thief: int, count: int) -> None:
         if worker := self._workers.get(job):
             worker.order(thief, count)
 
-    def hand_over(self, job: int, thief: int) -> list[Task]:
-        return self._workers[job].hand_over(thief)
+    def hand_over(self, job: int, first_id: int) -> list[Task]:
+        return self._workers[job].hand_over(first_id)
 
-    def adopt(self, job: int, tasks: list[Task], stolen: bool) -> None:
+    def adopt(self, job: int, tasks: list[Task], ticket: int | None) -> None:
         if worker := self._workers.get(job):
-            worker.adopt(tasks, stolen)
+            worker.adopt(tasks, ticket)
+
+    def be_careful(self, job: int, seconds: float) -> None:
+        if worker := self._workers.get(job):
+            worker.be_careful(seconds)
 
     def stop(self, job: int) -> None:
         if worker := self._workers.get(job):

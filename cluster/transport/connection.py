@@ -1,6 +1,8 @@
 """Getting a Ray to run on: the caller's, a running cluster, or a private one."""
 
+import atexit
 import contextlib
+import importlib.metadata
 import importlib.util
 import logging
 import os
@@ -16,29 +18,39 @@ from urllib.parse import urlsplit
 
 from ..errors import SetupError
 from ..settings import Settings
+from .patience import Patience
 from .private_ray import PrivateRay
 
 _REACH_SECONDS, _JOIN_SECONDS = 5, 18
 
+_log = logging.getLogger("gthinker_py")
+
 
 @contextlib.contextmanager
-def connected(settings: Settings) -> Iterator[bool]:
+def connected(settings: Settings, patience: Patience) -> Iterator[bool]:
     """Yields whether the Ray is private. Whatever was running before is left running."""
     if "ray" not in sys.modules and not importlib.util.find_spec("ray"):
         raise SetupError(
             "--workers and --address need Ray, which is not installed. It has no build for some systems and "
             "versions of Python. Try `pip install ray`, or use --threads."
         )
+    with _environment({"RAY_IGNORE_UNHANDLED_ERRORS": "1"}), _connected(settings, patience) as private:
+        yield private  # calls to a lost worker fail unseen, by design
+
+
+@contextlib.contextmanager
+def _connected(settings: Settings, patience: Patience) -> Iterator[bool]:
     if "ray" in sys.modules and sys.modules["ray"].is_initialized():
         yield False
     elif settings.address:
+        _check_client(settings.address)
         _check_reachable(settings.address)
-        with _joined(settings.address):
+        with _joined(settings.address, patience):
             yield False
     else:
         with _private_environment(), contextlib.closing(PrivateRay(2 * (settings.workers or 1))) as private:
             _reload_authentication()  # imports Ray while the supervisor starts it
-            with _loopback_only(), _joined(private.address(), _node_ip_address="127.0.0.1"):
+            with _loopback_only(), _joined(private.address(), patience, _node_ip_address="127.0.0.1"):
                 yield True
 
 
@@ -46,6 +58,20 @@ def _reload_authentication() -> None:
     from ray._private.authentication_test_utils import reset_auth_token_state
 
     reset_auth_token_state()
+
+
+@contextlib.contextmanager
+def _environment(ours: dict[str, str]) -> Iterator[None]:
+    theirs = {name: os.environ.get(name) for name in ours}
+    os.environ.update(ours)
+    try:
+        yield
+    finally:
+        for name, value in theirs.items():
+            if value is None:
+                del os.environ[name]
+            else:
+                os.environ[name] = value
 
 
 @contextlib.contextmanager
@@ -57,16 +83,10 @@ def _private_environment() -> Iterator[None]:
         "RAY_USAGE_STATS_ENABLED": "0",
         "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",
     }
-    theirs = {name: os.environ.get(name) for name in ours}
-    os.environ.update(ours)
     try:
-        yield
+        with _environment(ours):
+            yield
     finally:
-        for name, value in theirs.items():
-            if value is None:
-                del os.environ[name]
-            else:
-                os.environ[name] = value
         if "ray" in sys.modules:
             _reload_authentication()
             if import_first:  # Ray read our loopback setting when it was imported
@@ -90,6 +110,27 @@ def _loopback_only() -> Iterator[None]:
         ray_constants.ENABLE_RAY_CLUSTER = theirs
 
 
+@contextlib.contextmanager
+def _errors_to_the_log() -> Iterator[None]:
+    """Ray prints a paragraph for each process that dies, and has no setting against it."""
+    from ray._private import worker
+
+    theirs = worker.print_to_stdstream
+    worker.print_to_stdstream = lambda data, **_: _log.debug("\n".join(data["lines"]))
+    try:
+        yield
+    finally:
+        worker.print_to_stdstream = theirs
+
+
+def _check_client(address: str) -> None:
+    if address.startswith("ray://") and not importlib.util.find_spec("grpc"):
+        version = importlib.metadata.version("ray")
+        raise SetupError(
+            f"A ray:// address needs Ray's client. Install it with `pip install 'ray[client]=={version}'`."
+        )
+
+
 def _check_reachable(address: str) -> None:
     """Ray itself retries for minutes."""
     if address == "auto":
@@ -106,17 +147,20 @@ def _check_reachable(address: str) -> None:
 
 
 @contextlib.contextmanager
-def _joined(address: str, **options: Any) -> Iterator[None]:
+def _joined(address: str, patience: Patience, **options: Any) -> Iterator[None]:
     import ray
 
     joining: Future[Any] = Future()
     restore = contextlib.ExitStack()
+    restore.enter_context(_errors_to_the_log())
 
     def join() -> None:
         try:
             if _is_loopback_cluster(address):
                 restore.enter_context(_loopback_only())
-            joining.set_result(ray.init(address, logging_level=logging.ERROR, log_to_driver=False, **options))
+            joining.set_result(
+                ray.init(address, logging_level=logging.CRITICAL, log_to_driver=False, **options)
+            )
         except BaseException as error:
             joining.set_exception(error)
 
@@ -132,7 +176,9 @@ def _joined(address: str, **options: Any) -> Iterator[None]:
     try:
         yield
     finally:
-        ray.shutdown()
+        patience.clean_up(ray.shutdown)
+        if patience.is_spent:
+            atexit.unregister(ray.shutdown)  # it would block too
         restore.close()
 
 

@@ -4,17 +4,17 @@ import contextlib
 from collections.abc import Callable, Iterator
 from typing import Any, Protocol
 
-import numpy as np
 from numpy.typing import NDArray
 
 from ..app import App
 from ..driver.coordinator import WorkerPool
 from ..process import usable_cores
 from ..settings import Settings
-from ..tables.lists import AdjacencyLists, trimmed
+from ..tables.lists import trimmed_whole
 from ..tables.table import LocalTable
-from ..tasks import Report, Task
+from ..tasks import Assignment, Report, Task
 from ..worker.threads import Worker
+from .patience import Patience
 
 
 class Pool(WorkerPool, Protocol):
@@ -26,8 +26,11 @@ class Pool(WorkerPool, Protocol):
     def call(self, function: Callable[..., Any], *arguments: Any) -> Any:
         """Have some worker call a pure function. Thread-safe."""
 
+    def on_workers(self, function: Callable[[], Any]) -> list[Any]:
+        """Have every worker call a function. Those that are lost give no value."""
+
     def publish(self, offsets: NDArray, neighbors: NDArray, directions: NDArray) -> None:
-        """Have the vertex tables serve these CSR arrays."""
+        """Have later jobs run on these CSR arrays."""
 
     def trim(self, app: App) -> None:
         """Drop the entries of the tables' lists that the app does not want."""
@@ -54,14 +57,15 @@ class LocalPool:
     def call(self, function: Callable[..., Any], *arguments: Any) -> Any:
         return function(*arguments)
 
+    def on_workers(self, function: Callable[[], Any]) -> list[Any]:
+        return [function()]
+
     def publish(self, offsets: NDArray, neighbors: NDArray, directions: NDArray) -> None:
         self._lists = offsets, neighbors, directions
         self._table = LocalTable(*self._lists)
 
     def trim(self, app: App) -> None:
-        offsets, vertices = self._lists[0], np.arange(self._table.num_vertices, dtype=np.int32)
-        lists = trimmed(AdjacencyLists(vertices, np.diff(offsets), *self._lists[1:]), app.trim)
-        self.publish(np.concatenate([[0], np.cumsum(lists.lengths, dtype=np.int64)]), *lists[2:])
+        self.publish(*trimmed_whole(*self._lists, app.trim))
 
     def table_memory(self) -> dict[int, int]:
         return {}
@@ -69,12 +73,15 @@ class LocalPool:
     def prepare(self, app: App) -> None:
         app.prepare()
 
-    def start(self, app: App, tasks: dict[int, list[Task]], careful_seconds: float) -> None:
-        self._worker = Worker(app, self._table, self._settings, self.threads[0])
+    def start(self, assignment: Assignment, tasks: dict[int, list[Task]], careful_seconds: float) -> None:
+        self._worker = Worker(assignment, self._table, self._settings, self.threads[0])
         self._worker.start(tasks[0])
 
-    def give(self, worker: int, tasks: list[Task]) -> None:
-        self._worker.adopt(tasks)
+    def be_careful(self, seconds: float) -> None:
+        self._worker.be_careful(seconds)
+
+    def give(self, worker: int, tasks: list[Task], ticket: int | None = None) -> None:
+        self._worker.adopt(tasks, ticket)
 
     def reports(self, aggregate: Any, wait: float) -> list[tuple[int, Report]]:
         return [(0, self._worker.report(aggregate, wait))]
@@ -82,7 +89,7 @@ class LocalPool:
     def order(self, victim: int, thief: int, count: int) -> None:
         raise AssertionError("a lone worker has nobody to steal from")
 
-    def fetch(self, victim: int, thief: int) -> None:
+    def fetch(self, victim: int, thief: int, first_id: int, ticket: int) -> None:
         self.order(victim, thief, 0)
 
     def stop(self, gather: bool) -> list[tuple[int, Report]]:
@@ -91,16 +98,19 @@ class LocalPool:
 
 
 @contextlib.contextmanager
-def open_pool(settings: Settings, wait_for: Callable[[Callable[[], None]], None]) -> Iterator[Pool]:
-    """A LocalPool or a RayPool. `wait_for` calls a slow function. Ray is imported only if it is used."""
+def open_pool(
+    settings: Settings, patience: Patience | None = None, with_tables: bool = False
+) -> Iterator[Pool]:
+    """A LocalPool or a RayPool. Ray is imported only if it is used."""
     if not settings.on_ray:
         yield LocalPool(settings)
         return
     from .connection import connected
 
-    with connected(settings) as private:
+    patience = patience or Patience()
+    with connected(settings, patience) as private:
         from .ray_pool import RayPool
 
-        with contextlib.closing(RayPool(settings, private)) as pool:
-            wait_for(pool.start_actors)
+        with contextlib.closing(RayPool(settings, private, patience)) as pool:
+            pool.start_actors(with_tables)
             yield pool

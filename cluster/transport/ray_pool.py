@@ -1,9 +1,13 @@
-"""The Ray transport: a worker and a vertex table in each slot."""
+"""The Ray transport: a worker in each slot, and beside it a vertex table if the graph is too large to copy."""
 
 import contextlib
+import functools
 import itertools
+import pickle
+import time
+from collections import deque
 from collections.abc import Callable, Iterator
-from typing import Any
+from typing import Any, Concatenate, ParamSpec, TypeVar
 
 import numpy as np
 import ray
@@ -11,26 +15,49 @@ from numpy.typing import NDArray
 from ray.actor import ActorHandle
 
 from ..app import App
-from ..errors import ClusterError, Lost
+from ..errors import Abandoned, ClusterError, Lost
 from ..pickling import dumps_with_code
 from ..settings import Settings
-from ..tables.lists import lists_of
-from ..tasks import Report, Task
+from ..tables.lists import lists_of, trimmed_whole
+from ..tasks import Assignment, Report, Task
 from .actor_manager import ActorManager, answers
+from .actors import SharedGraph
+from .patience import Patience
+from .ray_job import RayJob, remote_cause
+from .watchdog import Watchdog
 
-_MOST_LOSSES = 12  # losses with no task finished between them
+Arguments = ParamSpec("Arguments")
+Value = TypeVar("Value")
+
+_MOST_LOSSES = 12  # with no task finished between them
+_HEAD_SECONDS = 30  # a round of reports that takes longer means that the head is gone
+_GROWTH_SECONDS = 10  # a job that has run this long asks for more nodes
+_INLINE_BYTES = 1 << 16  # more than this is put in the object store once, and not sent with each call
+
+
+def _patiently(
+    method: Callable[Concatenate["RayPool", Arguments], Value],
+) -> Callable[Concatenate["RayPool", Arguments], Value]:
+    def call(pool: "RayPool", /, *arguments: Arguments.args, **keywords: Arguments.kwargs) -> Value:
+        return pool._patience.call(functools.partial(method, pool, *arguments, **keywords))
+
+    return call
+
+
+def _shared(value: Any, nbytes: int) -> Any:
+    return ray.put(value) if nbytes > _INLINE_BYTES else value
 
 
 class RayPool:
     can_fail = True
 
-    def __init__(self, settings: Settings, private: bool) -> None:
-        self._actors = ActorManager(settings, private)
-        self.start_actors, self.close = self._actors.start_actors, self._actors.close
-        self._job = self._losses = 0
-        self._graph = (0, 0, False)
+    def __init__(self, settings: Settings, private: bool, patience: Patience) -> None:
+        self._actors, self._settings, self._patience = ActorManager(settings, private), settings, patience
+        self._jobs, self._turns, self._losses = itertools.count(), itertools.count(), 0
+        self._graph = SharedGraph()
+        self._lists: tuple[NDArray, NDArray, NDArray] | None = None  # if each node gets a copy
+        self._copy: Any = None  # the same, as it is sent
         self._needs_repair = True  # nobody has seen the first tables answer yet
-        self._turns = itertools.count()
 
     @property
     def threads(self) -> dict[int, int]:
@@ -40,12 +67,19 @@ class RayPool:
     def tables(self) -> list[ActorHandle]:
         return self._actors.tables
 
+    @_patiently
+    def start_actors(self, with_tables: bool) -> None:
+        self._actors.start_actors(with_tables)
+
+    def close(self) -> None:
+        self._patience.clean_up(self._actors.close)
+
     def repair(self) -> int:
         """Replace the dead. The number that is returned changes whenever a table was lost."""
         if self._losses > _MOST_LOSSES:
             raise ClusterError("Processes of the cluster keep dying. The nodes may be short of memory.")
         if self._needs_repair or not self.threads:
-            self._actors.repair()
+            self._patience.call(self._translated()(self._actors.repair))
             self._needs_repair = False
         return self._actors.tables_replaced
 
@@ -55,35 +89,46 @@ class RayPool:
         try:
             yield
         except ray.exceptions.RayError as error:
-            cause = error.cause if isinstance(error, ray.exceptions.RayTaskError) else error
-            if not isinstance(cause, ray.exceptions.RayError):
+            if cause := remote_cause(error):
                 raise cause from error
             self._needs_repair, self._losses = True, self._losses + 1
             raise Lost("A process of the cluster was lost.") from error
 
+    def _from_tables(self, calls: dict[int, ray.ObjectRef]) -> list[Any]:
+        """The values of one call to each of some tables."""
+        watchdog, identities = Watchdog(), self._actors.table_identities
+        with self._translated():
+            while waiting := ray.wait(list(calls.values()), num_returns=len(calls), timeout=0.5)[1]:
+                watched = {
+                    call: number for number, call in calls.items() if call in waiting and number in identities
+                }
+                for call in watchdog.frozen({call: identities[number] for call, number in watched.items()}):
+                    ray.kill(self.tables[watched[call]])
+                    raise ray.exceptions.RayActorError
+            return list(ray.get(list(calls.values())))
+
+    @_patiently
     def on_tables(self, function: Callable[..., Any], *arguments: Any) -> list[Any]:
         """Call `function(table, *arguments)` on every table."""
-        with self._translated():
-            shared = [ray.put(each) if getattr(each, "nbytes", 0) > 1 << 16 else each for each in arguments]
-            return list(ray.get([table.call.remote(function, *shared) for table in self.tables]))
+        shared = [_shared(each, getattr(each, "nbytes", 0)) for each in arguments]
+        return self._from_tables(
+            dict(enumerate(table.call.remote(function, *shared) for table in self.tables))
+        )
 
     def on_table(self, number: int, function: Callable[..., Any], *arguments: Any) -> Callable[[], Any]:
         """Start `function(table, *arguments)` on one table. Call what is returned to wait for its value."""
         pending = self.tables[number].call.remote(function, *arguments)
-        return self._translated()(lambda: ray.get(pending))
+        return lambda: self._patience.call(self._from_tables, {number: pending})[0]
 
+    @_patiently
     def exchange(
         self, send: Callable[..., list[Any]], receive: Callable[..., Any], *arguments: Any
     ) -> list[Any]:
         """Every table sends one piece to each, without the driver seeing it, and then receives its pieces."""
         count = len(self.tables)
-        with self._translated():
-            sent = [
-                table.scatter.options(num_returns=count).remote(send, *arguments) for table in self.tables
-            ]
-            pieces = zip(*sent, strict=True) if count > 1 else [sent]
-            pairs = zip(self.tables, pieces, strict=True)
-            return list(ray.get([table.call.remote(receive, *own) for table, own in pairs]))
+        sent = [table.scatter.options(num_returns=count).remote(send, *arguments) for table in self.tables]
+        pairs = zip(self.tables, zip(*sent, strict=True) if count > 1 else [sent], strict=True)
+        return self._from_tables(dict(enumerate(table.call.remote(receive, *own) for table, own in pairs)))
 
     def call(self, function: Callable[..., Any], *arguments: Any) -> Any:
         """Have some worker call a pure function, or call it here if that one is lost. Thread-safe."""
@@ -94,103 +139,111 @@ class RayPool:
                 self._needs_repair = True
         return function(*arguments)
 
+    @_patiently
+    def on_workers(self, function: Callable[[], Any]) -> list[Any]:
+        calls = {number: worker.call.remote(function) for number, worker in self._actors.workers.items()}
+        return list(RayJob.values_of(self._actors, calls).values())
+
+    @_patiently
     def publish(self, offsets: NDArray, neighbors: NDArray, directions: NDArray) -> None:
-        served = []
+        """Each node gets a copy if that fits in a worker's cache. Otherwise the tables serve the lists."""
+        lists = offsets, neighbors, directions
+        if (nbytes := sum(array.nbytes for array in lists)) <= self._settings.cache_bytes:
+            self._graph, self._lists, self._copy = SharedGraph(self._graph.version + 1), lists, None
+            self._copy_bytes = nbytes
+            return
+        if not self.tables:
+            self._actors.start_tables()
+            self._needs_repair = True  # which learns who they are
+        served = {}
         for number, table in enumerate(self.tables):
             own = np.arange(number, len(offsets) - 1, len(self.tables))
-            served.append(table.serve.remote(lists_of(own, own, offsets, neighbors, directions)))
-        with self._translated():
-            ray.get(served)
+            served[number] = table.serve.remote(lists_of(own, own, *lists))
+        self._from_tables(served)
         self.tables_hold(len(offsets) - 1, len(directions) > 0)
 
     def trim(self, app: App) -> None:
-        with self._translated():
-            pickled = dumps_with_code(app)
-            ray.get([table.trim.remote(pickled) for table in self.tables])
-        self.tables_hold(*self._graph[1:])
+        if self._lists:
+            self.publish(*trimmed_whole(*self._lists, app.trim))
+            return
+        pickled = dumps_with_code(app)
+        self._patience.call(
+            self._from_tables, dict(enumerate(table.trim.remote(pickled) for table in self.tables))
+        )
+        self.tables_hold(self._graph.num_vertices, self._graph.directed)
 
     def tables_hold(self, num_vertices: int, directed: bool) -> None:
-        self._graph = (self._graph[0] + 1, num_vertices, directed)
+        self._graph = SharedGraph(self._graph.version + 1, num_vertices, directed, tuple(self.tables))
+        self._lists = self._copy = None
 
     def table_memory(self) -> dict[int, int]:
-        return answers({number: table.peak_memory.remote() for number, table in enumerate(self.tables)}, 1)
+        calls = {number: table.peak_memory.remote() for number, table in enumerate(self.tables)}
+        with contextlib.suppress(Abandoned):
+            return dict.fromkeys(self.threads, 0) | self._patience.call(answers, calls, 1)
+        return {}
 
+    @_patiently
     def prepare(self, app: App) -> None:
-        with self._translated():
-            pickled = dumps_with_code(app)
-            ray.get([worker.prepare.remote(pickled) for worker in self._actors.workers.values()])
+        pickled = dumps_with_code(app)
+        shared = _shared(pickled, len(pickled))
+        calls = {number: worker.prepare.remote(shared) for number, worker in self._actors.workers.items()}
+        if not RayJob.values_of(self._actors, calls):
+            self._losses += 1
+            raise Lost("No worker is left.")
 
-    def start(self, app: App, tasks: dict[int, list[Task]], careful_seconds: float) -> None:
-        self._job += 1
-        self._app, self._careful_seconds = dumps_with_code(app), careful_seconds
-        self._job_workers = self._actors.workers
-        self._polls: dict[int, ray.ObjectRef] = {}
-        self._joining: dict[int, ray.ObjectRef] = {}
-        self._calls: list[ray.ObjectRef] = []  # nobody waits for them, but a failed one would lose tasks
-        starts = [self._start(worker, tasks[number]) for number, worker in self._job_workers.items()]
-        ray.wait(starts, num_returns=len(starts))  # or a stop could overtake one
-        with self._translated():
-            ray.get(starts)
+    @_patiently
+    def start(self, assignment: Assignment, tasks: dict[int, list[Task]], careful_seconds: float) -> None:
+        app = dumps_with_code(assignment.app)
+        packed = app, *assignment[1:]
+        if self._lists and self._copy is None:
+            self._copy = _shared(self._lists, self._copy_bytes)
+        self._heard: deque[tuple[int, Report | None]] = deque()
+        self._started = time.monotonic()
+        self._job = RayJob(
+            self._actors,
+            next(self._jobs),
+            _shared(packed, len(pickle.dumps(packed))),
+            self._graph,
+            self._copy,
+        )
+        self._job.start(tasks, careful_seconds)
 
-    def give(self, worker: int, tasks: list[Task]) -> None:
-        with self._translated():
-            ray.get(self._job_workers[worker].adopt.remote(self._job, tasks, False))
+    def be_careful(self, seconds: float) -> None:
+        self._job.be_careful(seconds)
 
-    def reports(self, aggregate: Any, wait: float) -> Iterator[tuple[int, Report]]:
-        with self._translated():
-            self._add_new_workers()
-            if self._calls:
-                done, self._calls = ray.wait(self._calls, num_returns=len(self._calls), timeout=0)
-                ray.get(done)
-        for number, worker in self._job_workers.items():
-            if number not in self._polls:
-                self._polls[number] = worker.report.remote(self._job, aggregate, wait)
-        polls = list(self._polls.values())
-        ready = ray.wait(polls, timeout=2 * wait)[0]
-        if ready and len(polls) > 2:
-            ready = ray.wait(polls, num_returns=len(polls), timeout=0)[0]
-        for number in [number for number, poll in self._polls.items() if poll in ready]:
-            with self._translated():
-                report = ray.get(self._polls[number])
-            del self._polls[number]
-            self._losses = 0 if report.commit.finished else self._losses + bool(report.error)
-            self._needs_repair |= isinstance(report.error, Lost)
+    @_patiently
+    def give(self, worker: int, tasks: list[Task], ticket: int | None = None) -> None:
+        self._job.give(worker, tasks, ticket)
+
+    def reports(self, aggregate: Any, wait: float) -> Iterator[tuple[int, Report | None]]:
+        self._heard += self._patience.call(self._listen, aggregate, wait, limit=_HEAD_SECONDS)
+        while self._heard:  # what the caller leaves is given to it at the stop
+            number, report = self._heard.popleft()
+            if report is None or isinstance(report.error, Lost):
+                self._needs_repair, self._losses = True, self._losses + 1
+            elif report.commit.finished:
+                self._losses = 0
+            if self._losses > _MOST_LOSSES:
+                raise Lost("Many processes were lost.")
             yield number, report
 
     def order(self, victim: int, thief: int, count: int) -> None:
-        self._calls.append(self._job_workers[victim].order.remote(self._job, thief, count))
+        self._job.order(victim, thief, count)
 
-    def fetch(self, victim: int, thief: int) -> None:
-        transfer = self._job_workers[victim].hand_over.remote(self._job, thief)
-        self._calls.append(self._job_workers[thief].adopt.remote(self._job, transfer, True))
+    def fetch(self, victim: int, thief: int, first_id: int, ticket: int) -> None:
+        self._job.fetch(victim, thief, first_id, ticket)
 
-    def stop(self, gather: bool) -> list[tuple[int, Report]]:
-        stopped = {number: worker.stop.remote(self._job) for number, worker in self._job_workers.items()}
-        if not gather:
-            return []
-        alive = answers(stopped).keys()
-        earlier = answers({number: poll for number, poll in self._polls.items() if number in alive})
-        # A report builds on the one before, so a worker whose report went missing is not asked again.
-        heard = [number for number in alive if number in earlier or number not in self._polls]
-        last = answers(
-            {number: self._job_workers[number].report.remote(self._job, None, 0, True) for number in heard}
-        )
-        for number in self._job_workers.keys() - last.keys() & self._actors.workers.keys():
-            self._actors.replace_worker(number)
-        return [*earlier.items(), *last.items()]
+    def stop(self, gather: bool) -> Iterator[tuple[int, Report]]:
+        self._job.stop()
+        return self._last_reports() if gather else iter(())
 
-    def _start(self, worker: ActorHandle, tasks: list[Task]) -> ray.ObjectRef:
-        return worker.start.remote(
-            self._job, self._app, tasks, self._graph, self.tables, self._careful_seconds
-        )
+    def _listen(self, aggregate: Any, wait: float) -> list[tuple[int, Report | None]]:
+        with self._translated():
+            self._actors.poll(wants_more=time.monotonic() > self._started + _GROWTH_SECONDS)
+            return self._job.listen(aggregate, wait)
 
-    def _add_new_workers(self) -> None:
-        """Bring new workers into the running job once they have their compiled code. They start by stealing."""
-        self._actors.poll()
-        workers = self._actors.workers
-        for number in workers.keys() - self._job_workers.keys():
-            if number not in self._joining:
-                self._joining[number] = workers[number].prepare.remote(self._app)
-            elif ray.wait([self._joining[number]], timeout=0)[0]:
-                self._job_workers[number] = workers[number]
-                ray.get(self._start(workers[number], []))
+    def _last_reports(self) -> Iterator[tuple[int, Report]]:
+        yield from ((number, report) for number, report in self._heard if report)
+        reports = self._job.last_reports()
+        while heard := self._patience.call(next, reports, None):
+            yield heard

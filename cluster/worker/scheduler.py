@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable
 from ..app import NO_LISTS, App, Frontier
 from ..settings import Settings
 from ..tasks import Commit, Load, Report, Task, Transfer, combined
+from .outbox import Outbox
 from .queues import Queues
 from .splitting import Signals
 
@@ -15,9 +16,14 @@ _MOST_UNREPORTED = 4  # reports' worth of bytes that make the threads wait for t
 
 
 class Scheduler:
-    """Not thread-safe. `pull` starts fetching a task's lists, and `unpark` is called when they are here."""
+    """Not thread-safe. `pull` starts fetching a task's lists, and `unpark` is called when they are here.
 
-    def __init__(self, app: App, settings: Settings, threads: int, pull: Callable[[Task], None]) -> None:
+    With `batch_bytes`, commits pass through an `outbox`, whose batches the caller must store.
+    """
+
+    def __init__(
+        self, app: App, settings: Settings, threads: int, pull: Callable[[Task], None], batch_bytes: int = 0
+    ) -> None:
         self._app, self._settings, self._threads, self._pull = app, settings, threads, pull
         self.signals, self.report = Signals(), Report()
         self.due = False  # the coordinator should hear the report now
@@ -28,7 +34,9 @@ class Scheduler:
         self._running: set[int] = set()
         self._orders: dict[int, int] = {}  # how many tasks each idle worker wants
         self._overdue: set[int] = set()  # orders that have waited through a report take what there is
-        self._transfers: dict[int, list[Task]] = {}
+        self._transfers: dict[int, list[Task]] = {}  # by the id of the first
+        self._tickets: set[int] = set()
+        self.outbox = Outbox(app, batch_bytes, settings.report_bytes, self._release) if batch_bytes else None
         self._reported_load = Load(0, 0, threads)
 
     @property
@@ -36,7 +44,14 @@ class Scheduler:
         """The tasks that a thread could take."""
         return len(self._queues) + len(self._ready)
 
-    def adopt(self, tasks: Iterable[Task], stolen: bool = False) -> None:
+    def adopt(self, tasks: Iterable[Task], ticket: int | None = None) -> None:
+        """Stolen tasks have a ticket. They may be sent twice, if the driver doubts that they have arrived."""
+        stolen = ticket is not None
+        if ticket is not None:
+            if ticket in self._tickets:
+                return
+            self._tickets.add(ticket)
+            self.report.received.append(ticket)
         for number, task in enumerate(tasks):
             self._queues.push(task, number % self._threads)
             self.counters["tasks_stolen"] += stolen
@@ -49,8 +64,8 @@ class Scheduler:
         self._orders[thief] = count
         self._changed()
 
-    def hand_over(self, thief: int) -> list[Task]:
-        return self._transfers.pop(thief)
+    def hand_over(self, first_id: int) -> list[Task]:
+        return self._transfers.pop(first_id)
 
     def take_report(self) -> Report:
         self._fill_orders(refuse_overdue=not self.due)
@@ -83,9 +98,12 @@ class Scheduler:
         self._parked -= 1
         self._ready.append((task, frontier))
 
-    def finish(self, commit: Commit, thread: int, urgent: bool = False) -> None:
+    def finish(self, commit: Commit, thread: int, urgent: bool = False, row_bytes: int = 0) -> None:
         """Take in what one running task has made."""
-        self.report.commit.absorb(commit, self._app)
+        if self.outbox:
+            self.outbox.add(commit, row_bytes)
+        else:
+            self.report.commit.absorb(commit, self._app)
         self.signals.aggregate = combined(self._app, self.signals.aggregate, commit.aggregate)
         self.due |= urgent or self.report.commit.nbytes > self._settings.report_bytes
         self.counters["tasks_run"] += 1
@@ -98,9 +116,19 @@ class Scheduler:
             else:
                 self._queues.push(child, thread)
         self._changed()
+        if self.outbox and self._is_idle():
+            self.outbox.flush()
 
     def close(self) -> None:
         self._queues.close()
+
+    def _release(self, commit: Commit, transfers: list[Transfer]) -> None:
+        self.report.commit.absorb(commit, self._app)
+        self.report.transfers += transfers
+        self.due |= bool(transfers or commit.finished)
+
+    def _is_idle(self) -> bool:
+        return not sum(self._load()[:2])
 
     def _load(self) -> Load:
         active = len(self._running) + self._parked + len(self._ready)
@@ -122,12 +150,15 @@ class Scheduler:
             settles = thief in self._overdue and (spare or refuse_overdue)
             if spare >= count or settles or not (active or queued):
                 if tasks := self._queues.give(min(spare, max(count, spare // 2), _MOST_GIVEN)):
-                    self._transfers[thief] = tasks
+                    self._transfers[tasks[0].id] = tasks
                 self._share -= sum(task.share for task in tasks)
-                self.report.transfers.append(Transfer(thief, len(tasks)))
                 del self._orders[thief]
                 self._overdue.discard(thief)
-                self.due = True
+                transfer = Transfer(thief, tuple(task.id for task in tasks))
+                if self.outbox and tasks:
+                    self.outbox.flush(transfer)
+                else:
+                    self._release(Commit(), [transfer])
 
     def _can_pull(self) -> bool:
         return self._parked + len(self._ready) < _PULLS_PER_THREAD * self._threads

@@ -1,37 +1,45 @@
 """The threads of one machine. They are the same inside the calling process and inside a Ray actor."""
 
+import dataclasses
 import functools
 import itertools
 import secrets
 import threading
 import time
+from collections import Counter
 from collections.abc import Iterable
 from typing import Any
 
-from ..app import App, Frontier
+from ..app import Frontier
 from ..settings import Settings
 from ..tables.table import Table
-from ..tasks import Report, Task, combined
+from ..tasks import Assignment, Report, Task, combined
 from .attempt import Attempt
+from .outbox import Batch, hold_seconds
 from .scheduler import Scheduler
 
-_STOP_SECONDS = 0.7
+_STOP_SECONDS, _LAST_STORE_SECONDS = 0.7, 15
 
 
 class Worker:
     """Runs one job's tasks on threads. One lock guards the scheduler; kernels run outside it."""
 
-    def __init__(
-        self, app: App, table: Table, settings: Settings, threads: int, careful_seconds: float = 0
-    ) -> None:
+    def __init__(self, assignment: Assignment, table: Table, settings: Settings, threads: int) -> None:
+        app, self._storage, report_bytes = assignment
+        if report_bytes:
+            settings = dataclasses.replace(settings, report_bytes=min(report_bytes, settings.report_bytes))
         self._app, self._table, self._settings = app, table, settings
+        if self._storage:
+            self._storage.open()
         lock = threading.RLock()
         self._has_work, self._has_news = threading.Condition(lock), threading.Condition(lock)
-        self._was_heard, self._careful_until = threading.Condition(lock), time.monotonic() + careful_seconds
+        self._was_heard, self._careful_until = threading.Condition(lock), 0.0
+        self._started = self._flushed = time.monotonic()
         self._reports_sent = self._reports_heard = 0
         self._ids = itertools.count(secrets.randbits(62))  # unique among all workers of all runs
-        self._scheduler = Scheduler(app, settings, threads, self._pull)
-        self._signals, self._stopped = self._scheduler.signals, False
+        batch_bytes = self._storage.batch_bytes(threads) if self._storage else 0
+        self._scheduler = Scheduler(app, settings, threads, self._pull, batch_bytes)
+        self._signals, self._outbox, self._stop_by = self._scheduler.signals, self._scheduler.outbox, 0.0
         self._threads = [
             threading.Thread(target=self._work, args=(number,), name=f"gthinker-{number}", daemon=True)
             for number in range(threads)
@@ -42,9 +50,13 @@ class Worker:
         for thread in self._threads:
             thread.start()
 
-    def adopt(self, tasks: Iterable[Task], stolen: bool = False) -> None:
+    def be_careful(self, seconds: float) -> None:
+        """For that long, announce each task before it runs."""
+        self._careful_until = time.monotonic() + seconds
+
+    def adopt(self, tasks: Iterable[Task], ticket: int | None = None) -> None:
         with self._has_work:
-            self._scheduler.adopt(tasks, stolen)
+            self._scheduler.adopt(tasks, ticket)
             self._wake()
 
     def order(self, thief: int, count: int) -> None:
@@ -52,9 +64,9 @@ class Worker:
             self._scheduler.order(thief, count)
             self._wake()
 
-    def hand_over(self, thief: int) -> list[Task]:
+    def hand_over(self, first_id: int) -> list[Task]:
         with self._has_work:
-            return self._scheduler.hand_over(thief)
+            return self._scheduler.hand_over(first_id)
 
     def report(self, aggregate: Any, wait: float, last: bool = False) -> Report:
         """Take the job's aggregate, wait for news, and return what is new. One call at a time."""
@@ -63,6 +75,8 @@ class Worker:
             self._signals.aggregate = combined(self._app, aggregate, scheduler.report.commit.aggregate)
             self._reports_heard = self._reports_sent
             self._was_heard.notify_all()
+            if last or time.monotonic() > self._flushed + hold_seconds(self._flushed - self._started):
+                self._flush(_LAST_STORE_SECONDS * last)
             self._has_news.wait_for(lambda: scheduler.due, wait)
             report = scheduler.take_report()
             report.counters.update(self._table.take_counters())
@@ -73,20 +87,49 @@ class Worker:
     def stop(self) -> None:
         """Make the running tasks commit what they have, and end the threads."""
         with self._has_work:
-            if self._stopped:
-                return
-            self._signals.stopping = self._scheduler.due = self._stopped = True
+            self._stop_by = self._stop_by or time.monotonic() + _STOP_SECONDS
+            self._signals.stopping = self._scheduler.due = True
             self._has_work.notify_all()
             self._has_news.notify_all()
             self._was_heard.notify_all()
-        deadline = time.monotonic() + _STOP_SECONDS
         for thread in self._threads:
             if thread.is_alive():
-                thread.join(max(0.0, deadline - time.monotonic()))
+                thread.join(max(0.0, self._stop_by - time.monotonic()))
         with self._has_work:
             self._scheduler.close()
 
+    def _flush(self, wait: float) -> None:
+        if outbox := self._outbox:
+            outbox.flush()
+            self._flushed = time.monotonic()
+            self._wake()
+            self._was_heard.wait_for(lambda: not outbox.is_storing, wait)
+
+    def _store(self, batch: Batch) -> None:
+        assert self._storage and self._outbox
+        counters, started = Counter[str](), time.thread_time()
+        try:
+            receipts = self._storage.store(batch.commit.rows, counters)
+        except BaseException as error:
+            self._fail(error)
+            return
+        counters.update(
+            {
+                "store_seconds": time.thread_time() - started,
+                "bytes_stored": batch.row_bytes,
+                "batches_stored": 1,
+            }
+        )
+        with self._has_work:
+            self._scheduler.counters.update(counters)
+            self._outbox.settle(batch, receipts)
+            self._was_heard.notify_all()
+            self._wake()
+
     def _wake(self) -> None:
+        # A batch that no task's thread has claimed was closed early, and someone waits for it.
+        while batch := self._outbox and self._outbox.claim():
+            threading.Thread(target=self._store, args=(batch,), name="gthinker-store", daemon=True).start()
         if self._scheduler.due:
             self._has_news.notify_all()
         self._has_work.notify(self._scheduler.waiting)
@@ -121,6 +164,7 @@ class Worker:
 
     def _announce(self) -> bool:
         """Wait until the driver knows what runs here, so that it can blame a task that kills this process."""
+        self._flush(_LAST_STORE_SECONDS)
         sent, self._scheduler.due = self._reports_sent, True
         self._has_news.notify_all()
         self._was_heard.wait_for(lambda: self._reports_heard > sent or self._signals.stopping)
@@ -139,7 +183,11 @@ class Worker:
                     if self._settings.trace:
                         before, cpu = cpu, time.thread_time()
                         scheduler.report.spans.append(attempt.span(commit, cpu - before))
-                    scheduler.finish(commit, thread, attempt.urgent)
+                    scheduler.finish(commit, thread, attempt.urgent, attempt.row_bytes)
+                    batch = self._outbox and self._outbox.claim()
                     self._wake()
+                if batch:
+                    self._store(batch)
+                    cpu = time.thread_time()
         except BaseException as error:
             self._fail(error)

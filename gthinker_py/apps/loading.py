@@ -15,6 +15,10 @@ from .vertex_app import VertexApp
 _BUILT_IN = {"triangles": "triangles:Triangles", "clique": "clique:MaximumClique", "match": "matching:Match"}
 
 
+def is_built_in(kind: type) -> bool:
+    return kind.__module__.partition(".")[0] == __name__.partition(".")[0]
+
+
 def app_class(name: str) -> Any:
     """`name` is that of a built-in app, MODULE:CLASS, or FILE.py:CLASS."""
     module_name, _, class_name = (

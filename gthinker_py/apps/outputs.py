@@ -1,6 +1,7 @@
 """What a task does with the sets that its kernel finds. Each thread has a collector of its own."""
 
 import functools
+import time
 from collections import Counter
 from typing import Any, NamedTuple
 
@@ -50,7 +51,12 @@ class FinalSets(Output):
     """
 
     def __init__(
-        self, numbering: Numbering, larger: Larger | None, batch_bytes: int, sorts: bool, counts_only: bool
+        self,
+        numbering: Numbering,
+        larger: Larger | None,
+        batch_bytes: int,
+        sorts: bool,
+        counts_only: bool,
     ) -> None:
         self.numbering, self.larger, self.batch_bytes = numbering, larger, batch_bytes
         self.sorts, self.counts_only = sorts, counts_only
@@ -67,6 +73,7 @@ class _FinalCollector(Collector):
     def add(self, found: Found, context: Context) -> None:
         context.count("candidates", len(found.sizes))
         if self._output.counts_only and not self._output.larger:
+            context.count("sets", len(found.sizes))
             counts = np.bincount(found.sizes).tolist()
             context.aggregate(Counter({size: count for size, count in enumerate(counts) if count}))
             return
@@ -77,12 +84,17 @@ class _FinalCollector(Collector):
 
     def flush(self, context: Context) -> None:
         output, waiting, self._waiting, self._bytes = self._output, self._waiting, [], 0
-        for block in blocks_of(waiting, *output.numbering) if waiting else ():
+        if not waiting:
+            return
+        started = time.thread_time()
+        for block in blocks_of(waiting, *output.numbering):
             kept = output.larger.outside(block) if output.larger else block
+            context.count("sets", len(kept))
             if output.counts_only:
                 context.aggregate(+Counter({size_of(kept): len(kept)}))
             elif len(kept):
                 context.emit(block_rows(sorted_block(kept) if output.sorts else kept))
+        context.count("kernel_seconds", time.thread_time() - started)
 
 
 class CoveringSets(Output):

@@ -69,8 +69,9 @@ def sweep(as_json: bool, **arguments: Any) -> int:
         points = [point.as_dict() for point in table.points]
         say_json({"count": table.count, "cores": table.cores, "costs": table.costs, "points": points})
     elif table.points:
-        head = ["experiment", "where", "strategy", "size", "time", "search s", "speed-up", "efficiency", ""]
-        say_table([head, *map(_row, table.points)], left=(0, 1, 2, 8))
+        head = ["experiment", "where", "strategy", "size", "time", "search s", "speed-up", "efficiency"]
+        head += ["whole job s", "speed-up", ""]
+        say_table([head, *map(_row, table.points)], left=(0, 1, 2, 10))
         found = "" if table.count is None else f"Every complete run found {counted(table.count, 'set')}. "
         say(f"\n{found}The table and the plots are in {arguments['output']}.")
     return code
@@ -79,11 +80,17 @@ def sweep(as_json: bool, **arguments: Any) -> int:
 def _row(point: "Point") -> list[str]:
     flags = {
         "simulated": point.simulated,
-        f"a real run took {point.measured_seconds or 0:.3g} s": point.measured_seconds,
+        f"a real job took {point.measured_job_seconds or 0:.3g} s": point.measured_seconds,
         "more threads than cores": point.oversubscribed,
         "stopped at the limit" if point.search_seconds else "not run": not point.complete,
     }
-    figures = ((point.search_seconds, ".4g"), (point.speedup, ".2f"), (point.efficiency, ".0%"))
+    figures = (
+        (point.search_seconds, ".4g"),
+        (point.speedup, ".2f"),
+        (point.efficiency, ".0%"),
+        (point.job_seconds, ".4g"),
+        (point.job_speedup, ".2f"),
+    )
     return [
         *(point.experiment, point.place, point.strategy, str(point.split_size), f"{point.split_time:g}"),
         *("" if value is None else format(value, form) for value, form in figures),

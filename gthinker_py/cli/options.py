@@ -79,8 +79,10 @@ ENGINE = (
     THREADS,
     option("--workers", "N", "Run N worker processes: on a private local Ray, or on --address.", int),
     option("--address", "A", "Join a Ray cluster at HOST:PORT, or auto. Default: a worker per node."),
-    flag("--partitioned", "On Ray, let no process hold all edges, even of a file under 32 MB."),
-    option("--cache-size", "BYTES", "Each worker's cache of adjacency lists. Default: 256M."),
+    flag("--partitioned", "On Ray, read the graph on the nodes even if its file has under 32 MB."),
+    option(
+        "--cache-size", "BYTES", "On Ray, the most that a worker holds of the reduced graph. Default: 256M."
+    ),
     option("--queue-size", "BYTES", "Each worker's task queues, past which they spill. Default: 256M."),
     option("--strategy", "NAME", "When tasks split: time (default), split (when big) or base (never)."),
     option("--split-size", "N", "A task with more candidates is big. Default: 50.", int),

@@ -1,6 +1,7 @@
 """The commands that search."""
 
 import functools
+import sys
 from typing import Any
 
 import click
@@ -8,6 +9,7 @@ import click
 from ..errors import InputError
 from ..notices import verbatim
 from .advice import command_for
+from .console import plain
 from .options import (
     CONTAINING,
     COUNT,
@@ -25,6 +27,7 @@ from .options import (
     SETS_OUTPUT,
     TOP,
     VERTICES,
+    flag,
     option,
 )
 from .program import command
@@ -202,11 +205,17 @@ def expand(**arguments: Any) -> int:
     option("--graph", "GRAPH", "Where the graph is now, if it has moved."),
     SETS_OUTPUT,
     VERTICES,
+    option(
+        "--app",
+        "APP",
+        "For a run of your own app: MODULE:CLASS or FILE.py:CLASS. The folder must be trusted.",
+    ),
+    flag("--trust", "In place of --app: load your app from the folder, without asking."),
     JSON,
     *LIMITS,
     *ENGINE,
 )
-def resume(run_dir: str, **arguments: Any) -> int:
+def resume(run_dir: str, trust: bool, **arguments: Any) -> int:
     """Go on with a run that was started with --run-dir.
 
     The problem, the graph, the output and --memory stay as they were. Limits and workers are chosen anew.
@@ -218,4 +227,10 @@ def resume(run_dir: str, **arguments: Any) -> int:
     """
     from ..questions.resume import resume
 
-    return search_and_report(functools.partial(resume, run_dir), **arguments)
+    def ask(name: str) -> bool:
+        question = plain(
+            f"This run is of the app {name!r}, and resuming it runs code from the folder. Go on?"
+        )
+        return sys.stdin.isatty() and sys.stderr.isatty() and click.confirm(question, err=True)
+
+    return search_and_report(functools.partial(resume, run_dir, trust=trust or ask), **arguments)

@@ -44,16 +44,18 @@ def _speedup(series: dict[str, list[Point]]) -> Figure:
         speedup.plot(cores, [count / points[0].cores for count in cores], ":", color="gray")
         for axes, figure_name in ((speedup, "speedup"), (efficiency, "efficiency")):
             values = [getattr(point, figure_name) for point in rated]
-            axes.plot(cores, values, "o-", color=_COLORS[name], label=_TITLES[name])
+            axes.plot(cores, values, "o-", color=_COLORS[name], label=f"{_TITLES[name]}: the search")
             if flagged := [
                 pair
                 for pair, at in zip(zip(cores, values, strict=True), rated, strict=True)
                 if at.oversubscribed
             ]:
                 axes.plot(*np.transpose(flagged), "x", color=_FLAG, ms=13, label="more threads than cores")
+        whole = [point.job_speedup or np.nan for point in rated]
+        speedup.plot(cores, whole, "s--", color=_COLORS[name], ms=4, label=f"{_TITLES[name]}: the whole job")
     ticks = sorted({point.cores for points in series.values() for point in points})
     mark = ", simulated" if "simulated" in series else ""
-    for axes, title in ((speedup, "Speed-up of the search"), (efficiency, "Efficiency")):
+    for axes, title in ((speedup, "Speed-up"), (efficiency, "Efficiency of the search")):
         axes.set(xscale="log", xlabel="threads in all", title=title + mark)
         axes.set_xticks(ticks, map(str, ticks))
         axes.grid(alpha=0.3)

@@ -32,6 +32,9 @@ class Point:
     tasks: int | None = None
     gil_share: float | None = None
     driver_share: float | None = None
+    job_seconds: float | None = None  # from loading to the last output, without the start of Ray
+    job_speedup: float | None = None
+    measured_job_seconds: float | None = None
     activity: np.ndarray | None = field(default=None, repr=False, compare=False)
     traced_seconds: float = field(default=0.0, repr=False, compare=False)
 

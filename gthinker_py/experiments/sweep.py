@@ -6,6 +6,7 @@ import functools
 import io
 import logging
 import os
+import tempfile
 import time
 from collections import defaultdict
 from collections.abc import Iterable
@@ -17,6 +18,7 @@ from ..cluster.errors import ClusterError, SetupError
 from ..cluster.process import usable_cores
 from ..cluster.settings import Settings
 from ..cluster.transport.connection import connected
+from ..cluster.transport.patience import Patience
 from ..cluster.transport.placement import place
 from ..errors import InputError, Interrupted
 from ..models.quasi_cliques.layers import degrees_of
@@ -26,7 +28,7 @@ from ..readers.load import read_graph
 from ..results.destination import Destination, Location
 from ..results.result import Result
 from ..runs.interrupts import interruptible
-from ..runs.options import one_of, reading_choices, several
+from ..runs.options import memory_of, one_of, reading_choices, several
 from ..thresholds import Threshold, whole_number
 from .designs import EXPERIMENTS, Design, Hardware
 from .points import COLUMNS, Point
@@ -50,6 +52,8 @@ class Sweep:
         if first.complete and point.complete and first.search_seconds and point.search_seconds:
             point.speedup = first.search_seconds / point.search_seconds
             point.efficiency = point.speedup * first.cores / point.cores
+            if first.job_seconds and point.job_seconds:
+                point.job_speedup = first.job_seconds / point.job_seconds
 
     def by_experiment(self) -> dict[str, list[Point]]:
         series = defaultdict(list)
@@ -113,7 +117,7 @@ def sweep(
         The problem, as for `mine`.
     experiment : str or iterable of str, optional
         Any of "threads", "workers", "grid" and "simulated"; by default the first three. "simulated" replays a
-        recorded run on up to 16 machines of 32 threads.
+        recorded job, from loading to writing, on up to 16 machines of 32 threads.
     threads, workers : int or iterable of int, optional
         The counts to try. By default they double up to what the hardware has.
     strategy, split_size, split_time : value or iterable, optional
@@ -174,7 +178,7 @@ def _detect_hardware(address: str | None) -> Hardware:
     if not address:
         return Hardware([usable_cores()], usable_cores(), None)
     try:
-        with connected(Settings(address=address)):
+        with connected(Settings(address=address), Patience()):
             from ..cluster.simulation.calibration import nodes
 
             cpus, cores = nodes()
@@ -190,7 +194,8 @@ def _point(experiment: str, settings: Settings, **figures: Any) -> Point:
 
 
 def _phases(seconds: dict[str, float]) -> dict[str, Any]:
-    return {f"{phase}_seconds": seconds.get(phase, 0.0) for phase in ("startup", "load", "merge")}
+    phases = {f"{phase}_seconds": seconds.get(phase, 0.0) for phase in ("startup", "load", "merge")}
+    return phases | {"job_seconds": sum(seconds[phase] for phase in ("load", "compile", "search", "merge"))}
 
 
 class _Runner:
@@ -207,10 +212,11 @@ class _Runner:
             problem = {name: value for name, value in problem.items() if name not in reading}
         self._reading_seconds = time.perf_counter() - started
         self._mine, self._repeats = functools.partial(mine, graph, **problem, trace=True), repeats
+        self._memory = memory_of({"memory": problem["memory"]} if problem.get("memory") else {})
         self.hardware = _detect_hardware(address)
         self.sweep = Sweep(cores=self.hardware.cores)
 
-    def measure(self, experiment: str, settings: Settings) -> Point:
+    def measure(self, experiment: str, settings: Settings, **options: Any) -> Point:
         """The run with the median search time."""
         point = _point(experiment, settings)
         point.oversubscribed = point.cores > (self.hardware.cores if settings.address else usable_cores())
@@ -222,7 +228,10 @@ class _Runner:
             f"split size {point.split_size}, split time {point.split_time:g} s"
         )
         names = ("threads", "workers", "address", "strategy", "split_size", "split_time")
-        runs = [self._run(**{name: getattr(settings, name) for name in names}) for _ in range(self._repeats)]
+        runs = [
+            self._run(**{name: getattr(settings, name) for name in names}, **options)
+            for _ in range(self._repeats)
+        ]
         result = sorted(runs, key=lambda run: run.seconds["search"])[len(runs) // 2]
         vars(point).update(_phases(result.seconds))
         point.search_seconds, point.complete = result.seconds["search"], result.complete
@@ -232,21 +241,25 @@ class _Runner:
 
     def simulate(self, design: Design, check: bool) -> None:
         _log.info("simulated: recording the task tree and measuring messages")
-        if not (recording := record(self._run, self.hardware.address)):
+        if not (recording := record(self._run, self.hardware.address, self._memory)):
             _log.warning("Nothing is simulated: the recorded run hit a limit, or had nothing to search.")
             return
         self.sweep.costs = recording.costs._asdict()
         for settings in design.checks(usable_cores()) if check else ():
-            real = self.measure("check", settings)
+            with tempfile.TemporaryDirectory(prefix="gthinker-sweep-") as folder:
+                real = self.measure("check", settings, output=os.path.join(folder, ""))
             point = self._replay("check", settings, recording)
-            point.measured_seconds = real.search_seconds if real.complete else None
+            if real.complete:
+                point.measured_seconds, point.measured_job_seconds = real.search_seconds, real.job_seconds
             self.sweep.add(point)
         for settings in design.simulated():
             self.sweep.add(self._replay("simulated", settings, recording))
 
     def _replay(self, experiment: str, settings: Settings, recording: Recording) -> Point:
         done = recording.replay(settings)
-        seconds = recording.seconds | ({} if settings.workers else {"startup": 0.0})
+        seconds = (
+            recording.seconds | {"search": done.seconds} | ({} if settings.workers else {"startup": 0.0})
+        )
         point = _point(experiment, settings, simulated=True, search_seconds=done.seconds, **_phases(seconds))
         point.tasks, point.gil_share, point.driver_share = done.tasks, done.gil_share, done.driver_share
         point.trace(done.busy)

@@ -105,6 +105,11 @@ class Graph:
         return f"<Graph: {self.num_vertices:,} vertices, {self.num_edges:,} {links}>"
 
 
+def degrees_in(graph: LoadedGraph) -> np.ndarray:
+    """Each vertex's neighbours, in either direction. A partitioned graph keeps them on the driver."""
+    return np.diff(graph.offsets) if isinstance(graph, Graph) else graph.degrees  # type: ignore[attr-defined]
+
+
 def label_hashes(labels: pa.Array) -> np.ndarray:
     """A uint64 for each label, the same in every process."""
     hashes = np.empty(len(labels), np.uint64)

@@ -14,6 +14,7 @@ from ..results.merge.store import SetStore
 
 _EARLY_SECONDS = 2  # later than this, starting over wastes more than merging afterwards costs
 _EARLY_SHARE, _LATE_SHARE = 1 / 32, 1 / 4  # of the memory, in candidates
+_EARLY_SHARE_ON_RAY = 1 / 1024  # there the driver would do the work that all workers can share
 
 
 def list_maximal(solver: Solver, min_size: int) -> None:
@@ -43,10 +44,9 @@ def _search(solver: Solver, stage: Stage, title: str, min_size: int) -> None:
         share = run.candidates.nbytes / run.memory
         if run.limits.caps_results or run.clock.working_seconds() - started > _EARLY_SECONDS:
             return share > _LATE_SHARE and not isinstance(run.sets, SetStore)
-        return share > _EARLY_SHARE
+        return share > min(_EARLY_SHARE, _EARLY_SHARE_ON_RAY if run.bypasses_driver else 1)
 
-    # A trace is of one job.
-    outcome = run.search(stage.app, title, piles_up if stage.is_divisible and not run.is_traced else None)
+    outcome = run.search(stage.app, title, piles_up if stage.is_divisible else None)
     if outcome.complete or not run.complete:
         run.merge(stage.layers, is_last)
     else:

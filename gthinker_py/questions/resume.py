@@ -1,12 +1,16 @@
 """Going on with a run from its folder."""
 
+import dataclasses
+import logging
 import os
 from collections.abc import Callable
 from typing import Any, Unpack
 
 from ..errors import InputError
 from ..graph import Graph
-from ..notices import verbatim
+from ..locations import display_name
+from ..notices import spell, verbatim
+from ..readers.options import Choices
 from ..results.destination import Location
 from ..runs.checkpoints.folder import folder_path, read_manifest
 from ..runs.checkpoints.manifest import app_of, source_of
@@ -17,7 +21,8 @@ from .groups import groups
 from .maximum import maximum
 from .mine import mine
 from .per_vertex import per_vertex
-from .run_app import run, unpacked
+from .run_app import run
+from .stored_app import stored_app
 
 _QUESTIONS: dict[str, Callable[..., Any]] = {
     "count": count,
@@ -29,6 +34,8 @@ _QUESTIONS: dict[str, Callable[..., Any]] = {
     "pseudo": mine,
 }
 
+_log = logging.getLogger("gthinker_py")
+
 
 @documents_options
 def resume(
@@ -37,20 +44,29 @@ def resume(
     graph: object = None,
     *,
     vertices: Location | None = None,
+    app: object = None,
+    trust: bool | Callable[[str], bool] = False,
     **options: Unpack[Options],
 ) -> Any:
     """Go on with the run that was started with `run_dir=folder`.
 
-    The question, the graph, the outputs and `memory` are as they were. Limits and workers are chosen anew.
+    The question, the graph, the outputs and `memory` are as they were. Limits and workers are chosen anew. An
+    output that the folder names is logged as a warning before it is written. A built-in problem runs no code from the
+    folder.
 
     Parameters
     ----------
     folder : str or path
-        The run folder. It holds pickles, so it must be one that you trust.
+        The run folder.
     graph : optional
         The graph, if it has moved, or to get its node objects back.
     vertices : str or path, optional
         For `groups`, another place for the vertex table.
+    app : App, VertexApp, class or str, optional
+        For a run of your own app: that app, as `run` takes it. It is not needed if your program has already
+        defined or imported the class. The folder's tasks are then loaded as ordinary pickles, which can run any code.
+    trust : bool or callable, default False
+        In place of `app`: load the app from the folder. A function gets the app's name, and says whether to do so.
 
     Returns
     -------
@@ -63,11 +79,26 @@ def resume(
     graph = source_of(path, manifest) if graph is None else graph
     kept = {name: manifest[name] for name in ("output", "vertices", "memory") if manifest.get(name)}
     reading = {} if isinstance(graph, Graph) else manifest["read_with"]
+    # Or a folder could name a cluster to join, and so bring in code.
+    foreign = reading.keys() - {field.name for field in dataclasses.fields(Choices)}
+    if manifest["problem"] != "app":
+        foreign |= manifest["parameters"].keys() & {*Options.__annotations__, "vertices"} - {"directed"}
+    if foreign or manifest["problem"] not in (*_QUESTIONS, "app"):
+        raise InputError(f"{verbatim(path)} holds settings that no run stores. Start anew in another folder.")
     arguments: Any = kept | reading | given(options) | {"run_dir": path}
     if vertices is not None:
         if manifest["problem"] != "groups":
             raise InputError("--vertices is for a run of groups.")
         arguments["vertices"] = vertices
     if manifest["problem"] == "app":
-        return run(unpacked(app_of(path)), graph, **arguments)
+        agrees = trust if callable(trust) else lambda _: bool(trust)
+        app = stored_app(app_of(path), str(manifest["parameters"]["app"]), app, agrees)
+    elif app is not None:
+        raise InputError("--app is for a run of an app.")
+    for name, flag in (("output", "-o"), ("vertices", "--vertices")):
+        if name in kept and arguments[name] is kept[name]:
+            place = verbatim(display_name(str(kept[name])))
+            _log.warning(spell(f"The run folder says to save to {place}. Give {flag} for another place."))
+    if app is not None:
+        return run(app, graph, **arguments)
     return _QUESTIONS[manifest["problem"]](graph, **manifest["parameters"], **arguments)

@@ -4,11 +4,10 @@ import copy
 import inspect
 import os
 import pickle
-import sys
 from typing import Any, Unpack
 
 from ..apps.interface import App, Vertices
-from ..apps.loading import app_class
+from ..apps.loading import app_class, is_built_in
 from ..apps.vertex_app import Batched, VertexApp
 from ..cluster.pickling import dumps_with_code
 from ..errors import InputError
@@ -46,7 +45,12 @@ def run(app: App | VertexApp | type | str, graph: object, **options: Unpack[Opti
     if options.pop("directed", False) and not made.directed:
         raise InputError(f"{type(made).__name__} is for undirected graphs. Leave out --directed.")
     parameters = {"app": type(made).__name__} | made.parameters()
-    call = Call("app", parameters, _packed(made) if options.get("run_dir") else None)
+    call = Call(
+        "app",
+        parameters,
+        _packed(made) if options.get("run_dir") else None,
+        is_own_app=not is_built_in(type(made)),
+    )
     batched = Batched(made) if isinstance(made, VertexApp) else made
     with AppRun(graph, options, call, batched.directed, batched.keeps_maximal) as app_run:
         order = app_run.reduce(Reduction(batched.min_degree))
@@ -64,10 +68,3 @@ def _packed(app: Any) -> bytes:
     for _ in type(app).__module__.split(".") if folder else ():
         folder = os.path.dirname(os.path.abspath(folder))
     return pickle.dumps((folder, dumps_with_code(app)))
-
-
-def unpacked(stored: bytes) -> Any:
-    folder, app = pickle.loads(stored)
-    if folder and folder not in sys.path:
-        sys.path.append(folder)
-    return pickle.loads(app)

@@ -11,7 +11,7 @@ import pyarrow as pa
 
 from .. import compute as pc
 from ..arrays import text_array, to_arrow, to_numpy
-from ..graph.graph import Graph, LoadedGraph
+from ..graph.graph import Graph, LoadedGraph, degrees_in
 from ..kernels.graph.labels import mark_present
 from ..notices import warn
 from .labels import Numbered
@@ -38,8 +38,7 @@ def about_graph(graph: LoadedGraph) -> Iterator[str]:
             "If the endpoints are in other columns, give --source and --target."
         )
     if not pa.types.is_integer(graph.labels.type):
-        degrees = np.diff(graph.offsets) if isinstance(graph, Graph) else None
-        yield from missing_values(graph.labels, degrees)
+        yield from missing_values(graph.labels, degrees_in(graph))
         yield from _spellings(graph.labels)
 
 

@@ -2,10 +2,8 @@
 
 import contextlib
 import os
-import shutil
-import tempfile
 from collections.abc import Iterator
-from typing import IO, TYPE_CHECKING, Any
+from typing import IO, Any
 
 import pyarrow as pa
 
@@ -13,11 +11,23 @@ from ..errors import InputError, is_full_disk
 from ..locations import display_name, resolve
 from ..notices import verbatim
 from .drafts import draft_beside, open_unnamed, remove_abandoned, replacing
-
-if TYPE_CHECKING:
-    from pyarrow.fs import FileSystem
+from .uploads import uploading
 
 Location = str | os.PathLike[str]
+
+
+@contextlib.contextmanager
+def blaming_output(name: str) -> Iterator[None]:
+    """Put the output's name on errors, and turn those of the system into InputError, but for a full disk."""
+    try:
+        yield
+    except FileNotFoundError:
+        raise InputError(f"{verbatim(name)}: cannot be written (its folder does not exist).") from None
+    except (InputError, OSError, pa.ArrowInvalid) as error:
+        if is_full_disk(error):
+            raise OSError(error.errno, error.strerror, name) from None  # type: ignore[union-attr]
+        cause = getattr(error, "strerror", None) or str(error).strip().partition("\n")[0]
+        raise InputError(f"{verbatim(name)}: cannot be written ({cause.rstrip('.')}).") from None
 
 
 class Destination:
@@ -26,7 +36,7 @@ class Destination:
     def __init__(self, location: Location) -> None:
         self.name = display_name(os.fsdecode(location))
         self._tidied = False
-        with self._blaming():
+        with blaming_output(self.name):
             self.filesystem, self.path = resolve(os.fsdecode(location))
 
     @property
@@ -48,7 +58,7 @@ class Destination:
 
     def check(self, *inputs: Any) -> None:
         """Find out before a long search whether the output can be written, and is none of the inputs."""
-        with self._blaming():
+        with blaming_output(self.name):
             for source in inputs:
                 if isinstance(source, str | os.PathLike) and self._is(os.fsdecode(source)):
                     raise InputError("it is also the input, or another output")
@@ -73,26 +83,12 @@ class Destination:
     @contextlib.contextmanager
     def writing(self) -> Iterator[IO[bytes]]:
         """A file whose bytes replace the destination if the block ends without an error."""
-        with self._blaming():
+        with blaming_output(self.name):
             self._tidy_folder()
-            with self._upload(self.filesystem) if self.filesystem else replacing(self._target) as file:
+            with (
+                uploading(self.filesystem, self.path) if self.filesystem else replacing(self._target) as file
+            ):
                 yield file
-
-    @contextlib.contextmanager
-    def _upload(self, store: "FileSystem") -> Iterator[IO[bytes]]:
-        # Arrow completes an upload even after an error, so it goes under another name first.
-        draft = draft_beside(self.path)
-        with tempfile.TemporaryFile(prefix="gthinker-output-") as file:
-            yield file
-            file.seek(0)
-            try:
-                with store.open_output_stream(draft, compression=None) as stream:
-                    shutil.copyfileobj(file, stream, 8 << 20)
-                store.move(draft, self.path)
-            except BaseException:
-                with contextlib.suppress(OSError):
-                    store.delete_file(draft)
-                raise
 
     @property
     def _target(self) -> str:
@@ -107,17 +103,3 @@ class Destination:
         with contextlib.suppress(OSError, ValueError):
             return os.path.samefile(os.path.expanduser(source), self.path)
         return display_name(source) == self.name
-
-    @contextlib.contextmanager
-    def _blaming(self) -> Iterator[None]:
-        try:
-            yield
-        except FileNotFoundError:
-            raise InputError(
-                f"{verbatim(self.name)}: cannot be written (its folder does not exist)."
-            ) from None
-        except (InputError, OSError, pa.ArrowInvalid) as error:
-            if is_full_disk(error):
-                raise OSError(error.errno, error.strerror, self.name) from None  # type: ignore[union-attr]
-            cause = getattr(error, "strerror", None) or str(error).strip().partition("\n")[0]
-            raise InputError(f"{verbatim(self.name)}: cannot be written ({cause.rstrip('.')}).") from None

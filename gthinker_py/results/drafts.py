@@ -41,8 +41,8 @@ def replacing(target: str) -> Iterator[IO[bytes]]:
             yield file
             _sync(file)
             if unnamed:
-                _give_name(unnamed, draft)
-        if os.path.exists(target):
+                give_name(unnamed, draft)
+        with contextlib.suppress(OSError):  # there is no earlier file, or the file system has no modes
             shutil.copymode(target, draft)
         _replace(draft, target)
     finally:
@@ -51,15 +51,18 @@ def replacing(target: str) -> Iterator[IO[bytes]]:
 
 
 def _replace(draft: str, target: str) -> None:
-    """Windows refuses while another program, such as a spreadsheet, has the target open."""
+    """The draft is the only copy, so it stays if the target cannot be replaced.
+
+    Windows refuses while another program, such as a spreadsheet, has the target open, and Linux if it is mounted.
+    """
     try:
         os.replace(draft, target)
-    except PermissionError as error:
+    except OSError as error:
         stem, suffix = os.path.splitext(target)
         names = (f"{stem}.new{number or ''}{suffix}" for number in itertools.count())
         os.rename(draft, spare := next(name for name in names if not os.path.lexists(name)))
-        cause = f"another program may have it open; the output is in {os.path.basename(spare)!r}"
-        raise PermissionError(error.errno, cause) from None
+        cause = "another program may have it open" if isinstance(error, PermissionError) else error.strerror
+        raise OSError(error.errno, f"{cause}; the output is in {os.path.basename(spare)!r}") from None
 
 
 def open_unnamed(folder: str) -> IO[bytes] | None:
@@ -101,7 +104,8 @@ def _host() -> str:
     return f"{zlib.crc32(os.fsencode(identity)):08x}"
 
 
-def _give_name(file: IO[bytes], path: str) -> None:
+def give_name(file: IO[bytes], path: str) -> None:
+    file.flush()
     try:
         descriptors = os.open("/proc/self/fd", os.O_RDONLY)
         try:  # only with a folder descriptor does Python ask the system to follow the link

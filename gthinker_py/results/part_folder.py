@@ -6,32 +6,27 @@ there is also Hadoop's marker, `_SUCCESS`. Readers of Parquet folders skip both,
 
 import contextlib
 import functools
-import itertools
 import json
 import os
 import re
-from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from typing import Any
 
-import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 from pyarrow import fs
 
 from ..errors import InputError
-from ..kernels.parallel import Background
-from ..kernels.sets.family import Block, size_of
 from ..locations import display_name, resolve
 from ..notices import verbatim
 from ..readers.files import blaming
 from .destination import Destination, Location
-from .schema import METADATA_KEY, Labeller, metadata_of, open_parquet, with_metadata
-from .writers import write_parquet
+from .schema import METADATA_KEY, metadata_of, open_parquet, with_metadata
 
-_MANIFEST, _SUCCESS = "_gthinker.json", "_SUCCESS"
-_PART = re.compile(r"size-(\d+)-part-(\d+)\.parquet")
-_PART_BYTES, _ROW_GROUP_BYTES = 32 << 20, 4 << 20  # of blocks
+_MANIFEST, _SUCCESS, STAGING = "_gthinker.json", "_SUCCESS", "_staging"
+_PART = re.compile(
+    r"size-(\d+)-part-([0-9a-f]+)\.parquet"
+)  # the driver numbers its parts, and workers draw names
 
 
 def names_a_folder(location: Location) -> bool:
@@ -58,7 +53,7 @@ class Folder:
     def parts(self) -> list[str]:
         """By falling size."""
         found = filter(None, map(_PART.fullmatch, self.names()))
-        return [name[0] for name in sorted(found, key=lambda name: (-int(name[1]), int(name[2])))]
+        return [name[0] for name in sorted(found, key=lambda name: (-int(name[1]), len(name[2]), name[2]))]
 
     def metadata(self) -> bytes | None:
         if self.filesystem.get_file_info(f"{self.path}/{_MANIFEST}").type != fs.FileType.File:
@@ -83,7 +78,10 @@ class Folder:
                 raise InputError("cannot be written (the folder above it does not exist).")
             if self.filesystem.get_file_info(self.path or "/").type == fs.FileType.File:
                 raise InputError("cannot be written (it is a file).")
-            names, ours = self.names(), (_MANIFEST, _SUCCESS, *self.parts()) if self.metadata() else ()
+            names, ours = (
+                self.names(),
+                {_MANIFEST, _SUCCESS, STAGING, *self.parts()} if self.metadata() else (),
+            )
             if foreign := [name for name in names if name not in ours and not name.startswith(".")]:
                 raise InputError(
                     f"it holds other files, such as {min(foreign)!r}. Name a new or empty folder."
@@ -92,12 +90,17 @@ class Folder:
         self.file(_MANIFEST).check()
 
     def begin(self, metadata: dict[str, Any]) -> None:
-        """Mark the folder as incomplete first, and only then remove what it held."""
+        """Mark the folder as incomplete. Only then may parts come and go."""
         if _SUCCESS in self.names():
             self.filesystem.delete_file(f"{self.path}/{_SUCCESS}")
         self.describe(metadata | {"complete": False})
-        for name in self.parts():
-            self.filesystem.delete_file(f"{self.path}/{name}")
+
+    def remove(self) -> None:
+        """For a folder that has no parts left."""
+        self.filesystem.delete_file(f"{self.path}/{_MANIFEST}")
+        if not self.names():
+            with contextlib.suppress(OSError):  # an object store's folder goes with its last file
+                self.filesystem.delete_dir(self.path)
 
     def describe(self, metadata: dict[str, Any]) -> None:
         with self.file(_MANIFEST).writing() as file:
@@ -109,75 +112,6 @@ class Folder:
     def _extended(self, text: str) -> str:
         path, mark, query = self._location.partition("?") if "://" in self._location else (self.path, "", "")
         return path.rstrip("/") + text + mark + query
-
-
-class PartWriter:
-    """Streams sets to a folder. While that holds a complete result, they go to `DIR.partial/` until the end."""
-
-    def __init__(
-        self, target: Folder, labeller: Labeller, metadata: dict[str, Any], memory: int, threads: int
-    ) -> None:
-        self._target, self._labeller, self._background = target, labeller, Background(threads)
-        self.folder = target.beside(".partial") if target.is_complete() else target
-        if self.folder is not target:
-            self.folder.check()
-        self.folder.begin(metadata | {"ordered": False})
-        self._schema = labeller.schema(metadata | {"complete": False, "ordered": False})  # of a part alone
-        self._limit, self._numbers = min(_PART_BYTES, memory // (2 * threads + 2)), itertools.count()
-        self._waiting: dict[int, list[Block]] = defaultdict(list)
-        self._waiting_bytes: Counter[int] = Counter()
-        self.counts: Counter[int] = Counter()
-        self.block_bytes = self.file_bytes = 0  # of the last part
-
-    def add(self, block: Block) -> None:
-        if not len(block):
-            return
-        self._waiting[size := size_of(block)].append(block.copy() if block.base is not None else block)
-        self._waiting_bytes[size] += block.nbytes
-        self.counts[size] += len(block)
-        while self._waiting_bytes[size] > self._limit or self._waiting_bytes.total() > 2 * self._limit:
-            self._flush(self._waiting_bytes.most_common(1)[0][0])
-
-    def __len__(self) -> int:
-        return self.counts.total()
-
-    def finish(self, metadata: dict[str, Any]) -> Folder:
-        for size in list(self._waiting):
-            self._flush(size)
-        if not self.counts:  # readers need a part for the columns
-            self._write(0, 0, [])
-        self._background.wait()
-        metadata = metadata | {"ordered": False, "rows": len(self)}
-        if metadata["complete"] and self.folder is not self._target:
-            draft, self.folder = self.folder, self._target
-            self.folder.begin(metadata)
-            for name in draft.parts():
-                draft.filesystem.move(f"{draft.path}/{name}", f"{self.folder.path}/{name}")
-            draft.filesystem.delete_file(f"{draft.path}/{_MANIFEST}")
-            if not draft.names():
-                with contextlib.suppress(OSError):  # an object store's folder goes with its last file
-                    draft.filesystem.delete_dir(draft.path)
-        self.folder.describe(metadata)
-        return self.folder
-
-    def close(self) -> None:
-        self._background.close()
-
-    def _flush(self, size: int) -> None:
-        del self._waiting_bytes[size]
-        self._background.submit(
-            functools.partial(self._write, size, next(self._numbers), self._waiting.pop(size))
-        )
-
-    def _write(self, size: int, number: int, blocks: list[Block]) -> None:
-        groups: list[Block] = []
-        if blocks:
-            whole = np.concatenate(blocks)
-            blocks.clear()
-            groups = np.array_split(whole, min(len(whole), whole.nbytes // _ROW_GROUP_BYTES + 1))
-        with self.folder.file(f"size-{size}-part-{number:05}.parquet").writing() as file:
-            write_parquet(file, self._schema, (self._labeller.rows(block, self._schema) for block in groups))
-            self.file_bytes, self.block_bytes = file.tell(), sum(block.nbytes for block in groups)
 
 
 class PartReader:

@@ -10,6 +10,7 @@ import pyarrow.parquet as pq
 
 from .. import compute as pc
 from ..arrays import from_lists, to_arrow, to_numpy
+from ..cluster.driver.coordinator import Outcome
 from ..cluster.tasks import Span
 from ..errors import InputError
 from ..graph.graph import Graph
@@ -63,6 +64,7 @@ class Rows(RunFacts):
         self._schema = rows.schema_arrow if isinstance(rows, pq.ParquetFile) else rows.schema
         super().__init__(metadata_of(self._schema))
         self.spans: list[tuple[int, Span]] = []  # with `trace=True`, each task's worker and timing
+        self._traced_jobs: list[Outcome] = []
         self.value: Any = self.metadata.get("value")  # an app's aggregate
         self.graph: Graph | None = None  # that was mined, if this process held it
         self.output: str | None = None

@@ -11,7 +11,7 @@ from ..results.destination import Destination
 from ..results.merge.batches import block_rows
 from ..results.merge.spill import packed
 from ..results.merge.store import SetStore
-from ..results.part_folder import PartWriter
+from ..results.part_writer import PartWriter
 from ..results.schema import Labeller
 from ..results.writers import write_parquet, writer_for
 

@@ -36,7 +36,7 @@ def interruptible(function: Callable[..., Value], *arguments: Any, **keywords: A
 
 
 class Interrupts:
-    """While there is work to save, the first signal only asks for a stop. Any other raises at once."""
+    """While there is work to save, the first signal only asks for a stop. A Ctrl-C after it raises at once."""
 
     def __init__(self) -> None:
         self.asked = False
@@ -70,7 +70,9 @@ class Interrupts:
         finally:
             self._abandoning = False
 
-    def _handle(self, *_: Any) -> None:
+    def _handle(self, number: int, _: Any) -> None:
+        if self.asked and number == signal.SIGTERM:  # a batch system and a parent process may each send one
+            return
         if self.asked or not self.deferring:
             raise KeyboardInterrupt
         self.asked = True

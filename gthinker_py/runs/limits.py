@@ -52,6 +52,9 @@ class Limits:
             f"because the temporary folder is full ({failure.strerror})", "Free some room, or set TMPDIR."
         )
 
+    def stop_without_cluster(self) -> None:
+        self._stop("because the cluster's head no longer answers", "")
+
     def _stop(self, cause: str, remedy: str) -> None:
         if self.cause is None:
             self.cause, self.remedy = cause, remedy

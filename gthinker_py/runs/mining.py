@@ -5,6 +5,7 @@ A set reaches `sets` once it is final. It gets there straight from the task that
 """
 
 import contextlib
+import functools
 import math
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
@@ -20,25 +21,27 @@ from ..apps.kernel_app import KernelApp
 from ..apps.outputs import CoveringSets, FinalSets, FirstSets, Numbering
 from ..cluster.app import App, Frontier
 from ..cluster.driver.coordinator import Outcome
-from ..graph.graph import Graph
+from ..cluster.tasks import Storage
 from ..graph.lookup import vertices_of
 from ..kernels.graph.cores import Order
-from ..kernels.graph.renumbering import induced
 from ..kernels.search.subgraph import Adjacency
 from ..kernels.sets.family import Block, Found, blocks_of, members_of, size_of
 from ..notices import warn
-from ..results.merge.batches import as_block
+from ..results.merge.batches import as_block, is_block, shards_in
 from ..results.merge.candidates import Candidates
-from ..results.merge.index import SetIndex
 from ..results.merge.store import SetStore
-from ..results.part_folder import PartReader, PartWriter
+from ..results.part_folder import PartReader
+from ..results.part_writer import PartWriter
 from ..results.result import Result
 from ..results.saving import Overdue, SetWriter, first_blocks
 from ..results.schema import Labeller
+from ..results.staging import receipts_in
+from ..results.storage import ShardStorage
 from .checkpoints.manifest import Call
 from .costs import Costs, SavingCosts
 from .estimate import Estimator
 from .forecast import Forecast
+from .higher_layers import HigherLayers
 from .interrupts import interruptible
 from .limits import GRACE_SECONDS
 from .options import Options
@@ -47,6 +50,7 @@ from .run import Run
 _LEAST_MEMORY = 32 << 20  # with less, runs are so short that their overhead takes over
 _BATCH_BYTES = 8 << 20
 _CUTTING_RESULTS = 1024
+_PROVISIONAL_BYTES = 128 << 10  # of candidates that make a worker report, where few are to reach the driver
 
 
 class Sink(Protocol):
@@ -89,7 +93,7 @@ class Mining(Run):
         self.labeller = Labeller(self.graph.labels, self.graph.directed)
         self.candidates = self._no_candidates()
         self.sets: Sink = SetStore(self.memory // 2, self.threads)
-        self.index = SetIndex(self.graph.num_vertices, self.memory // 4)
+        self.index = HigherLayers(self.graph, self.memory)
         self.callback(self._close)
         return self
 
@@ -101,6 +105,11 @@ class Mining(Run):
     def found(self) -> int:
         """The final sets so far."""
         return self.sets.counts.total()
+
+    @property
+    def bypasses_driver(self) -> bool:
+        """Whether final sets stay on the workers, which write or count them."""
+        return self.has_remote_workers and not isinstance(self.sets, SetStore)
 
     def vertices_of(self, nodes: object) -> tuple[int, ...]:
         return vertices_of(self.graph, nodes)
@@ -120,9 +129,8 @@ class Mining(Run):
         """Forecast the listing that this app stands for, whose sizes are below `stop` if that is known."""
 
         def estimator() -> Estimator | None:
-            if not (stop and isinstance(app, KernelApp) and isinstance(graph := self.graph, Graph)):
+            if not (stop and isinstance(app, KernelApp) and (lists := self._provisioner.lists_in_memory)):
                 return None
-            lists = induced(graph.offsets, graph.neighbors, graph.directions, self.order.vertices)
             return Estimator(app, Adjacency(*Frontier.of(np.arange(1, len(lists[0])), *lists)))
 
         self.estimate = self.estimate or (self.forecast.first if self.forecast else None)
@@ -146,33 +154,58 @@ class Mining(Run):
         """Forget the sets so far, for a question that asks another one on its way."""
         self._close()
         self.candidates, self.sets = self._no_candidates(), SetStore(self.memory // 2, self.threads)
-        self.index = SetIndex(self.graph.num_vertices, self.memory // 4)
+        self.index = HigherLayers(self.graph, self.memory)
 
     def search(self, app: App, title: str, is_enough: Callable[[Outcome], bool] | None = None) -> Outcome:
         """Run an app on the reduced graph, and add the sets that it emits to the candidates."""
-        return self.job(app, lambda rows: self.candidates.add(rows, self.order.vertices), title, is_enough)
+
+        def accept(rows: pa.RecordBatch) -> None:
+            self.candidates.add(rows, self.order.vertices)
+
+        report_bytes = _PROVISIONAL_BYTES if is_enough and self.bypasses_driver else None
+        return self.job(app, accept, title, is_enough, report_bytes=report_bytes)
 
     def search_final(
         self, app: KernelApp, title: str, is_last: bool, is_enough: Callable[[Outcome], bool] | None = None
     ) -> Outcome:
         """Search one layer with a kernel that emits each set once. No layer follows the one that `is_last`."""
-        counts_only, before = is_last and isinstance(self.sets, Tally), self.found
-        with self.clock.phase("merge"):
-            larger = self.index.snapshot()
+        writer = self.sets if isinstance(self.sets, PartWriter) else None
         batch_bytes = min(_BATCH_BYTES, self.memory // (32 * self.threads))
-        app.output = FinalSets(
-            self.numbering, larger, batch_bytes, isinstance(self.sets, SetStore), counts_only
-        )
+        counts_only, sorts = is_last and isinstance(self.sets, Tally), isinstance(self.sets, SetStore)
+        app.output = output = FinalSets(self.numbering, None, batch_bytes, sorts, counts_only)
+
+        @functools.cache  # not before it is needed: a job that is on record needs no index
+        def share() -> Storage | None:
+            with self.clock.phase("merge"):
+                if self.bypasses_driver and writer is not None:
+                    output.larger, storage = self.index.share(
+                        writer, self._pool, self.order.vertices, is_last
+                    )
+                    return storage
+                output.larger = self.index.snapshot()
+            return ShardStorage(self.graph.num_vertices) if self.bypasses_driver and not is_last else None
 
         def accept(rows: pa.RecordBatch) -> None:
-            self._accept(as_block(rows), is_last)
+            if is_block(rows):
+                self._accept(as_block(rows), is_last)
+            for shard in shards_in(rows):
+                self.sets.counts[shard.size] += shard.sets
+                self.index.add_shard(shard)
+            for receipt in receipts_in(rows):
+                assert writer is not None
+                is_earlier = writer.has_earlier(receipt)
+                writer.publish(receipt)
+                if not is_last:
+                    self.index.add_part(writer, receipt, has_shard=not is_earlier)
 
         def watch(outcome: Outcome) -> bool:
             if tested := sum(figures["candidates"] for figures in outcome.workers.values()):
-                self.kept_share = min(1, (self._found_with(outcome) - before) / tested)
+                self.kept_share = min(
+                    1, sum(figures["sets"] for figures in outcome.workers.values()) / tested
+                )
             return bool(is_enough and is_enough(outcome))
 
-        outcome = self.job(app, accept, title, watch)
+        outcome = self.job(app, accept, title, watch, share)
         self.sets.counts.update(outcome.aggregate or {})
         return outcome
 
@@ -305,7 +338,17 @@ class Mining(Run):
 
     def _part_writer(self, metadata: dict[str, Any]) -> PartWriter:
         assert self.part_folder
-        return PartWriter(self.part_folder, self.labeller, metadata, self.memory // 2, self.threads)
+        resumes = bool(self._journal and self._journal.is_replaying)
+        return PartWriter(self.part_folder, self.labeller, metadata, self.memory // 2, self.threads, resumes)
+
+    def _can_replay(self, rows: pa.RecordBatch) -> bool:
+        return all(
+            isinstance(self.sets, PartWriter) and self.sets.has_earlier(each) for each in receipts_in(rows)
+        )
+
+    def _before_work(self) -> None:
+        if isinstance(self.sets, PartWriter):
+            self.sets.discard_unclaimed()
 
     def _accept(self, block: Block, is_last: bool) -> None:
         self.sets.add(block)

@@ -82,9 +82,9 @@ _OPTIONS_DOC = """Other Parameters
     address : str, optional
         Join the Ray cluster at HOST:PORT, or "auto".
     partitioned : bool, default False
-        On Ray, let no process hold all edges, even of a small file.
+        On Ray, read the graph on the nodes even if its file is small.
     cache_size, queue_size : int or str, default "256M"
-        Each worker's cache of adjacency lists, and its task queues.
+        The most that a worker on Ray holds of the reduced graph, and of its task queues.
     strategy : {"time", "split", "base"}
         When tasks split: after `split_time` seconds (1), above `split_size` candidates (50), or never.
     trace : bool, default False

@@ -2,7 +2,7 @@
 
 import contextlib
 from collections.abc import Callable
-from typing import TYPE_CHECKING, TypeVar, cast
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 import numpy as np
 
@@ -11,8 +11,8 @@ from ..cluster.errors import ClusterError, Lost
 from ..cluster.transport.pools import Pool
 from ..graph import Graph
 from ..kernels.graph.cores import Order
-from ..kernels.graph.renumbering import induced
-from .reduction import Reducer, Reduction
+from ..kernels.graph.renumbering import Csr
+from .reduction import PartitionReducer, Reduction, WholeReducer
 
 if TYPE_CHECKING:
     from ..readers.partitioned.graph import PartitionedGraph
@@ -26,22 +26,33 @@ def _kind(app: App) -> tuple[type, bool, type]:
 
 
 class Provisioner:
-    """`load` reads the graph onto the tables, or gives the one in this process."""
+    """`load` reads the graph onto the tables, or gives the one in this process.
+
+    A reduced graph of up to `memory` bytes is held whole, even if the graph is partitioned.
+    """
 
     graph: "Graph | PartitionedGraph"
 
-    def __init__(self, pool: Pool, load: Callable[[], "Graph | PartitionedGraph"]) -> None:
+    def __init__(self, pool: Pool, memory: int, load: Callable[[], "Graph | PartitionedGraph"]) -> None:
         self._pool, self._load = pool, load
         self._loaded_on: int | None = None  # the pool's count of lost tables at the time
         self._served: Order | None = None
-        self._reducer = Reducer()
+        self.lists_in_memory: Csr | None = None  # of the order that is served
         self._trimmed = False
         self._prepared: set[tuple[type, bool, type]] = set()
         self._surviving(lambda: None)
+        self._reducer: Any = (
+            WholeReducer(self.graph) if isinstance(self.graph, Graph) else PartitionReducer(memory)
+        )
 
     def reduce(self, reduction: Reduction) -> Order:
-        self._served, self._trimmed = None, False
-        self._served = self._surviving(lambda: self._reducer.reduce_onto(self._pool, self.graph, reduction))
+        def reduce_and_publish() -> Order:
+            order, lists = self._reducer.reduce(self.graph, reduction)
+            self._publish(order, lists)
+            return order
+
+        self._served, self._trimmed, self.lists_in_memory = None, False, None
+        self._served = self._surviving(reduce_and_publish)
         return self._served
 
     def whole_lists(self, vertices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -49,15 +60,12 @@ class Provisioner:
         return self._surviving(lambda: cast("PartitionedGraph", self.graph).lists(vertices))
 
     def serve(self, order: Order, app: App) -> None:
-        """Have the tables hold the graph of an order that may be from an earlier process. May raise Lost."""
+        """Give the workers the graph of an order that may be from an earlier process. May raise Lost."""
         self._mend()
-        graph, served, self._served = self.graph, self._served, None
+        served, self._served = self._served, None
         if served is not order:
             self._trimmed = False
-            if isinstance(graph, Graph):
-                self._pool.publish(*induced(graph.offsets, graph.neighbors, graph.directions, order.vertices))
-            else:
-                graph.arrange(order.vertices)
+            self._publish(order, self._reducer.lists_among(self.graph, order.vertices))
         if app.trims and not self._trimmed:
             self._pool.trim(app)
         self._served, self._trimmed = order, app.trims
@@ -71,6 +79,13 @@ class Provisioner:
 
     def has_prepared(self, app: App) -> bool:
         return _kind(app) in self._prepared
+
+    def _publish(self, order: Order, lists: Csr | None) -> None:
+        self.lists_in_memory = lists
+        if lists:
+            self._pool.publish(*lists)
+        else:
+            cast("PartitionedGraph", self.graph).arrange(order.vertices)
 
     def _mend(self) -> None:
         if (losses := self._pool.repair()) == self._loaded_on:

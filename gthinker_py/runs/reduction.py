@@ -1,24 +1,25 @@
 """Cutting a graph down to what a search can use, and ordering it."""
 
 import functools
+import math
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import read_only
-from ..cluster.tables.lists import lists_of
-from ..cluster.transport.pools import Pool
-from ..graph import Graph
+from ..graph.graph import Graph, LoadedGraph, degrees_in
 from ..kernels.graph.cores import Core, Order, ordered_core
-from ..kernels.graph.renumbering import induced
+from ..kernels.graph.renumbering import Csr, induced
 from ..kernels.graph.truss import without_weak_edges
 from ..kernels.search.subgraph import Reach
+from ..results.vertex_table import Lists, lists_in
 
 if TYPE_CHECKING:
     from ..readers.partitioned.graph import PartitionedGraph
 
 _PAYING_SHARE = 0.6
+_QUICK_ENTRIES = 1 << 21  # fewer are gathered sooner than thinned for another round
 
 
 class Reduction(NamedTuple):
@@ -35,55 +36,119 @@ class Reduction(NamedTuple):
 
 
 class Reducer:
-    """It keeps the cores that later reductions can start from."""
+    """For lists in memory. It keeps the cores that later reductions can start from."""
 
-    def __init__(self) -> None:
+    def __init__(self, lists: Csr) -> None:
+        self._lists = lists
         self._trusses: dict[tuple[int, int], Core] = {}
-        self._last: tuple[int, Core] | None = None  # a plain core of the whole graph, and its degree
+        self._last: tuple[int, Core] | None = None  # a plain core of all the lists, and its degree
 
-    def reduce_onto(self, pool: Pool, graph: "Graph | PartitionedGraph", reduction: Reduction) -> Order:
-        """Leave the pool's tables holding the reduced graph. The order is empty if a required vertex fell."""
-        if not isinstance(graph, Graph):
-            order = _required_last(graph.order(reduction.min_degree, reduction.removed), reduction.required)
-            graph.arrange(order.vertices)
-            return order
-        if reduction.required:
-            lists, near = (graph.offsets, graph.neighbors, graph.directions), _around(graph, reduction)
-            removed = None if reduction.removed is None else reduction.removed[near]
-            order = ordered_core(
-                *induced(*lists, near), reduction.min_degree, reduction.min_arcs, removed
-            ).order
-            order = _required_last(order._replace(vertices=near[order.vertices]), reduction.required)
-            pool.publish(*induced(*lists, order.vertices))
-            return order
-        core = (
-            self._in_truss(graph, reduction.within, reduction)
-            if reduction.within
-            else self._core(graph, reduction)
-        )
-        if reduction.common > 0 and not graph.directed:
-            core = _truss(core, reduction)
-        pool.publish(*core[1:])
-        return core.order
+    def reduce(self, reduction: Reduction) -> Core:
+        """It takes no notice of required vertices."""
+        core = self._in_truss(reduction.within, reduction) if reduction.within else self._core(reduction)
+        return _truss(core, reduction) if reduction.common > 0 and not len(self._lists[2]) else core
 
-    def _core(self, graph: Graph, reduction: Reduction) -> Core:
-        lists, degree = (graph.offsets, graph.neighbors, graph.directions), reduction.min_degree
+    def _core(self, reduction: Reduction) -> Core:
+        degree = reduction.min_degree
         if reduction.min_arcs or reduction.removed is not None:
-            return ordered_core(*lists, degree, reduction.min_arcs, reduction.removed)
+            return ordered_core(*self._lists, degree, reduction.min_arcs, reduction.removed)
         if not self._last or self._last[0] > degree:
             self._last = None  # before the next one takes its memory
-            self._last = degree, ordered_core(*lists, degree)
+            self._last = degree, ordered_core(*self._lists, degree)
         return self._last[1].inner(degree)
 
-    def _in_truss(self, graph: Graph, within: tuple[int, int], reduction: Reduction) -> Core:
+    def _in_truss(self, within: tuple[int, int], reduction: Reduction) -> Core:
         """A wanted set has all its edges in the truss, so its degrees there are the true ones."""
         if within not in self._trusses:
             whole = Reduction(within[0], common=within[1])
-            self._trusses[within], self._last = _truss(self._core(graph, whole), whole), None
+            self._trusses[within], self._last = _truss(self._core(whole), whole), None
         truss = self._trusses[within]
-        removed = None if reduction.removed is None else reduction.removed[truss.order.vertices]
-        core = ordered_core(*truss[1:], reduction.min_degree, removed=removed)
-        return core._replace(order=core.order._replace(vertices=truss.order.vertices[core.order.vertices]))
+        core = ordered_core(
+            *truss[1:], reduction.min_degree, removed=_among(truss.order.vertices, reduction).removed
+        )
+        return _renumbered(core, truss.order.vertices)
+
+
+class WholeReducer:
+    """For a graph in this process."""
+
+    def __init__(self, graph: Graph) -> None:
+        self._lists = graph.offsets, graph.neighbors, graph.directions
+        self._reducer = Reducer(self._lists)
+
+    def reduce(self, graph: Graph, reduction: Reduction) -> tuple[Order, Csr | None]:
+        """The order is empty if a required vertex fell."""
+        if not reduction.required:
+            core = self._reducer.reduce(reduction)
+            return core.order, core[1:]
+        near = _around(graph, lists_in(graph), reduction, math.inf)
+        assert near is not None
+        return _with_required(near, induced(*self._lists, near), reduction)
+
+    def lists_among(self, graph: Graph, vertices: np.ndarray) -> Csr | None:
+        return induced(*self._lists, vertices)
+
+
+class _Gathered(NamedTuple):
+    """A part of a partitioned graph that includes its core of some degree."""
+
+    min_degree: int
+    vertices: NDArray[np.int32]
+    reducer: Reducer
+
+
+class PartitionReducer:
+    """The tables thin the graph, and what is left is reduced here in full if it fits in `memory`.
+
+    Otherwise there are no lists, and the tables must be arranged in the order that they have peeled.
+    """
+
+    def __init__(self, memory: int) -> None:
+        self._memory = memory
+        self._kept: _Gathered | None = None
+        self._too_large = -1  # the highest degree whose core did not fit
+
+    def reduce(self, graph: "PartitionedGraph", reduction: Reduction) -> tuple[Order, Csr | None]:
+        if reduction.required:
+            near = _around(graph, graph.lists, reduction, self._memory // 4)
+            if near is not None and (lists := self.lists_among(graph, near)):
+                return _with_required(near, lists, reduction)
+        elif gathered := self._holding(graph, reduction):
+            within = (
+                reduction.within if reduction.within and reduction.within[0] >= gathered.min_degree else None
+            )
+            core = gathered.reducer.reduce(_among(gathered.vertices, reduction)._replace(within=within))
+            return _renumbered(core, gathered.vertices).order, core[1:]
+        return _required_last(graph.order(reduction.min_degree, reduction.removed), reduction.required), None
+
+    def lists_among(self, graph: "PartitionedGraph", vertices: np.ndarray) -> Csr | None:
+        return graph.gathered(vertices, self._memory)
+
+    def _holding(self, graph: "PartitionedGraph", reduction: Reduction) -> _Gathered | None:
+        for degree in dict.fromkeys([*(reduction.within or ())[:1], reduction.min_degree]):
+            if self._kept and self._kept.min_degree <= degree:
+                return self._kept
+            if degree > self._too_large:
+                if gathered := self._gather(graph, degree, None):
+                    self._kept = gathered
+                    return gathered
+                self._too_large = degree
+        return (
+            None
+            if reduction.removed is None
+            else self._gather(graph, reduction.min_degree, reduction.removed)
+        )
+
+    def _gather(self, graph: "PartitionedGraph", degree: int, removed: np.ndarray | None) -> _Gathered | None:
+        vertices = graph.thinned(degree, removed, min(_QUICK_ENTRIES, self._memory // 16))
+        lists = self.lists_among(graph, vertices)
+        return _Gathered(degree, vertices, Reducer(lists)) if lists else None
+
+
+def unreduced(graph: LoadedGraph) -> Order:
+    """An order from which only true bounds follow, for a run that has lost its cluster and can search no more."""
+    count = graph.num_vertices
+    return Order(np.arange(count, dtype=np.int32), np.full(count, degrees_in(graph).max(initial=0), np.int32))
 
 
 @functools.cache
@@ -94,15 +159,31 @@ def load_reduction() -> None:
     )
 
 
-def h_index(graph: "Graph | PartitionedGraph") -> int:
-    """A bound on the degeneracy from the degrees alone, or 0 for a partitioned graph.
+def h_index(graph: LoadedGraph) -> int:
+    """A bound on the degeneracy from the degrees alone.
 
     Halving it until a core is left finds the densest part without peeling a large graph whole.
     """
-    if not isinstance(graph, Graph):
-        return 0
-    at_least = np.cumsum(np.bincount(np.diff(graph.offsets))[::-1])[::-1]
+    at_least = np.cumsum(np.bincount(degrees_in(graph))[::-1])[::-1]
     return int(np.count_nonzero(at_least > np.arange(len(at_least))))
+
+
+def _among(vertices: np.ndarray, reduction: Reduction) -> Reduction:
+    """The reduction for the lists among some vertices."""
+    return reduction._replace(removed=None if reduction.removed is None else reduction.removed[vertices])
+
+
+def _renumbered(core: Core, vertices: np.ndarray) -> Core:
+    """A core of the lists among some vertices, with its order in the numbers that those have."""
+    return core._replace(order=core.order._replace(vertices=vertices[core.order.vertices]))
+
+
+def _with_required(near: np.ndarray, lists: Csr, reduction: Reduction) -> tuple[Order, Csr]:
+    core = ordered_core(*lists, reduction.min_degree, reduction.min_arcs, _among(near, reduction).removed)
+    order = _required_last(
+        core.order, tuple(np.flatnonzero(np.isin(near, reduction.required))), len(reduction.required)
+    )
+    return order._replace(vertices=near[order.vertices]), induced(*lists, order.vertices)
 
 
 def _truss(core: Core, reduction: Reduction) -> Core:
@@ -121,29 +202,34 @@ def _truss(core: Core, reduction: Reduction) -> Core:
     return core
 
 
-def _required_last(order: Order, required: tuple[int, ...]) -> Order:
-    """The order is then no peeling order, and only the degeneracy is left of the core numbers."""
-    if not required:
+def _required_last(order: Order, required: tuple[int, ...], count: int = 0) -> Order:
+    """The order is then no peeling order, and only the degeneracy is left of the core numbers.
+
+    It is empty unless it has them all, and at least `count` of them.
+    """
+    if not (count := max(count, len(required))):
         return order
     is_required = np.isin(order.vertices, required)
-    if is_required.sum() < len(required):
+    if is_required.sum() < count:
         return Order(order.vertices[:0], order.core_numbers[:0])
     last = np.argsort(is_required, kind="stable")
     return Order(order.vertices[last], np.full_like(order.core_numbers, order.degeneracy))
 
 
-def _around(graph: Graph, reduction: Reduction) -> np.ndarray:
-    """The vertices that can share a set with the required vertex of least degree. Only their lists are read."""
-    reach, offsets = reduction.reach, graph.offsets
+def _around(graph: LoadedGraph, lists: Lists, reduction: Reduction, most: float) -> np.ndarray | None:
+    """The vertices that can share a set with the required vertex of least degree.
+
+    Only their lists are read. None if one hop would read more than `most` entries.
+    """
+    reach, degrees = reduction.reach, degrees_in(graph)
     assert reach
-    center = min(reduction.required, key=lambda vertex: offsets[vertex + 1] - offsets[vertex])
-    seen = frontier = np.array([center], np.int32)
+    seen = frontier = np.array([min(reduction.required, key=degrees.__getitem__)], np.int32)
     for hop in range(reach.hops):
-        touched = lists_of(frontier, frontier, offsets, graph.neighbors, graph.directions[:0]).neighbors
-        vertices, paths = np.unique(touched, return_counts=True)
+        if degrees[frontier].sum() > most:
+            return None
+        vertices, paths = np.unique(lists(frontier)[1], return_counts=True)
         vertices = vertices[paths >= (reach.common_if_apart if hop == 1 else 1)]
-        vertices = vertices[offsets[vertices + 1] - offsets[vertices] >= reduction.min_degree]
-        frontier = np.setdiff1d(vertices, seen, assume_unique=True)
+        frontier = np.setdiff1d(vertices[degrees[vertices] >= reduction.min_degree], seen, assume_unique=True)
         seen = np.concatenate([seen, frontier])
         if not len(frontier):
             break

@@ -10,8 +10,10 @@ import pyarrow as pa
 
 from ..cluster.app import App
 from ..cluster.driver.coordinator import Job, Outcome
-from ..cluster.errors import SetupError
+from ..cluster.errors import Abandoned, SetupError
 from ..cluster.process import usable_cores
+from ..cluster.tasks import Storage
+from ..cluster.transport.patience import Patience
 from ..cluster.transport.pools import open_pool
 from ..errors import InputError, Interrupted, StorageError, is_full_disk
 from ..graph import Graph
@@ -34,7 +36,7 @@ from .limits import Limits
 from .options import Options, engine_settings, given, memory_of, reading_choices
 from .progress import ProgressBar
 from .provisioning import Provisioner
-from .reduction import Reduction, h_index, load_reduction
+from .reduction import Reduction, h_index, load_reduction, unreduced
 from .workers import WorkerFigures
 
 if TYPE_CHECKING:
@@ -57,10 +59,11 @@ class Run(contextlib.ExitStack):
         self.part_folder = Folder(output) if output is not None and names_a_folder(output) else None
         self.destination = Destination(output) if output is not None and not self.part_folder else None
         self.clock, self._interrupts = Clock(), Interrupts()
+        self._patience = Patience(lambda: self._interrupts.asked)
         self._workers, self.limits = WorkerFigures(), Limits(self._options)
         self._folder: RunFolder | None = None
         self._journal: Journal | None = None
-        self.complete = True
+        self.complete, self._lacks_links = True, False
         self.remark = ""  # for the progress bar, in place of the number of sets
         self.estimate: dict[str, float] | None = None
 
@@ -102,8 +105,9 @@ class Run(contextlib.ExitStack):
         return min(threads, usable_cores()) if self._settings.on_ray else threads
 
     @property
-    def is_traced(self) -> bool:
-        return self._settings.trace
+    def has_remote_workers(self) -> bool:
+        """A run folder before format 4 has no place for their receipts, so its sets go through the driver."""
+        return self._settings.on_ray and (not self._folder or self._folder.manifest["format_version"] > 3)
 
     @property
     def has_partial_exclusion(self) -> bool:
@@ -127,7 +131,17 @@ class Run(contextlib.ExitStack):
 
     def whole_lists(self) -> Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]:
         """From vertices of the whole graph to the lengths of their lists, and those lists end to end."""
-        return lists_in(self.graph) if isinstance(self.graph, Graph) else self._provisioner.whole_lists
+        if isinstance(self.graph, Graph):
+            return lists_in(self.graph)
+
+        def lists(vertices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+            with contextlib.suppress(Abandoned):
+                return self._provisioner.whole_lists(vertices)
+            self._end_without_cluster()
+            self._lacks_links = True
+            return np.zeros(len(vertices), np.int64), np.empty(0, np.int32)
+
+        return lists
 
     @contextlib.contextmanager
     def overtime(self, seconds: float) -> Iterator[None]:
@@ -151,11 +165,16 @@ class Run(contextlib.ExitStack):
             compute = functools.partial(interruptible, compute)
         with self.clock.phase("search"):
             name = f"Core of degree {reduction.min_degree}, truss of {max(0, reduction.common)}"
-            self.order = self._journal.order(name, compute) if self._journal and self.complete else compute()
+            try:
+                journal = self._journal if self.complete else None
+                self.order = journal.order(name, compute, self.graph.num_vertices) if journal else compute()
+            except Abandoned:
+                self.order = unreduced(self.graph)
+                self._end_without_cluster()
         return self.order
 
     def h_index(self) -> int:
-        """It steers the plan and depends on how the graph is held, so a resumed run must be told."""
+        """It steers the plan, and earlier releases had none for a partitioned graph, so it goes on record."""
         compute = functools.partial(h_index, self.graph)
         return self._journal.number("h-index", compute) if self._journal and self.complete else compute()
 
@@ -165,10 +184,13 @@ class Run(contextlib.ExitStack):
         sink: Callable[[pa.RecordBatch], None],
         title: str,
         is_enough: Callable[[Outcome], bool] | None = None,
+        storage: Callable[[], Storage | None] = lambda: None,
+        report_bytes: int | None = None,
     ) -> Outcome:
         """Run an app on the reduced graph, unless the run has been stopped.
 
-        The job ends early once it `is_enough`, and the run then goes on.
+        The job ends early once it `is_enough`, and the run then goes on. With `report_bytes`, what the workers still
+        hold by then is dropped.
         """
         gave_way = False
 
@@ -183,6 +205,7 @@ class Run(contextlib.ExitStack):
             )
 
         def provision() -> None:
+            self._before_work()
             with self._interrupts.at_once():
                 if self._pool.can_fail or not self._provisioner.serves(self.order, app):
                     interruptible(self._provisioner.serve, self.order, app)
@@ -194,14 +217,40 @@ class Run(contextlib.ExitStack):
         if not self.complete:
             return Outcome(open_tasks=1)
         self._interrupts.deferring = True
-        record, roots = self._journal and self._journal.job(app, title), app.roots(len(self.order.vertices))
+        record = self._journal and self._journal.job(app, title, self._can_replay, self._call.is_own_app)
+        job = Job(
+            self._pool,
+            app,
+            app.roots(len(self.order.vertices)),
+            sink,
+            watch,
+            provision,
+            record,
+            storage,
+            report_bytes,
+        )
+        job.gathers = lambda: not (gave_way and report_bytes)
         with self.clock.phase("search"):
-            outcome = Job(self._pool, app, roots, sink, watch, provision, record).run()
+            outcome = job.run()
             if self._journal:
                 self._journal.flush(durably=not outcome.complete)
         self.complete &= outcome.complete or gave_way
+        if self._patience.is_spent and not outcome.complete:
+            self._end_without_cluster()
         self._workers.add(outcome)
         return outcome
+
+    def _can_replay(self, rows: pa.RecordBatch) -> bool:
+        """Whether rows from the run folder are still of use."""
+        return True
+
+    def _before_work(self) -> None:
+        """The record has been replayed, and tasks are about to run."""
+
+    def _end_without_cluster(self) -> None:
+        self.complete = False
+        if not self.interrupted:
+            self.limits.stop_without_cluster()
 
     def _watch(self, seconds: float, outcome: Outcome, title: str) -> bool:
         """Show the progress, and tell whether a limit is reached."""
@@ -231,13 +280,16 @@ class Run(contextlib.ExitStack):
         self.bar.show("Starting Ray" if self._settings.on_ray else "Reading")
         with self.clock.phase("startup") if self._settings.on_ray else contextlib.nullcontext():
             try:
-                pool = self._pool = stack.enter_context(open_pool(self._settings, interruptible))
+                pool = self._pool = stack.enter_context(
+                    open_pool(self._settings, self._patience, graph is None)
+                )
             except SetupError as error:
                 raise InputError(str(error)) from None
         with self.clock.phase("load"):
             self._provisioner = interruptible(
                 Provisioner,
                 pool,
+                self._settings.cache_bytes,
                 lambda: graph or PartitionedGraph(pool, self._source, self._choices, self._directed),
             )
 
@@ -262,6 +314,9 @@ class Run(contextlib.ExitStack):
         self.bar.close()
         if not self.complete:
             stop = f"Stopped {self.limits.cause}." if self.limits.cause else "Interrupted."
+            caveat += (
+                " The graph was lost with the cluster, so fringes and links are missing." * self._lacks_links
+            )
             notes = [*notes, f"{stop} {caveat}", self._how_to_go_on()]
         facts = {
             "seconds": self.clock.seconds(),
@@ -271,6 +326,7 @@ class Run(contextlib.ExitStack):
         }
         if isinstance(result, Rows):
             result.spans, result.objects = self._workers.spans, self.graph.objects
+            result._traced_jobs = self._workers.traced_jobs
             result.graph = self.graph if isinstance(self.graph, Graph) else None
         vars(result).update(facts)
         if self.interrupted:

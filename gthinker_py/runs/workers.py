@@ -11,7 +11,7 @@ _ALWAYS_SHOWN = (
     *("threads", "busy_seconds", "idle_seconds"),
     *("tasks_run", "tasks_split", "tasks_stolen", "tasks_stolen_from_threads", "tasks_spilled"),
     *("pulls", "bytes_pulled", "cache_hits", "cache_misses", "cache_evictions", "peak_memory_bytes"),
-    "losses",
+    *("losses", "parts_written", "bytes_reported", "bytes_received"),
 )
 _GAUGES = ("threads", "peak_memory_bytes")
 
@@ -20,9 +20,11 @@ class WorkerFigures:
     def __init__(self) -> None:
         self._totals: dict[int, Counter[str]] = {}
         self.spans: list[tuple[int, Span]] = []
+        self.traced_jobs: list[Outcome] = []
 
     def add(self, outcome: Outcome) -> None:
         self.spans += outcome.spans
+        self.traced_jobs += [outcome] * bool(outcome.spans)
         for worker, counters in outcome.workers.items():
             total = self._totals.setdefault(worker, Counter())
             gauges = {name: max(total[name], counters[name]) for name in _GAUGES}

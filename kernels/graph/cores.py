@@ -82,17 +82,27 @@ def _recount(
             is_left[vertex] = 0
 
 
+def recount(
+    offsets: NDArray,
+    neighbors: NDArray,
+    vertices: NDArray[np.int32],
+    min_degree: int,
+    left: NDArray[np.uint8],
+) -> None:
+    """One round on all threads: clear `left` for those of the vertices that have too few neighbours left."""
+    in_ranges(
+        lambda start, stop: _recount(offsets, neighbors, vertices[start:stop], min_degree, left),
+        offsets_of(offsets[vertices + 1] - offsets[vertices]),
+    )
+
+
 def _thinned(offsets: NDArray, neighbors: NDArray, min_degree: int, left: NDArray[np.uint8]) -> None:
-    """Rounds on all threads, for as long as each drops many vertices. The core is the same in any order."""
+    """Rounds, for as long as each drops many vertices. The core is the same in any order."""
     left &= np.diff(offsets) >= min_degree
     vertices, before = np.flatnonzero(left).astype(np.int32), 2 * len(left)
     while 0 < len(vertices) < _PAYING_SHARE * before:
-        before, own = len(vertices), vertices
-        in_ranges(
-            lambda start, stop, own=own: _recount(offsets, neighbors, own[start:stop], min_degree, left),  # type: ignore[misc]
-            offsets_of(offsets[own + 1] - offsets[own]),
-        )
-        vertices = own[left[own] > 0]
+        recount(offsets, neighbors, vertices, min_degree, left)
+        before, vertices = len(vertices), vertices[left[vertices] > 0]
 
 
 @entry

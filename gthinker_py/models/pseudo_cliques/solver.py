@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from ...apps.swapping import RoughSets
 from ...errors import InputError
+from ...graph.graph import degrees_in
 from ...kernels.search.subgraph import Reach
 from ...runs.mining import Mining
 from ..model import Bounds, Solver, Stage
@@ -112,7 +113,7 @@ class BudgetSolver(Solver):
     def _upper_with_required(self) -> int:
         """A member's degree limits a defective clique. A pseudo-clique may hold a vertex by one edge at any size."""
         if isinstance(self._density, Defect):
-            degree = int(self.run.whole_lists()(np.array(self._required))[0].min())
+            degree = int(degrees_in(self.run.graph)[list(self._required)].min())
             self._reduced.densest_core()
             upper = min(self._upper, degree + 1 + self._density.edges)
             return order_bound(self._density, self._reduced.order.degeneracy, upper)

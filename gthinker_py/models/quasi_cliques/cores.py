@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...apps.kernel_app import KernelApp
-from ...graph import Graph
+from ...graph.graph import degrees_in
 from ...kernels.graph.cores import Order
 from ...runs.mining import Mining
 from ...runs.reduction import Reduction
@@ -31,8 +31,8 @@ class Cores:
     def reduce(self, size: int, truss_up_to: int = 0, by_degree: bool = True) -> Order:
         """With `truss_up_to`, a bound on the size, weak edges go too."""
         degrees, graph, reach = self.degrees, self.run.graph, None
-        if self.required and isinstance(graph, Graph):
-            degree = min(int(graph.offsets[vertex + 1] - graph.offsets[vertex]) for vertex in self.required)
+        if self.required:
+            degree = int(degrees_in(graph)[list(self.required)].min())
             largest = min(degrees.largest_size(degree), graph.num_vertices)
             reach = degrees.reach(range(size, max(size, largest) + 1))
         reduction = Reduction(0, (), self.required, reach, removed=self._removed)

@@ -10,14 +10,16 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from ...errors import InputError
+from ...kernels.parallel import on_threads
 from ..dispatch import read_part
 from ..files import InputFile, blaming, open_part
 from ..labels import Edges
 from ..options import Choices
 from ..tables.blocks import Block
-from ..tables.edges import EdgeCollector, Tally
+from ..tables.edges import EdgeCollector, Tally, ThreadedCollector
 from ..tables.layout import EDGE_LIST, Layout
 from ..tables.parquet import PARQUET
+from .ranges import read_in_ranges
 
 if TYPE_CHECKING:  # Ray may be imported only once its environment is set
     from ...cluster.transport.actors import TableActor
@@ -26,8 +28,8 @@ if TYPE_CHECKING:  # Ray may be imported only once its environment is set
 _CALLS_PER_TABLE = 2
 
 
-def is_table_of_edges(part: InputFile, choices: Choices) -> bool:
-    """Whether the part is an edge list or Parquet, going by its head."""
+def layout_of_edges(part: InputFile, choices: Choices) -> Layout | None:
+    """None unless the part is an edge list or Parquet, going by its head."""
 
     class Sniffed(Exception):
         pass
@@ -43,11 +45,11 @@ def is_table_of_edges(part: InputFile, choices: Choices) -> bool:
     try:
         read_part(part, rows, choices, alone=True)
     except InputError:
-        return False  # reading it whole reports that
+        return None  # reading it whole reports that
     except Sniffed:
         layout = rows.tally.layout  # whether a whole column is written as 2.0 is not for one share to say
-        return layout is not None and layout.format in (EDGE_LIST, PARQUET) and not layout.point_zero
-    return False
+        return layout if layout and layout.format in (EDGE_LIST, PARQUET) and not layout.point_zero else None
+    return None
 
 
 def size_of(part: InputFile) -> int:
@@ -60,11 +62,16 @@ def size_of(part: InputFile) -> int:
 
 
 def spread_rows(pool: RayPool, parts: list[InputFile], choices: Choices) -> Tally:
-    """Tables read whole parts if there are enough and they see the same files. Otherwise the driver sends blocks."""
+    """Tables that see the files read whole parts, or ranges of a single one. Otherwise the driver sends blocks."""
     pool.on_tables(_begin)
     distributor = _Distributor(pool)
     parts = [part if part.filesystem else part._replace(path=os.path.abspath(part.path)) for part in parts]
-    if len(parts) >= len(pool.tables) > 1 and _all_see(pool, parts):
+    are_seen = (len(parts) == 1 or len(parts) >= len(pool.tables) > 1) and _all_see(pool, parts)
+    layout = layout_of_edges(parts[0], choices) if are_seen and len(parts) == 1 else None
+    if layout and read_in_ranges(pool, parts[0], size_of(parts[0]), layout):
+        distributor.tally.agree(layout)
+        distributor.tally.dropped += layout.titles
+    elif are_seen and len(parts) > 1:
         numbers = itertools.cycle(range(len(pool.tables)))
         for part, pending in [
             (part, pool.on_table(next(numbers), _read_whole, part, choices)) for part in parts
@@ -73,6 +80,7 @@ def spread_rows(pool: RayPool, parts: list[InputFile], choices: Choices) -> Tall
                 with blaming(part.name):
                     distributor.tally.agree(layout)
     else:
+        pool.on_tables(_begin)
         for part in parts:
             read_part(part, distributor, choices, alone=len(parts) == 1)
     for tally in pool.on_tables(_tally):
@@ -123,7 +131,7 @@ def _signature(table: TableActor | None, parts: list[InputFile]) -> bytes | None
 
 
 def _begin(table: TableActor) -> None:
-    table.state = EdgeCollector()
+    table.state = ThreadedCollector()
 
 
 def _on_rows(table: TableActor, method: Callable[..., None], *arguments: Any) -> None:
@@ -132,7 +140,7 @@ def _on_rows(table: TableActor, method: Callable[..., None], *arguments: Any) ->
 
 def _read_whole(table: TableActor, part: InputFile, choices: Choices) -> Layout | None:
     table.state.tally.layout = None
-    read_part(part, table.state, choices, alone=False)
+    on_threads(table.threads, read_part, part, table.state, choices, False)
     return table.state.tally.layout
 
 

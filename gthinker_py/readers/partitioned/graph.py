@@ -1,4 +1,4 @@
-"""The driver's handle on a partitioned graph. It holds the labels, and no edges."""
+"""The driver's handle on a partitioned graph. It holds the labels and the degrees, and no edges."""
 
 import dataclasses
 import os
@@ -9,14 +9,15 @@ import numpy as np
 from ...cluster.transport.pools import Pool
 from ...graph.graph import label_hashes
 from ...kernels.graph.cores import Order
+from ...kernels.graph.renumbering import Csr
 from ...locations import display_name
 from ...notices import warn
 from ..files import blaming, list_parts
 from ..load import announce, reading_of, warnings_about
 from ..options import Choices
 from ..plausibility import about_names
-from . import peeling
-from .distribution import is_table_of_edges, size_of, spread_rows
+from . import gathering, peeling
+from .distribution import layout_of_edges, size_of, spread_rows
 from .numbering import number_across
 from .shuffle import build_lists
 
@@ -39,8 +40,8 @@ def suits_partitioning(source: object, choices: Choices, forced: bool) -> bool:
     parts = list_parts(source)
     if not parts[0].filesystem and not os.path.isfile(parts[0].path):  # a pipe can be read only once
         return False
-    return (forced or sum(map(size_of, parts)) >= _WORTH_PARTITIONING) and is_table_of_edges(
-        max(parts, key=size_of), choices
+    return (forced or sum(map(size_of, parts)) >= _WORTH_PARTITIONING) and bool(
+        layout_of_edges(max(parts, key=size_of), choices)
     )
 
 
@@ -59,6 +60,7 @@ class PartitionedGraph:
         self.num_vertices = len(self.labels)
         built = build_lists(self._pool, label_hashes(self.labels), directed, layout.symmetric)
         self.num_edges, self.fingerprint = built.edges, built.fingerprint
+        self.degrees = gathering.all_degrees(self._pool, self.num_vertices)
         repeats = tally.edges - built.loops - built.edges // (1 + (directed and layout.symmetric))
         reading = reading_of(tally, len(parts))
         self.reading = dataclasses.replace(reading, loops_dropped=built.loops, repeats_dropped=repeats)
@@ -69,6 +71,16 @@ class PartitionedGraph:
 
     def order(self, min_degree: int, removed: np.ndarray | None = None) -> Order:
         return Order(*peeling.peel(self._pool, min_degree, removed))
+
+    def thinned(self, min_degree: int, removed: np.ndarray | None, small: int) -> np.ndarray:
+        """Ascending vertices that include the core. Thinning ends once their lists have only `small` entries."""
+        left = np.ones(self.num_vertices, bool) if removed is None else ~removed
+        return gathering.thinned(self._pool, self.degrees, left, min_degree, small)
+
+    def gathered(self, vertices: np.ndarray, memory: int) -> Csr | None:
+        """The lists among some vertices, numbered in that order, if they fit in `memory`."""
+        most = (memory - 8 * (len(vertices) + 1)) // (4 + self.directed)
+        return gathering.gathered(self._pool, self.degrees, vertices.astype(np.int32), most)
 
     def lists(self, vertices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         return peeling.fetch_lists(self._pool, vertices)

@@ -93,10 +93,14 @@ def _sample_texts(name: str, values: Any, places: list[int]) -> list[str]:
         return ["?"] * len(places)
 
 
-def parquet_edges(file: "ParquetFile", layout: Layout) -> Iterator[tuple[Edges, int]]:
-    """Batches of edges, each with the number of rows that the threshold dropped."""
+def parquet_edges(
+    file: "ParquetFile", layout: Layout, groups: list[int] | None = None
+) -> Iterator[tuple[Edges, int]]:
+    """Batches of edges from all row groups or some, each with the number of rows that the threshold dropped."""
     first_row, weighed = 1, [] if layout.weight is None else [layout.header[layout.weight]]
-    for batch in file.iter_batches(_BATCH_ROWS, columns=[*layout.columns, *weighed], use_threads=False):
+    for batch in file.iter_batches(
+        _BATCH_ROWS, groups, columns=[*layout.columns, *weighed], use_threads=False
+    ):
         edges = Edges(*(_labels(batch[name], name, first_row) for name in layout.columns))
         if weighed:
             edges = edges.where(layout.choices.passes(numeric_weights(batch[weighed[0]], first_row)))

@@ -12,7 +12,7 @@ from ...kernels.sets.family import Block, Found, blocks_of
 from ...kernels.sets.sorting import sorted_block
 from ...kernels.sets.trie import Forest, Postings, forest_of, lie_inside, postings_of, shifted_tries
 
-_WAITING_BYTES = 4 << 20  # small blocks are indexed late, as most never have to be
+INDEXED_BYTES = 4 << 20  # small blocks are indexed late, as most never have to be
 
 
 class Larger(NamedTuple):
@@ -78,7 +78,7 @@ class SetIndex:
     """It takes 9 to 37 bytes for a set of a dense core. Past `memory`, the system pages them in from disk."""
 
     def __init__(self, num_vertices: int, memory: int) -> None:
-        self._num_vertices, self._waiting_limit = num_vertices, min(_WAITING_BYTES, memory // 8)
+        self._num_vertices, self._waiting_limit = num_vertices, min(INDEXED_BYTES, memory // 8)
         self._tries, self._vertices = (
             _GrowingArray(np.int64, memory // 8),
             _GrowingArray(np.int32, memory // 8),
@@ -95,6 +95,12 @@ class SetIndex:
         if self._waiting_bytes > self._waiting_limit:
             self._index_waiting()
 
+    def add_forest(self, forest: Forest) -> None:
+        self._tries.append(shifted_tries(forest, len(self._vertices), len(self._nodes)))
+        self._vertices.append(forest.vertices)
+        self._nodes.append(forest.nodes)
+        self._snapshot = None
+
     def snapshot(self) -> Larger | None:
         """None while there is no set."""
         self._index_waiting()
@@ -110,10 +116,9 @@ class SetIndex:
     def _index_waiting(self) -> None:
         for width in sorted({block.shape[1] for block in self._waiting}):
             blocks = [block for block in self._waiting if block.shape[1] == width]
-            forest = forest_of(np.concatenate(blocks) if len(blocks) > 1 else blocks[0], self._num_vertices)
-            self._tries.append(shifted_tries(forest, len(self._vertices), len(self._nodes)))
-            self._vertices.append(forest.vertices)
-            self._nodes.append(forest.nodes)
+            self.add_forest(
+                forest_of(np.concatenate(blocks) if len(blocks) > 1 else blocks[0], self._num_vertices)
+            )
         self._waiting, self._waiting_bytes = [], 0
 
 

@@ -12,7 +12,7 @@ from ...errors import InputError
 from ...locations import resolve
 from ...notices import verbatim
 
-FORMAT_VERSION = 3  # a folder keeps the version that it was begun with
+FORMAT_VERSION = 4  # a folder keeps the version that it was begun with
 _MANIFESTS = ("run.json", "run.copy.json")
 
 
@@ -28,13 +28,18 @@ def sync(path: Path) -> None:
         os.close(descriptor)
 
 
-def write_whole(path: Path, pieces: list[Any]) -> None:
-    """The file appears whole or not at all. It is safe from a power cut only after `sync`."""
+def write_whole(path: Path, pieces: list[Any], durably: bool = False) -> None:
+    """The file appears whole or not at all. It is safe from a power cut only after `sync`, or if written `durably`."""
     draft = path.with_suffix(".tmp")
     try:
-        with draft.open("wb") as file:
+        draft.unlink(missing_ok=True)  # it could be a link to a file elsewhere
+        with draft.open("xb") as file:
             file.writelines(pieces)
+        if durably:
+            sync(draft)
         draft.replace(path)
+        if durably:
+            sync(path.parent)
     finally:
         draft.unlink(missing_ok=True)
 
@@ -115,8 +120,8 @@ class RunFolder:
         for name in _MANIFESTS:
             self.write(name, [text.encode()])
 
-    def write(self, name: str, pieces: list[Any]) -> None:
-        write_whole(self.path / name, pieces)
+    def write(self, name: str, pieces: list[Any], durably: bool = False) -> None:
+        write_whole(self.path / name, pieces, durably)
         self._unsynced.append(self.path / name)
 
     def sync(self) -> None:

@@ -24,6 +24,7 @@ class Call(NamedTuple):
     arguments: dict[str, Any]
     app: bytes | None = None  # packed, for the problem `app`
     outputs: dict[str, Any] | None = None  # the keywords besides `output` that name a file to write
+    is_own_app: bool = False  # the user has named it, so its tasks may hold any of their objects
 
 
 def lasting_location(source: object) -> str | None:

@@ -13,6 +13,7 @@ from ...cluster.pickling import dumps
 from ...cluster.tasks import Commit, Task
 from ...graph import Graph
 from ...kernels.graph.cores import Order
+from .unpickling import plain_loads
 
 
 class Part(NamedTuple):
@@ -73,9 +74,13 @@ def of_commit(commit: Commit) -> Part:
     return Part({"share": commit.share}, [changes, *map(_arrow_blob, families)])
 
 
-def as_commit(part: Part) -> Commit:
-    tasks, finished, aggregate = pickle.loads(part.blobs[0])
+def as_commit(part: Part, is_trusted: bool, checks_tasks: bool = True) -> Commit:
+    """A task's state is a pickle too, which a worker will load. So it is made anew from what was checked."""
+    tasks, finished, aggregate = (pickle.loads if is_trusted else plain_loads)(part.blobs[0])
     born = {task.id: task for task in map(Task._make, tasks)}
+    for task in born.values() if checks_tasks and not is_trusted else ():
+        if not isinstance(task.work, range):
+            born[task.id] = task._replace(work=dumps(plain_loads(task.work)))
     rows = [batch for blob in part.blobs[1:] for batch in _batches(blob)]
     return Commit(born, finished, part.head["share"], rows, aggregate)
 
