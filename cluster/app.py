@@ -103,10 +103,12 @@ class App:
 
     @property
     def name(self) -> str:
+        """What the progress bar and errors call the app."""
         return type(self).__name__
 
     @property
     def trims(self) -> bool:
+        """Whether the app overrides `trim`."""
         return type(self).trim is not App.trim
 
     def trim(
@@ -126,9 +128,11 @@ class App:
         """State that one thread reuses from task to task."""
 
     def spawn(self, roots: NDArray[np.int32], context: Context) -> None:
+        """Add the first tasks for a batch of vertices."""
         raise NotImplementedError
 
     def compute(self, state: Any, frontier: Frontier, context: Context) -> None:
+        """Run one task. `frontier` has the adjacency lists that it pulled."""
         raise NotImplementedError
 
     def combine(self, left: Any, right: Any) -> Any:

@@ -60,7 +60,7 @@ sys.exit(sum(node["Alive"] for node in ray.nodes()) < int(sys.argv[2]))' "$head:
 }
 
 start_ray 1 --nodelist="$head" --head --port="$port" --ray-client-server-port="$(free_port)" \
-    --include-dashboard=false --temp-dir="/tmp/ray-job-$SLURM_JOB_ID"
+    --include-dashboard=false --temp-dir="${RAY_TMPDIR:-/tmp}/ray-job-$SLURM_JOB_ID"
 await "$head" has_nodes 1
 if ((SLURM_JOB_NUM_NODES > 1)); then
     start_ray $((SLURM_JOB_NUM_NODES - 1)) --exclude="$head" --address="$head:$port"

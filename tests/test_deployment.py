@@ -30,25 +30,59 @@ def dense(tmp_path):
     return write_edges(tmp_path / "edges.txt", nx.gnp_random_graph(90, 0.5, seed=3).edges)
 
 
-AUTOSCALED = """
-import subprocess, sys
-from ray.cluster_utils import AutoscalingCluster
-nodes = {"miner": {"resources": {"CPU": 2, "object_store_memory": 1 << 27}, "node_config": {}, "max_workers": 2}}
-AutoscalingCluster({"CPU": 0, "object_store_memory": 1 << 27}, nodes, autoscaler_v2=True).start()
-command = "gthinker mine edges.txt --gamma 0.8 --min-size 9 --address auto --json"
-for name, more in (("first", ""), ("second", "--workers 2 --threads 2 --partitioned")):
-    subprocess.run(f"{command} -o {name}/ {more} >{name}.json 2>{name}.txt", shell=True, check=True)
+HEAD_ID = "fffffffffffffffffffffffffffffffffffffffffffffffffff00000"
+SMALL_STORE = {"object_store_memory": 1 << 27}
+# Ray's own provider for tests starts nodes as processes. It is named as external, since the wheel lacks its defaults.
+CLUSTER = {
+    "cluster_name": "test",
+    "max_workers": 2,
+    "provider": {
+        "type": "external",
+        "module": "ray.autoscaler._private.fake_multi_node.node_provider.FakeMultiNodeProvider",
+        "head_node_id": HEAD_ID,
+        **dict.fromkeys(
+            ("use_node_id_as_ip", "disable_node_updaters", "disable_launch_config_check", "launch_multiple"),
+            True,
+        ),
+    },
+    "available_node_types": {
+        "ray.head.default": {"resources": {"CPU": 0}, "node_config": {}, "max_workers": 0},
+        "miner": {
+            "resources": {"CPU": 2} | SMALL_STORE,
+            "node_config": {},
+            "min_workers": 0,
+            "max_workers": 2,
+        },
+    },
+    "head_node_type": "ray.head.default",
+    "upscaling_speed": 1.0,
+    "idle_timeout_minutes": 5,
+    **{name: {} for name in ("auth", "docker", "file_mounts")},
+    **{name: [] for name in ("cluster_synced_files", "initialization_commands", "setup_commands")},
+    **{f"{role}_{kind}_commands": [] for role in ("head", "worker") for kind in ("setup", "start_ray")},
+}
+AUTOSCALED = f"""
+export AUTOSCALER_UPDATE_INTERVAL_S=1 RAY_FAKE_CLUSTER=1 RAY_enable_autoscaler_v2=${{AUTOSCALER_V2:-1}}
+RAY_CLOUD_INSTANCE_ID={HEAD_ID} RAY_OVERRIDE_NODE_ID_FOR_TESTING={HEAD_ID} ray start --head --num-cpus=0 \\
+    --include-dashboard=false --object-store-memory={1 << 27} --autoscaling-config="$PWD/cluster.json"
+mine() {{
+    gthinker mine edges.txt --gamma 0.8 --min-size 9 --json -o "$1/" "${{@:2}}" >"$1.json" 2>"$1.txt" ||
+        (cat "$1.txt"; false)
+}}
+mine first --address auto
+mine second --address auto --workers 2 --threads 2 --partitioned
+mine remote --address ray://127.0.0.1:10001 --partitioned
 """
 
 
 def test_a_cluster_without_workers_is_asked_for_them(dense, tmp_path, home):
-    (tmp_path / "autoscaled.py").write_text(AUTOSCALED)
-    isolated("python autoscaled.py || (cat *.txt | grep -v '^[0-9]'; false)", tmp_path, home)
+    (tmp_path / "cluster.json").write_text(json.dumps(CLUSTER))
+    isolated(AUTOSCALED, tmp_path, home)
     expected = sorted(gt.mine(dense, 0.8, 9))
-    for name, workers in (("first", 1), ("second", 2)):
+    for name, workers in (("first", 1), ("second", 2), ("remote", 2)):
         facts = json.loads((tmp_path / f"{name}.json").read_text())
         assert [worker["threads"] for worker in facts["workers"]][:workers] == [2] * workers
-        assert "has been asked for more" in (tmp_path / f"{name}.txt").read_text()
+        assert ("has been asked for more" in (tmp_path / f"{name}.txt").read_text()) == (name != "remote")
         assert facts["complete"] and sorted(gt.read_result(tmp_path / name)) == expected
 
 
@@ -71,7 +105,7 @@ MpiDefault=none
 SelectType=select/cons_tres
 SlurmdParameters=config_overrides
 SchedulerParameters=batch_sched_delay=0,sched_interval=1
-KillWait=30
+KillWait=15
 StateSaveLocation=$HOME/state
 SlurmdSpoolDir=$HOME/spool-%n
 SlurmdPidFile=/run/slurmd-%n.pid
@@ -93,7 +127,7 @@ code_of() {
 }
 
 # As at a time limit, every process of the job gets SIGTERM.
-submit mine endless.txt --gamma 0.8 --min-size 12 -o stopped/
+submit mine endless.txt --plex 2 --min-size 15 -o stopped/
 until ls stopped/size-* >/dev/null 2>&1; do squeue -h -j 1 | grep -q . || (cat job-1.txt; false); sleep 0.3; done
 scancel 1
 code_of 1

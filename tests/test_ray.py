@@ -117,8 +117,8 @@ reduce, sizes, reduction._QUICK_ENTRIES = run.Run.reduce, [], 0
 run.Run.reduce = lambda *arguments: sizes.append(len((order := reduce(*arguments)).vertices)) or order
 for ask in (
     lambda **more: gt.mine("edges.txt", 0.9, top=5, **more),
-    lambda **more: gt.mine("edges.txt", 0.8, 5, containing=700, **more),
-    lambda **more: gt.mine("arcs.txt", 0.7, 6, directed=True, **more),
+    lambda **more: gt.mine("edges.txt", 0.8, 4, containing=700, **more),
+    lambda **more: gt.mine("arcs.txt", 0.6, 5, directed=True, **more),
 ):
     expected, alone = ask(threads=1), sizes[:]
     sizes.clear()
@@ -163,8 +163,8 @@ def test_partitioned_reading_equals_one_process(cluster, tmp_path):
     write_edges(tmp_path / "plain.txt", edges)
     write_edges(tmp_path / "mixed.txt", [*edges, (7, "x"), ("#y", "#z"), (3, "#y")])
     write_edges(tmp_path / "single.txt", [(5, 6)])
-    rows = (f'"a\r\n{u}","a\r\n{v}"\r\n' for u, v in edges)
-    (tmp_path / "quoted.csv").write_bytes(("source,target\r\n" + "".join(rows)).encode())
+    rows = (f'a{u},a{v},"x\r\n1,2,\r\n3,4,y"\r\n' for u, v in edges)
+    (tmp_path / "quoted.csv").write_bytes(("source,target,note\r\n" + "".join(rows)).encode())
     (tmp_path / "notes.csv").write_text("# a note\n" * 50 + "source,target\n" + "1,2\n2,3\n1,3\n")
     pq.write_table(
         pa.table(list(zip(*edges, strict=True)), ["u", "v"]), tmp_path / "groups.parquet", row_group_size=300

@@ -1,11 +1,12 @@
 """A Ray for one run, on loopback. It lives in a supervisor process that ends when its input closes.
 
-So Ctrl-C does not reach Ray's processes, and they and their files go away even if the driver is killed.
+So neither Ctrl-C nor SIGTERM ends Ray's processes, and they and their files go away even if the driver is killed.
 """
 
 import contextlib
 import os
 import shutil
+import signal
 import subprocess
 import sys
 import tempfile
@@ -75,6 +76,8 @@ def temporary_parent() -> str:
 
 
 def _supervise(processes: int) -> None:
+    if sys.platform != "win32":  # a batch system sends it to every process, and Ray's inherit the mask
+        signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGTERM])
     folder = tempfile.mkdtemp(prefix="gt-", dir=temporary_parent())
     started: set[psutil.Process] = set()
 

@@ -46,6 +46,7 @@ class VertexApp(BaseApp):
         return neighbors
 
     def spawn(self, vertex: int, neighbors: list[int], context: Context) -> None:
+        """Start from one vertex: emit rows, or add tasks."""
         raise NotImplementedError
 
     def compute(self, state: Any, frontier: Mapping[int, list[int]], context: Context) -> None:

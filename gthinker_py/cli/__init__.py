@@ -27,13 +27,17 @@ def main() -> None:
     os._exit(code)
 
 
+def load_commands() -> None:
+    for commands in ("analysis", "apps", "experiments", "explore", "info", "search"):
+        importlib.import_module(f"{__name__}.{commands}")  # which adds them
+
+
 def _run() -> int:
     from ..cluster.errors import ClusterError
     from ..errors import InputError, StorageError, is_full_disk
     from .program import program
 
-    for commands in ("analysis", "apps", "experiments", "explore", "info", "search"):
-        importlib.import_module(f"{__name__}.{commands}")  # which adds them
+    load_commands()
     try:
         program(prog_name="gthinker")
     except InputError as error:

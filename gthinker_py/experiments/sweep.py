@@ -120,7 +120,7 @@ def sweep(
         recorded job, from loading to writing, on up to 16 machines of 32 threads.
     threads, workers : int or iterable of int, optional
         The counts to try. By default they double up to what the hardware has.
-    strategy, split_size, split_time : value or iterable, optional
+    strategy, split_size, split_time : str, number or iterable, optional
         The grid's values. A single value holds in every experiment.
     repeats : int, default 1
         Take the median of this many runs.

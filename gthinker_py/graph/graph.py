@@ -76,6 +76,7 @@ class Graph:
 
     @property
     def num_vertices(self) -> int:
+        """All vertices, also those without an edge."""
         return len(self.offsets) - 1
 
     @functools.cached_property

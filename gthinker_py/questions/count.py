@@ -29,10 +29,12 @@ class Counts(dict[int, int], RunFacts):
 
     @property
     def total(self) -> int:
+        """The number of sets of all sizes."""
         return sum(self.values())
 
     @property
     def largest(self) -> int:
+        """The size of the largest set, or 0."""
         return max(self, default=0)
 
 

@@ -38,8 +38,8 @@ def mine(
 ) -> Result:
     """All maximal γ-quasi-cliques of at least `min_size` vertices, or the `top` largest.
 
-    A connected vertex set H is a γ-quasi-clique if each member has at least ⌈γ(|H|−1)⌉ neighbours in H. It is
-    maximal if no larger one contains it. Maximal sets overlap heavily; `groups` gives distinct ones.
+    A connected set of s vertices is a γ-quasi-clique if each member has at least ⌈γ(s−1)⌉ neighbours in it.
+    It is maximal if no larger one contains it. Maximal sets overlap heavily; `groups` gives distinct ones.
 
     Parameters
     ----------

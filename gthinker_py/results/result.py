@@ -45,6 +45,7 @@ class RunFacts:
 
     @property
     def parameters(self) -> dict[str, Any]:
+        """What was asked. Thresholds are exact text, such as "2/3"."""
         return dict(self.metadata["parameters"])
 
 

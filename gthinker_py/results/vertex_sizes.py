@@ -31,6 +31,7 @@ class VertexSizes(Mapping[Any, int], RunFacts):
 
     @property
     def largest(self) -> int:
+        """The highest size of any vertex."""
         return int(to_numpy(one_chunk(self._table["size"])).max(initial=0))
 
     def to_arrow(self) -> pa.Table:
