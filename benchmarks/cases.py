@@ -1,4 +1,4 @@
-"""The problems to time: rows of a tab-separated table with `group`, `command`, `graph` and `options`."""
+"""The problems to time: the rows of `cases.tsv`. `graphs.tsv` says where to get their graphs."""
 
 import argparse
 import csv
@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 
 class Case(NamedTuple):
+    group: str
+    is_tuned: bool  # it played a part in choosing rules or constants
     command: str
     graph: Path
     options: dict[str, str]
-    has_peer_time: bool
 
     @property
     def arguments(self) -> list[str]:
@@ -21,12 +22,13 @@ class Case(NamedTuple):
         ]
 
     def __str__(self) -> str:
-        return f"{self.graph.name.partition('.')[0]} ({', '.join(self.options.values())})"
+        name = self.graph.name.partition(".")[0]
+        return f"{name} ({', '.join(self.options.values())})" if self.options else name
 
 
 def add_case_arguments(parser: argparse.ArgumentParser, *groups: str) -> None:
     parser.add_argument("graphs", type=Path, help="the folder of graphs")
-    parser.add_argument("--cases", type=Path, help="the table; by default answers.tsv beside that folder")
+    parser.add_argument("--cases", type=Path, default=Path(__file__).with_name("cases.tsv"), help="the table")
     parser.add_argument("--groups", nargs="+", default=groups)
     parser.add_argument("--only", default="", help="a part of the name of the cases to run")
     parser.add_argument("--repeats", type=int, default=3, help="each figure is the median of this many runs")
@@ -34,12 +36,13 @@ def add_case_arguments(parser: argparse.ArgumentParser, *groups: str) -> None:
 
 def read_cases(arguments: argparse.Namespace) -> list[Case]:
     cases = []
-    with (arguments.cases or arguments.graphs.resolve().parent / "answers.tsv").open() as table:
+    with arguments.cases.open() as table:
         for row in csv.DictReader(table, delimiter="\t"):
-            words = row["options"].split()
+            words, graph = row["options"].split(), arguments.graphs.absolute() / row["graph"]
             options = dict(zip(words[::2], words[1::2], strict=True))
-            graph = arguments.graphs.resolve() / row["graph"]
-            case = Case(row["command"], graph, options, bool(row.get("peer seconds", "yes")))
-            if row["group"] in arguments.groups and arguments.only in str(case):
+            case = Case(row["group"], row["tuned"] == "yes", row["command"], graph, options)
+            if case.group in arguments.groups and arguments.only in str(case):
                 cases.append(case)
+    if missing := [case.graph for case in cases if not case.graph.exists()]:
+        raise SystemExit(f"{missing[0]} is missing. benchmarks/graphs.tsv says where to get it.")
     return cases

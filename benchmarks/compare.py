@@ -1,121 +1,106 @@
-"""Time gthinker beside the papers' programs, on one thread, taking turns.
+"""Time gthinker beside other people's programs: on one core, in turns, and with one limit for both.
 
-    python benchmarks/compare.py GRAPHS PROGRAMS --groups easy hard
+    python benchmarks/compare.py GRAPHS PROGRAMS
 
-PROGRAMS holds builds named FastQC, QuickPlus, DQC, IterQC and FPCE.
+PROGRAMS holds builds named FastQC, QuickPlus, DQC, IterQC, FPCE, RMCE, Maximal-kPlex, ListPlex, kPEX, WODC and
+WODCListing.
 """
 
 import argparse
 import json
 import sys
 import tempfile
-from collections import Counter, defaultdict
 from pathlib import Path
-from statistics import geometric_mean
-from typing import NamedTuple
+from typing import Any
 
+import peers
 from cases import Case, add_case_arguments, read_cases
-from measuring import hardware, medians, print_header, print_row, run_ours
-from peers import peer_for
-from plotting import Pair, plot_pairs
+from figures import Row, save
+from measuring import GTHINKER, Measured, measure, medians, on_cores
 
-import gthinker_py as gt
-
-_ONCE_IS_ENOUGH = 5  # seconds
-
-
-class Figures(NamedTuple):
-    search: float
-    command: float
-    megabytes: float
-
-
-class Comparison(NamedTuple):
-    case: str
-    peer: str
-    ours: Figures
-    theirs: Figures
-    nodes: int
-    stopped: bool
-    agreed: bool | None
+PEERS: dict[str, list[type[peers.Peer]]] = {  # where there are two, the faster counts
+    "listing": [peers.FastQC],
+    "quickplus": [peers.QuickPlus],
+    "directed": [peers.DQC],
+    "maximum": [peers.IterQC],
+    "pseudo": [peers.FPCE],
+    "cliques": [peers.RMCE],
+    "plexes": [peers.MaximalKPlex, peers.ListPlex],
+    "maximum-plex": [peers.KPEX],
+    "defective": [peers.WODCListing],
+    "maximum-defective": [peers.WODC],
+    "maximum-pseudo": [peers.WODCBisection],
+}
+_WRITTEN = "listing", "quickplus", "directed", "pseudo"  # the peers of the other listings can only count
+_ONCE_IS_ENOUGH, _SHORTEST = 2, 0.001  # seconds
 
 
-def compare(case: Case, arguments: argparse.Namespace, folder: Path) -> Comparison:
-    peer = peer_for(case, arguments.algorithm)(arguments.programs, case, folder, arguments.limit)
-    output = folder / "ours.parquet"
-    command = [*case.arguments, "--algorithm", arguments.algorithm, "--threads", "1", "-o", output]
-    run_ours(*command)  # compiles
-    ours: list[Figures] = []
-    theirs: list[Figures] = []
-    for _ in range(arguments.repeats):
-        facts, run = run_ours(*command)
-        ours.append(Figures(facts["seconds"]["search"], run.seconds, run.megabytes))
-        if not theirs or theirs[0].command < _ONCE_IS_ENOUGH:
-            last = peer.call()
-            search = arguments.limit if last.stopped else peer.search_seconds(last)
-            theirs.append(Figures(search, last.seconds, last.megabytes))
-    agreed = None if last.stopped else peer.sizes(last) == Counter(map(len, gt.read_result(output)))
-    nodes = sum(worker.get("search_nodes", 0) for worker in facts["workers"])
-    return Comparison(
-        str(case),
-        type(peer).__name__,
-        Figures(*medians(ours)),
-        Figures(*medians(theirs)),
-        nodes,
-        last.stopped,
-        agreed,
+def side(runs: list[tuple[float, float, float]], last: Measured, answer: Any) -> Row:
+    command, search, megabytes = medians(runs)
+    return {
+        "command": command,
+        "search": search,
+        "megabytes": megabytes,
+        "ended": not last.stopped,
+        "answer": answer,
+    }
+
+
+def compare(case: Case, kind: type[peers.Peer], arguments: argparse.Namespace) -> Row:
+    """A side that is stopped counts with the limit, for its search too."""
+    limit, ours, theirs = (
+        arguments.limit,
+        list[tuple[float, float, float]](),
+        list[tuple[float, float, float]](),
     )
+    with tempfile.TemporaryDirectory() as name:
+        folder, is_maximum = Path(name), case.command == "maximum"
+        output = ["-o", folder / "sets.parquet"] if is_maximum or case.group in _WRITTEN else ["--count"]
+        peer, facts = kind(arguments.programs, case, folder, limit), None
+        for _ in range(arguments.repeats):
+            if not ours or ours[0][0] < _ONCE_IS_ENOUGH:
+                our = measure([*GTHINKER, *case.arguments, *output, "--threads", 1, "--json"], limit)
+                facts = None if our.stopped else json.loads(our.output)
+                ours.append(
+                    (min(our.seconds, limit), facts["seconds"]["search"] if facts else limit, our.megabytes)
+                )
+            if not theirs or theirs[0][0] < _ONCE_IS_ENOUGH:
+                their = peer.call()
+                search = limit if their.stopped else max(_SHORTEST, peer.search_seconds(their))
+                theirs.append((min(their.seconds, limit), search, their.megabytes))
+        peer.limit *= 10  # some must run again to write their sets
+        return {
+            "case": f"{case.group}: {case}",
+            "group": case.group,
+            "tuned": case.is_tuned,
+            "peer": kind.__name__,
+            "limit": limit,
+            "ours": side(ours, our, facts and facts["largest" if is_maximum else "count"]),
+            "theirs": side(theirs, their, None if their.stopped else peer.answer(their)),
+        }
 
 
-def print_comparison(row: Comparison) -> None:
-    cells: list[object] = [row.case, row.peer]
-    for ours, theirs in zip(row.ours, row.theirs, strict=True):
-        cells += [ours, theirs, theirs / ours]
-    answers = {None: "peer stopped: ratios are bounds", True: "agree", False: "DIFFER"}[row.agreed]
-    print_row(*cells, f"{row.nodes:,}", answers)
-
-
-def print_means(rows: list[Comparison]) -> None:
-    by_peer = defaultdict(list)
-    for row in rows:
-        by_peer[row.peer].append(row)
-    print_header("Geometric mean of ratios", "Rows", "Search", "Whole command", "Memory")
-    for peer, own in by_peer.items():
-        finished = [row for row in own if not row.stopped]
-        choices = {peer: own} | ({f"{peer}, where it finished": finished} if finished != own else {})
-        for name, chosen in choices.items():
-            if chosen:
-                ratios = ([row.theirs[field] / row.ours[field] for row in chosen] for field in range(3))
-                print_row(name, len(chosen), *map(geometric_mean, ratios))
+def differs(row: Row) -> bool:
+    return bool(
+        row["ours"]["ended"] and row["theirs"]["ended"] and row["ours"]["answer"] != row["theirs"]["answer"]
+    )
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    add_case_arguments(parser, "easy", "hard")
+    add_case_arguments(parser, *PEERS)
     parser.add_argument("programs", type=Path)
-    parser.add_argument("--algorithm", default="auto", help="ours; quickplus also picks that peer")
-    parser.add_argument("--limit", type=float, default=120, help="seconds at which a peer is stopped")
-    parser.add_argument("--save", type=Path, help="write the figures as JSON")
-    parser.add_argument("--plot", type=Path, help="draw the search times as a PNG")
-    arguments = parser.parse_args()
-    print(hardware())
-    columns = (
-        f"{who}{what}" for what in ("search s", "command s", "MB") for who in ("Our ", "Their ", "Ratio, ")
+    parser.add_argument(
+        "--limit", type=float, default=10, help="the seconds at which either command is stopped"
     )
-    print_header("Case", "Peer", *columns, "Our nodes", "Answers")
-    rows = []
-    for case in read_cases(arguments):
-        if case.has_peer_time:
-            with tempfile.TemporaryDirectory() as folder:
-                rows.append(compare(case, arguments, Path(folder)))
-            print_comparison(rows[-1])
-    print_means(rows)
-    if arguments.save:
-        arguments.save.write_text(json.dumps([row._asdict() for row in rows]))
-    if arguments.plot:
-        pairs = [Pair(row.case, row.ours.search, row.theirs.search, row.stopped) for row in rows]
-        plot_pairs(pairs, " or ".join(sorted({row.peer for row in rows})), arguments.plot)
-    return int(any(row.agreed is False for row in rows))
+    arguments = parser.parse_args()
+
+    def best(case: Case) -> Row:
+        rows = (compare(case, kind, arguments) for kind in PEERS[case.group])
+        return min(rows, key=lambda row: (not differs(row), row["theirs"]["search"]))
+
+    with on_cores(1):
+        return any(map(differs, save("peers", map(best, read_cases(arguments)))))
 
 
 if __name__ == "__main__":

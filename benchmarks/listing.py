@@ -1,8 +1,8 @@
-"""Large listings of real graphs: the sorted file, counts beside RMCE, growth, stops and the estimate.
+"""Large listings of real graphs: the sorted file, growth, stops and the estimate.
 
-    python benchmarks/listing.py GRAPHS --baseline OLD/bin/gthinker --programs PROGRAMS
+    python benchmarks/listing.py GRAPHS --baseline OLD/bin/gthinker
 
-The baseline is the command of an earlier release, in an environment of its own. PROGRAMS holds a build named RMCE.
+The baseline is the command of an earlier release, in an environment of its own.
 """
 
 import argparse
@@ -10,12 +10,10 @@ import sys
 import tempfile
 import time
 from pathlib import Path
-from typing import Any
 
 import pyarrow.parquet as pq
 from cases import Case, add_case_arguments, read_cases
-from measuring import hardware, medians, on_cores, print_header, print_row, run_ours
-from peers import RMCE
+from measuring import hardware, medians, on_cores, print_header, print_row, run_ours, work_seconds
 
 # A graph, γ, and minimum sizes that give more and more sets.
 _GROWING = [("socfb-MIT.mtx", "0.9", (42, 41)), ("soc-Epinions1.txt.gz", "0.85", (36, 35))]
@@ -25,11 +23,6 @@ _ESTIMATED = [
     ("wiki-Vote.txt", "0.85", 20),
 ]
 _STOPPED = "soc-Epinions1.txt.gz", "--gamma", "0.9", "--min-size", "25", "--time-limit", "10"
-
-
-def work_seconds(facts: dict[str, Any]) -> float:
-    """Search, merge and writing."""
-    return facts["seconds"]["search"] + facts["seconds"]["merge"]
 
 
 def sorted_file(cases: list[Case], baseline: Path, repeats: int, folder: Path) -> int:
@@ -62,23 +55,6 @@ def sorted_file(cases: list[Case], baseline: Path, repeats: int, folder: Path) -
                 (work_seconds(theirs), search, writing, one, one / (search + writing), two, one / two)
             )
         print_row(case, f"{len(table):,}", *medians(runs), "DIFFER" if differing else "same")
-    return differing
-
-
-def counts(cases: list[Case], programs: Path, repeats: int, folder: Path) -> int:
-    print_header("Case", "Command, s: ours", "RMCE", "Search, s: ours", "RMCE", "Ours with -o DIR/", "Counts")
-    differing = 0
-    for case in (case for case in cases if case.options["--gamma"] == "1"):
-        peer, runs = RMCE(programs, case, folder, 120), []
-        with on_cores(1):
-            for _ in range(repeats):
-                (facts, ours), theirs = run_ours(*case.arguments, "--threads", 1, "--count"), peer.call()
-                written = run_ours(*case.arguments, "--threads", 1, "-o", f"{folder}/parts/")[1]
-                searches = work_seconds(facts), peer.search_seconds(theirs)
-                runs.append((ours.seconds, theirs.seconds, *searches, written.seconds))
-        agree = facts["count"] == peer.count(theirs)
-        differing += not agree
-        print_row(case, *medians(runs), "agree" if agree else "DIFFER")
     return differing
 
 
@@ -131,7 +107,6 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     add_case_arguments(parser, "heavy")
     parser.add_argument("--baseline", type=Path)
-    parser.add_argument("--programs", type=Path)
     parser.add_argument("--parts", nargs="*", default=(parts := ["stops", "growth"]), choices=parts)
     arguments = parser.parse_args()
     cases, differing = read_cases(arguments), 0
@@ -140,8 +115,6 @@ def main() -> int:
     with tempfile.TemporaryDirectory() as folder:
         if arguments.baseline:
             differing += sorted_file(cases, arguments.baseline, arguments.repeats, Path(folder))
-        if arguments.programs:
-            differing += counts(cases, arguments.programs, arguments.repeats, Path(folder))
         if "stops" in arguments.parts:
             stops(arguments.graphs, Path(folder))
         if "growth" in arguments.parts:

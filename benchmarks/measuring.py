@@ -54,6 +54,11 @@ def run_ours(*arguments: Any, program: Path | None = None) -> tuple[dict[str, An
     return json.loads(measured.output), measured
 
 
+def work_seconds(facts: dict[str, Any]) -> float:
+    """Search, merge and writing."""
+    return float(facts["seconds"]["search"] + facts["seconds"]["merge"])
+
+
 @contextlib.contextmanager
 def on_cores(count: int) -> Iterator[None]:
     """Keep this process and its children on that many cores, so that no helper thread gets one for free."""

@@ -1,45 +1,43 @@
-"""Search time on one thread, on two, on two one-thread workers, and of two independent runs at once.
+"""What a second core gains, as threads and as workers on Ray. Listings are written as folders.
 
-python benchmarks/parallel.py GRAPHS --groups long
+python benchmarks/parallel.py GRAPHS
 """
 
 import argparse
-from concurrent.futures import ThreadPoolExecutor
+import tempfile
+from collections import defaultdict
 
 from cases import Case, add_case_arguments, read_cases
-from measuring import hardware, medians, print_header, print_row, run_ours
+from figures import Row, save
+from measuring import run_ours, work_seconds
+
+SETTINGS = {
+    "1 thread": ("--threads", 1),
+    "2 threads": ("--threads", 2),
+    "1 worker": ("--workers", 1, "--threads", 1),
+    "2 workers": ("--workers", 2, "--threads", 1),
+}
 
 
-def search_seconds(case: Case, *options: str) -> float:
-    return float(run_ours(*case.arguments, *options)[0]["seconds"]["search"])
-
-
-def one_round(case: Case) -> list[float]:
-    one = search_seconds(case, "--threads", "1")
-    with ThreadPoolExecutor() as pool:
-        side_by_side = sum(pool.map(lambda _: search_seconds(case, "--threads", "1"), range(2))) / 2
-    two = search_seconds(case, "--threads", "2")
-    workers = search_seconds(case, "--workers", "2", "--threads", "1")
-    return [one, two, one / two, 2 * one / side_by_side, workers, two / workers]
+def rounds(case: Case, repeats: int) -> Row:
+    """The settings take turns, so that a slow minute of the machine hits them all."""
+    seconds, counts = defaultdict(list), set()
+    for name, options in [*SETTINGS.items()] * repeats:
+        with tempfile.TemporaryDirectory() as folder:
+            facts = run_ours(*case.arguments, *options, "-o", f"{folder}/")[0]
+        seconds[name].append(work_seconds(facts))
+        counts.add(facts["count"])
+    if len(counts) > 1:
+        raise SystemExit(f"The answers differ on {case}.")
+    return {"case": str(case), "sets": counts.pop(), "seconds": seconds}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    add_case_arguments(parser, "long")
+    add_case_arguments(parser, "two-cores")
+    parser.set_defaults(repeats=5)
     arguments = parser.parse_args()
-    print(hardware())
-    print_header(
-        "Case",
-        "1 thread, s",
-        "2 threads, s",
-        "Speed-up",
-        "Of two independent runs",
-        "2 workers, s",
-        "Their speed over 2 threads",
-    )
-    for case in read_cases(arguments):
-        rounds = [one_round(case) for _ in range(arguments.repeats)]
-        print_row(case, *medians(rounds))
+    save("two-cores", (rounds(case, arguments.repeats) for case in read_cases(arguments)))
 
 
 if __name__ == "__main__":

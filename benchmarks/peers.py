@@ -164,7 +164,7 @@ class RMCE(Peer):
     def search_seconds(self, run: Measured) -> float:
         return _number_after("total time count:", run)
 
-    def count(self, run: Measured) -> int:
+    def answer(self, run: Measured) -> int:
         return int(_number_after("Number of maximal cliques:", run))
 
 
@@ -247,9 +247,3 @@ class WODCBisection(WODC):
                 low, high = (size, high) if self.answer(run) >= size else (low, size)
         output = f"Total Time: {searched}, k-defective clique: {low}"
         return Measured(output, seconds, seconds, run.megabytes, high != low + 1)
-
-
-def peer_for(case: Case, algorithm: str) -> type[Peer]:
-    if case.command != "mine":
-        return {"maximum": IterQC, "pseudo": FPCE}[case.command]
-    return DQC if "--gamma-out" in case.options else QuickPlus if algorithm == "quickplus" else FastQC

@@ -1,62 +1,45 @@
-"""Our times beside a peer's, on logarithmic axes."""
+"""The plots of the performance page."""
 
 from pathlib import Path
-from typing import NamedTuple
 
+from figures import Row
 from matplotlib.figure import Figure
 
-_OURS, _THEIRS = "#2b6f8a", "#d98a1f"
+_COLORS = "#2b6f8a", "#d98a1f", "#7a4fa3", "#3d8f52", "#c2453a"
 
 
-class Pair(NamedTuple):
-    case: str
-    ours: float
-    theirs: float
-    stopped: bool
-
-
-def plot_pairs(pairs: list[Pair], peer: str, path: Path) -> None:
-    pairs = sorted(pairs, key=lambda pair: pair.theirs / pair.ours)
-    cases, ours, theirs, _ = zip(*pairs, strict=True)
-    places = range(len(pairs))
-    figure = Figure((9, 1.2 + 0.27 * len(pairs)), layout="constrained")
-    axes = figure.subplots()
-    axes.hlines(places, ours, theirs, color="lightgray", zorder=0)
-    axes.scatter(ours, places, color=_OURS, label="gthinker-py")
-    for stopped, marker, label in ((False, "o", peer), (True, ">", f"{peer}, stopped")):
-        if points := [(pair.theirs, place) for place, pair in enumerate(pairs) if pair.stopped == stopped]:
-            axes.scatter(*zip(*points, strict=True), color=_THEIRS, marker=marker, label=label)
-    for place, pair in enumerate(pairs):
-        ratio = pair.theirs / pair.ours
-        text = f"{'>' * pair.stopped}{ratio:,.{int(ratio < 10)}f}×"
-        axes.text(1.3 * max(pair.ours, pair.theirs), place, text, va="center")
-    axes.set(xscale="log", xlabel="search seconds on one thread", xlim=(None, 8 * max(*ours, *theirs)))
-    axes.xaxis.set_major_formatter("{x:g}")
-    axes.set_yticks(places, cases)
-    axes.spines[["top", "right"]].set_visible(False)
-    axes.legend(loc="lower right", frameon=False)
+def plot_commands(rows: list[Row], path: Path) -> None:
+    """A point for each case: our seconds against the other program's."""
+    figure, limit = Figure((9.5, 4.4), layout="constrained"), rows[0]["limit"]
+    panels = {"command": "The whole command", "search": "The search alone"}
+    for axes, (name, title) in zip(figure.subplots(1, 2), panels.items(), strict=True):
+        for peer, color in zip(dict.fromkeys(row["peer"] for row in rows), _COLORS, strict=False):
+            for is_tuned in (False, True):
+                own = [row for row in rows if row["peer"] == peer and row["tuned"] == is_tuned]
+                places = ([row[side][name] for row in own] for side in ("theirs", "ours"))
+                face, label = ("none", None) if is_tuned else (color, peer)
+                axes.scatter(*places, s=16, edgecolors=color, facecolors=face, linewidths=0.7, label=label)
+        ends = 0.0007, 1.4 * limit
+        axes.plot(ends, ends, ":", color="gray")
+        axes.text(0.97, 0.03, "we are faster", ha="right", color="gray", transform=axes.transAxes)
+        axes.set(title=title, xscale="log", yscale="log", xlim=ends, ylim=ends)
+        axes.set(xlabel="the other program's seconds", ylabel="our seconds")
+        for axis in (axes.xaxis, axes.yaxis):
+            axis.set_major_formatter("{x:g}")
+    figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=5, frameon=False)
     figure.savefig(path, dpi=100, metadata={"Software": None})
 
 
-def plot_solved(panels: dict[str, dict[str, list[float]]], limit: float, path: Path) -> None:
-    """In each panel, how many cases each of two programs ends within each time."""
-    figure = Figure((4.5 * len(panels), 3.4), layout="constrained")
-    for axes, (title, programs) in zip(
-        figure.subplots(1, len(panels), squeeze=False)[0], panels.items(), strict=True
-    ):
-        for (name, seconds), color in zip(programs.items(), (_OURS, _THEIRS), strict=True):
-            solved = [0, *range(1, len(seconds) + 1), len(seconds)]
-            axes.step(
-                [0, *sorted(seconds), limit],
-                solved,
-                where="post",
-                color=color,
-                label=f"{name}: {len(seconds)}",
-            )
-        axes.set(
-            title=title, xscale="log", xlim=(0.001, limit), xlabel="search seconds", ylabel="cases proven"
-        )
-        axes.xaxis.set_major_formatter("{x:g}")
-        axes.spines[["top", "right"]].set_visible(False)
-        axes.legend(loc="lower right", frameon=False)
+def plot_simulated(rows: list[Row], path: Path) -> None:
+    figure = Figure((6.5, 3.4), layout="constrained")
+    axes = figure.subplots()
+    for row, color in zip(rows, _COLORS, strict=False):
+        cores, seconds = zip(*((int(count), each) for count, each in row["seconds"].items()), strict=True)
+        axes.plot(cores, [seconds[0] / each for each in seconds], "o-", color=color, label=row["case"])
+    axes.plot(cores, cores, ":", color="gray", label="ideal")
+    axes.set(
+        title="SIMULATED speed-up of the whole job", xlabel="cores, at 32 to a machine", xticks=cores[1:]
+    )
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.legend(frameon=False)
     figure.savefig(path, dpi=100, metadata={"Software": None})

@@ -1,8 +1,8 @@
 """How well groups match known ones, beside Leiden and k-clique communities, each at its best setting.
 
-python benchmarks/quality.py ../shared/ecoli
+python benchmarks/quality.py ecoli
 
-Every method tries its grid of settings, and drops sets below each of the same minimum sizes. The table shows the
+Every method tries its grid of settings, and drops sets below each of the same minimum sizes. A row has the
 setting that scores best against the truth, which a user would not have, and also the defaults of `groups`.
 """
 
@@ -19,7 +19,7 @@ from typing import NamedTuple
 
 import igraph
 import networkx as nx
-from measuring import print_header, print_row
+from figures import save
 
 import gthinker_py as gt
 
@@ -119,7 +119,7 @@ def planted(planting: Planting) -> tuple[nx.Graph, Sets]:
 
 
 def ecoli(folder: Path) -> tuple[nx.Graph, Sets]:
-    """The network and the complexes of five or more genes, as in docs/example.md."""
+    """The network and the complexes of five or more genes, as in docs/protein-complexes.md."""
     lines = [
         *(folder / "interactions-2014.tsv").read_text().splitlines()[1:],
         *(folder / "interactions-2019.txt").read_text().splitlines(),
@@ -132,26 +132,20 @@ def ecoli(folder: Path) -> tuple[nx.Graph, Sets]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("ecoli", type=Path, nargs="?", help="the folder of docs/example.md")
+    parser.add_argument("ecoli", type=Path, nargs="?", help="the folder of docs/protein-complexes.md")
     parser.add_argument("--limit", type=float, default=10, help="the seconds for one search for groups")
     arguments = parser.parse_args()
-    if arguments.ecoli:
-        network, known = ecoli(arguments.ecoli)
-        print(f"E. coli: {len(network.edges):,} interactions and {len(known)} complexes.")
-        print_header("Method", "Setting", "Sets", "Sensitivity", "PPV", "Accuracy", "Jaccard")
-        for method, setting, count, scores in compare(network, known, "accuracy", arguments.limit):
-            print_row(
-                method, setting, f"{count:,}", *(f"{each:.2f}" for each in (*scores[2:], scores.jaccard))
-            )
-    print(f"\n{_PLANTED} groups planted in a power-law graph of {_VERTICES:,} vertices and {_EDGES:,} edges.")
-    print_header("Planted", "Method", "Setting", "Sets", "Jaccard", "Exact")
-    for planting in _PLANTINGS:
-        name = f"size {planting.size}, γ {planting.gamma}" + f", {planting.lost:.0%} of edges lost" * bool(
-            planting.lost
-        )
-        for method, setting, count, scores in compare(*planted(planting), "jaccard", arguments.limit):
-            print_row(name, method, setting, f"{count:,}", f"{scores.jaccard:.3f}", scores.exact)
-            name = ""
+    networks = {"E. coli complexes": (*ecoli(arguments.ecoli), "accuracy")} if arguments.ecoli else {}
+    for size, gamma, lost in _PLANTINGS:
+        name = f"Planted: size {size}, γ {gamma}" + f", {lost:.0%} of edges lost" * bool(lost)
+        networks[name] = (*planted(Planting(size, gamma, lost)), "jaccard")
+    for name, (network, known, by) in networks.items():
+        rows = compare(network, known, by, arguments.limit)
+        methods = {
+            method: {"setting": setting, "sets": count} | scores._asdict()
+            for method, setting, count, scores in rows
+        }
+        save("quality", [{"case": name, "score": by, "methods": methods}])
 
 
 if __name__ == "__main__":

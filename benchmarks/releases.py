@@ -18,7 +18,7 @@ from measuring import hardware, medians, on_cores, print_header, print_row, run_
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    add_case_arguments(parser, "easy", "hard", "directed", "maximum", "pseudo", "apps")
+    add_case_arguments(parser, "directed", "two-cores")
     parser.add_argument("baseline", type=Path, help="the earlier release's command")
     arguments = parser.parse_args()
     print(hardware())

@@ -8,7 +8,8 @@ import tempfile
 from pathlib import Path
 from statistics import median
 
-from measuring import GTHINKER, hardware, measure, print_header, print_row
+from figures import save
+from measuring import GTHINKER, measure
 
 _ROUNDS = 15
 _COMMANDS = {
@@ -24,16 +25,17 @@ _COMMANDS = {
 
 
 def main() -> None:
-    print(hardware())
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         (folder / "tiny.txt").write_text("a b\nb c\nc a\nc d\nd a\n")
         rounds = [[measure(command, folder=folder) for command in _COMMANDS.values()] for _ in range(_ROUNDS)]
-    print_header("Command", "First run, s", "Median, s", "MB")
     for title, runs in zip(_COMMANDS, zip(*rounds, strict=True), strict=True):
-        print_row(
-            title, runs[0].seconds, median(run.seconds for run in runs), median(run.megabytes for run in runs)
-        )
+        row = {
+            "case": title,
+            "seconds": [run.seconds for run in runs],
+            "megabytes": median(run.megabytes for run in runs),
+        }
+        save("startup", [row])
 
 
 if __name__ == "__main__":

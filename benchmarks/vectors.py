@@ -1,6 +1,6 @@
 """The layer search compiled for each x86 level: its vector instructions, and its time where it can run.
 
-python benchmarks/vectors.py GRAPHS --groups hard
+python benchmarks/vectors.py GRAPHS
 """
 
 import argparse
@@ -40,7 +40,7 @@ def search_seconds(case: Case, levels: list[str], repeats: int) -> list[float]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    add_case_arguments(parser, "hard")
+    add_case_arguments(parser, "vectors")
     arguments = parser.parse_args()
     print(hardware())
     print_header("Instructions with", *_INSTRUCTIONS)

@@ -48,7 +48,8 @@ def seeds(roots: range, partitions: int, threads: int) -> list[list[Task]]:
         size = _MOST_ROOTS
     dealt = []
     for partition in range(partitions):
-        own = roots[(partition - roots.start) * roots.step % partitions :: partitions]
+        # Each partition gets another offset, also where the roots are a sample with a longer step.
+        own = roots[(partition - roots.start) * (1 if roots.step > 0 else -1) % partitions :: partitions]
         batches = (own[start : start + size] for start in range(0, len(own), size))
         dealt.append([Task(batch, len(batch) / len(roots), id=~roots.index(batch[0])) for batch in batches])
     return dealt

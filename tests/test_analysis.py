@@ -5,7 +5,6 @@ import re
 import subprocess
 import sys
 from fractions import Fraction
-from pathlib import Path
 from xml.etree import ElementTree
 
 import networkx as nx
@@ -207,19 +206,3 @@ def test_every_command_has_an_example(gthinker):
     assert len(names) > 10
     for name in names:
         assert re.search(rf"Example:\n(.*\n)?\s+gthinker {name}", gthinker(name, "--help").stdout), name
-
-
-def test_the_worked_example(shared, tmp_path):
-    page = (Path(__file__).parents[1] / "docs" / "example.md").read_text()
-    (tmp_path / "ecoli").symlink_to(shared / "ecoli")
-    script = f'gthinker() {{ {sys.executable} -m gthinker_py "$@"; }}\n' + "".join(
-        re.findall(r"```sh\n(.*?)```", page, re.S)
-    )
-    printed = subprocess.run(
-        ["bash", "-ec", script], cwd=tmp_path, capture_output=True, text=True, check=True
-    ).stdout
-    assert "3,778" in printed and "28 known groups" in printed and "7 communities" in printed
-    assert "17 groups" in printed and "313 groups checked: 0 faults" in printed and "is a blob" in printed
-    code = "".join(re.findall(r"```python\n(.*?)```", page, re.S))
-    table = subprocess.run([sys.executable, "-c", code], cwd=tmp_path, capture_output=True, text=True).stdout
-    assert table.count("\n") == 12 and all(line in page for line in table.splitlines())

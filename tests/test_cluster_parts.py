@@ -7,7 +7,7 @@ from gthinker_py.cluster.driver.stealing import Steal, plan_steals
 from gthinker_py.cluster.errors import SetupError
 from gthinker_py.cluster.tables.lists import lists_of
 from gthinker_py.cluster.tables.table import RemoteTable
-from gthinker_py.cluster.tasks import Load
+from gthinker_py.cluster.tasks import Load, seeds
 from gthinker_py.cluster.transport.placement import place
 from oracle import graph_of, random_edges
 
@@ -28,6 +28,15 @@ def test_the_cache_gives_true_lists_that_stay_valid(limit):
         assert all(map(np.array_equal, got, lists_of(wanted, wanted, *arrays)))
     counters = table.take_counters()
     assert (counters["cache_evictions"] > 0) == (counters["cache_misses"] > 60) == (limit < 10**6)
+
+
+@pytest.mark.parametrize("partitions", range(1, 7))
+def test_every_root_is_in_one_seed(partitions):
+    for roots in (range(5, 9000, step) for step in (1, 2, 3, 18)):
+        for order in (roots, roots[::-1]):
+            tasks = [task for own in seeds(order, partitions, 4) for task in own]
+            assert sorted(root for task in tasks for root in task.work) == list(roots)
+            assert len({task.id for task in tasks}) == len(tasks)
 
 
 def test_placement():

@@ -1,3 +1,4 @@
+import itertools
 import json
 import logging
 import os
@@ -12,6 +13,8 @@ import networkx as nx
 import pytest
 from conftest import PROGRAM, write_edges
 from gthinker_py.cluster.driver import coordinator
+from gthinker_py.cluster.errors import Abandoned
+from gthinker_py.cluster.transport.pools import LocalPool
 
 import gthinker_py as gt
 from gthinker_py.runs import forecast, limits, options
@@ -67,6 +70,25 @@ def test_jobs_that_end_before_their_first_checkpoint_are_not_repeated(problem, t
     monkeypatch.setattr(journal, "CHECKPOINT_SECONDS", 3600)
     expected = PROBLEMS[problem](run_dir=tmp_path)
     assert same(again := gt.resume(tmp_path), expected) and not again.workers
+
+
+@pytest.mark.parametrize("model", [{"gamma": 0.7}, {"density": 0.9}])
+@pytest.mark.parametrize("calls", [0, 1, 2])
+def test_a_run_that_loses_its_cluster_claims_nothing_false(monkeypatch, model, calls):
+    largest, publish, counter = gt.maximum(GRAPH, **model).largest, LocalPool.publish, itertools.count()
+
+    def publish_or_fail(*arguments):
+        if next(counter) >= calls:
+            raise Abandoned
+        publish(*arguments)
+
+    monkeypatch.setattr(LocalPool, "publish", publish_or_fail)
+    result = gt.maximum(GRAPH, **model)
+    assert result.largest <= largest <= result.upper_bound and result.complete == (
+        result.upper_bound == result.largest
+    )
+    counter = itertools.count()
+    assert "no longer answers" in " ".join(gt.groups(GRAPH, **model).notes)
 
 
 def test_the_maximum_is_resumed(tmp_path):

@@ -111,9 +111,10 @@ def test_a_partitioned_graph_gets_every_reduction(cluster, tmp_path):
     write_edges(tmp_path / "arcs.txt", nx.gnp_random_graph(60, 0.4, seed=4, directed=True).edges)
     script = """
 import sys, ray, gthinker_py as gt
-from gthinker_py.runs import reduction, run
+from gthinker_py.readers.partitioned import gathering
+from gthinker_py.runs import run
 ray.init(sys.argv[1])
-reduce, sizes, reduction._QUICK_ENTRIES = run.Run.reduce, [], 0
+reduce, sizes, gathering._QUICK_ENTRIES = run.Run.reduce, [], 0
 run.Run.reduce = lambda *arguments: sizes.append(len((order := reduce(*arguments)).vertices)) or order
 for ask in (
     lambda **more: gt.mine("edges.txt", 0.9, top=5, **more),

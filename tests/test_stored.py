@@ -11,7 +11,7 @@ from pathlib import Path
 import networkx as nx
 import numpy as np
 import pytest
-from stored_runs import CALLS, CALLS_SINCE_VERSION_2, CALLS_SINCE_VERSION_3
+from stored_runs import CALLS, CALLS_SINCE_VERSION_2, CALLS_SINCE_VERSION_3, graph
 from surface import returned_objects, surface
 
 import gthinker_py as gt
@@ -70,6 +70,16 @@ def test_every_problem_and_app_resumes(stored, name, tmp_path, caplog):
     assert len(parts) > 1 and all(path.read_bytes() == kept for path, kept in parts.items())
     assert result.complete and result.workers and len(result)
     assert answer(result) == answer((CALLS | CALLS_SINCE_VERSION_2 | CALLS_SINCE_VERSION_3)[name]())
+
+
+def test_a_run_with_merged_parts_and_parts_of_workers_resumes(tmp_path, caplog):
+    with zipfile.ZipFile(FIRST.with_name("version-4") / "runs.zip") as runs:
+        runs.extractall(tmp_path)
+    parts, earlier = set(tmp_path.glob("sets/size-*")), gt.read_result(tmp_path / "sets")
+    assert len(earlier) == earlier.metadata["rows"] > 0
+    result = gt.resume(tmp_path / "run", output=tmp_path / "sets")
+    assert sorted(result) == sorted(gt.mine(graph(90, 55), plex=3, min_size=13))
+    assert not caplog.text and parts < set(tmp_path.glob("sets/size-*"))
 
 
 def differences(old, new, where):

@@ -14,6 +14,20 @@ import gthinker_py as gt
 LOGINS = pd.DataFrame({"account_id": [1, 1, 2, 2, 3, 3, 4, 4, 5], "device_id": [1, 2, 1, 2, 1, 2, 2, 3, 7]})
 
 
+@pytest.mark.parametrize(
+    "names", [("account_id", "device_id"), ("AccountID", "DeviceID"), ("buyer", "address")]
+)
+def test_a_header_above_text_labels_is_found(tmp_path, names):
+    (path := tmp_path / "logins.csv").write_text(",".join(names) + "\nann,phone\nbob,phone\nbob,laptop\n")
+    assert gt.read_graph(path, project=names[0]).labels.to_pylist() == ["ann", "bob"]
+    assert gt.read_graph(path).num_edges == 3 + (names[0] == "buyer")  # those could be labels
+
+
+def test_labels_that_end_in_id_are_no_header(tmp_path):
+    (path := tmp_path / "keys.csv").write_text("order_id,user_id\nuser_id,item_id\nitem_id,shop_id\n")
+    assert gt.read_graph(path).num_edges == 3
+
+
 def test_a_projection_equals_that_of_networkx(tmp_path):
     for seed in range(60):
         rng = random.Random(seed)

@@ -3,6 +3,7 @@
 import contextlib
 import itertools
 import logging
+import threading
 import time
 from collections import Counter
 from collections.abc import Callable
@@ -14,7 +15,7 @@ from ray.actor import ActorHandle
 from ray.util.placement_group import PlacementGroup
 from ray.util.scheduling_strategies import PlacementGroupSchedulingStrategy
 
-from ..errors import ClusterError, Lost, SetupError
+from ..errors import Abandoned, ClusterError, Lost, SetupError
 from ..process import code_identity, usable_cores
 from ..settings import Settings
 from .actors import TableActor, WorkerActor
@@ -100,6 +101,7 @@ class ActorManager:
         self.table_identities: dict[int, Identity] = {}
         self._table_hosts: dict[int, int] = {}
         self.tables_replaced = 0
+        self._polling, self._is_closed = threading.Lock(), False
 
     @property
     def workers(self) -> dict[int, ActorHandle]:
@@ -150,6 +152,14 @@ class ActorManager:
 
         With `wants_more` and no number of workers set, an autoscaler is asked to double the nodes.
         """
+        with self._polling:
+            if (
+                self._is_closed
+            ):  # Ctrl-C has left this thread behind, and a call to Ray would now start a new one
+                raise Abandoned
+            self._poll(wait, wants_more)
+
+    def _poll(self, wait: float, wants_more: bool) -> None:
         starting = {
             reservation.starting: number
             for number, reservation in self._reservations.items()
@@ -198,7 +208,9 @@ class ActorManager:
             self.tables_replaced += 1
 
     def close(self) -> None:
-        self._demand.ask(0)
+        self._is_closed = True
+        with self._polling:
+            self._demand.ask(0)
         for table in filter(None, self.tables):
             ray.kill(table)
         for number in list(self._reservations):

@@ -57,6 +57,7 @@ class RayPool:
         self._graph = SharedGraph()
         self._lists: tuple[NDArray, NDArray, NDArray] | None = None  # if each node gets a copy
         self._copy: Any = None  # the same, as it is sent
+        self._job: Any = None  # a RayJob
         self._needs_repair = True  # nobody has seen the first tables answer yet
 
     @property
@@ -234,7 +235,8 @@ class RayPool:
         self._job.fetch(victim, thief, first_id, ticket)
 
     def stop(self, gather: bool) -> Iterator[tuple[int, Report]]:
-        self._job.stop()
+        if self._job:  # the first may have failed to start
+            self._job.stop()
         return self._last_reports() if gather else iter(())
 
     def _listen(self, aggregate: Any, wait: float) -> list[tuple[int, Report | None]]:

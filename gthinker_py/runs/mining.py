@@ -5,7 +5,6 @@ A set reaches `sets` once it is final. It gets there straight from the task that
 """
 
 import contextlib
-import functools
 import math
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
@@ -174,8 +173,8 @@ class Mining(Run):
         counts_only, sorts = is_last and isinstance(self.sets, Tally), isinstance(self.sets, SetStore)
         app.output = output = FinalSets(self.numbering, None, batch_bytes, sorts, counts_only)
 
-        @functools.cache  # not before it is needed: a job that is on record needs no index
         def share() -> Storage | None:
+            """Not before tasks are dealt out: a job that is on record needs no index."""
             with self.clock.phase("merge"):
                 if self.bypasses_driver and writer is not None:
                     output.larger, storage = self.index.share(

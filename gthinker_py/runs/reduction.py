@@ -19,7 +19,6 @@ if TYPE_CHECKING:
     from ..readers.partitioned.graph import PartitionedGraph
 
 _PAYING_SHARE = 0.6
-_QUICK_ENTRIES = 1 << 21  # fewer are gathered sooner than thinned for another round
 
 
 class Reduction(NamedTuple):
@@ -140,8 +139,8 @@ class PartitionReducer:
         )
 
     def _gather(self, graph: "PartitionedGraph", degree: int, removed: np.ndarray | None) -> _Gathered | None:
-        vertices = graph.thinned(degree, removed, min(_QUICK_ENTRIES, self._memory // 16))
-        lists = self.lists_among(graph, vertices)
+        vertices = graph.thinned(degree, removed, self._memory)
+        lists = graph.gathered(vertices, self._memory, ascending=False)  # peeling sorts them
         return _Gathered(degree, vertices, Reducer(lists)) if lists else None
 
 

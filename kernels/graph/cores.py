@@ -228,7 +228,7 @@ def ordered_core(
     min_arcs: tuple[int, ...] = (),
     removed: NDArray[np.bool_] | None = None,
 ) -> Core:
-    """The `min_degree`-core of symmetric ascending lists, or its part with `min_arcs` out and in."""
+    """The `min_degree`-core of symmetric lists, or its part with `min_arcs` out and in. Its own lists ascend."""
     is_left = np.ones(len(offsets) - 1, np.uint8) if removed is None else (~removed).view(np.uint8)
     if min_degree and threads_for(len(neighbors)) > 1:
         _thinned(offsets, neighbors, min_degree, is_left)

@@ -72,15 +72,18 @@ class PartitionedGraph:
     def order(self, min_degree: int, removed: np.ndarray | None = None) -> Order:
         return Order(*peeling.peel(self._pool, min_degree, removed))
 
-    def thinned(self, min_degree: int, removed: np.ndarray | None, small: int) -> np.ndarray:
-        """Ascending vertices that include the core. Thinning ends once their lists have only `small` entries."""
+    def thinned(self, min_degree: int, removed: np.ndarray | None, memory: int) -> np.ndarray:
+        """Vertices that include the core. Thinning goes on longer if that may make it fit in `memory`."""
         left = np.ones(self.num_vertices, bool) if removed is None else ~removed
-        return gathering.thinned(self._pool, self.degrees, left, min_degree, small)
+        return gathering.thinned(self._pool, self.degrees, left, min_degree, self._entries_in(memory))
 
-    def gathered(self, vertices: np.ndarray, memory: int) -> Csr | None:
+    def gathered(self, vertices: np.ndarray, memory: int, ascending: bool = True) -> Csr | None:
         """The lists among some vertices, numbered in that order, if they fit in `memory`."""
-        most = (memory - 8 * (len(vertices) + 1)) // (4 + self.directed)
-        return gathering.gathered(self._pool, self.degrees, vertices.astype(np.int32), most)
+        most = self._entries_in(memory - 8 * (len(vertices) + 1))
+        return gathering.gathered(self._pool, self.degrees, vertices.astype(np.int32), most, ascending)
+
+    def _entries_in(self, memory: int) -> int:
+        return memory // (4 + self.directed)
 
     def lists(self, vertices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         return peeling.fetch_lists(self._pool, vertices)

@@ -23,6 +23,7 @@ if TYPE_CHECKING:  # Ray may be imported only once its environment is set
     from ...cluster.transport.ray_pool import RayPool
 
 CHUNK = 1 << 19  # entries that a table sends or works on at a time
+_FEW_PARTITIONS = 8  # for so few, a pass for each is quicker than a sort
 
 
 @dataclasses.dataclass
@@ -34,6 +35,7 @@ class PartitionLists:
     offsets: np.ndarray
     neighbors: np.ndarray
     directions: np.ndarray
+    spread_offsets: np.ndarray | None = None  # with a row for every vertex of the graph
     work: Any = None  # of the step under way
 
     def lists(self, rows: np.ndarray) -> AdjacencyLists:
@@ -69,7 +71,11 @@ def build_lists(pool: RayPool, hashes: np.ndarray, directed: bool, symmetric: bo
 
 
 def by_owner(vertices: np.ndarray, values: np.ndarray, partitions: int) -> list[np.ndarray]:
-    owners = (vertices % partitions).astype(np.uint16)
+    owners = (vertices - vertices // partitions * partitions).astype(
+        np.uint16
+    )  # NumPy's % is several times slower
+    if partitions <= _FEW_PARTITIONS:
+        return [values.compress(owners == owner) for owner in range(partitions)]
     return np.split(
         values[np.argsort(owners, kind="stable")], np.cumsum(np.bincount(owners, minlength=partitions))[:-1]
     )

@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 
-from .names import KINDS, STOCK_NAMES, WEAK_ROLES, by_role, key_of, names_roles, twins
+from .names import KINDS, STOCK_NAMES, WEAK_ROLES, by_role, key_of, names_ids, names_roles, twins
 
 Sample = Sequence[Sequence[str]]  # the fields of some of a table's rows
 
@@ -62,6 +62,10 @@ def is_header(row: Sequence[str], body: Sample) -> bool:
         return True
     if not body:
         return False
+    if sum(map(names_ids, row)) > 1 and not any(
+        names_ids(field) for other in body if other != row for field in other
+    ):
+        return True
     if not row[0] and column(body, 0):  # pandas and R leave the name of the row numbers empty
         return len(row) > 2
     if any(map(is_number, row)) or any(field and field in other[:2] for other in body for field in row[:2]):

@@ -109,6 +109,11 @@ def is_measure(name: str) -> bool:
     return bool(is_stamp or _MEASURES.intersection(words[-1:])) or bool(re.fullmatch(_ROW_IDS, key_of(name)))
 
 
+def names_ids(name: str) -> bool:
+    """As `account_id` and `DeviceID` do."""
+    return name[-2:].lower() == "id" and len(words := _words(name)) > 1 and words[-1] == "id"
+
+
 def are_two_kinds(first: str, second: str) -> bool:
     """As `account_id` and `device_id` are, and `user_id` and `friend_id` are not."""
     if names_roles((first, second)) or twins((first, second)) or by_role((first, second), WEAK_ROLES):

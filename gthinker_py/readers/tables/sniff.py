@@ -282,7 +282,8 @@ def _find_header(rows: list[_Row], plain: list[_Row], layout: Layout) -> tuple[_
     width, choices = collections.Counter(map(len, table)).most_common(1)[0][0], layout.choices
     if choices.header is False:
         return None, 0
-    named = (choices.source, choices.target, choices.weight)
+    projected = None if choices.project in ("rows", "columns") else choices.project  # those are for a matrix
+    named = (choices.source, choices.target, choices.weight, projected)
     if wanted := {name.casefold() for name in named if isinstance(name, str) and not name.isdigit()}:
         for row in rows[: _MAX_TITLES * 5]:
             names = _split(row.text.lstrip("#% "), layout.separator, layout.runs)

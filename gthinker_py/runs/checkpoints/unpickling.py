@@ -74,7 +74,7 @@ class _PlainUnpickler(pickle._Unpickler):
     def _build(self) -> None:
         state, target = self.stack.pop(), self.stack[-1]
         if type(target) is _Dtype:
-            target.real = target.real.newbyteorder(state[1])
+            target.real = np.dtype(target.real.newbyteorder(state[1]).str)
         elif type(target) is _Array:
             _, shape, dtype, is_fortran, data = state
             filled = _from_buffer(bytearray(data), dtype, shape, "F" if is_fortran else "C")  # type: ignore[arg-type]

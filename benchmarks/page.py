@@ -1,0 +1,212 @@
+"""Make the tables and plots of docs/performance.md, and the README's table, from the data file.
+
+    python benchmarks/page.py [--check]
+
+A table stands between `<!-- NAME -->` and `<!-- end -->`. A ratio of two printed times is taken from them as printed.
+"""
+
+import argparse
+import re
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from statistics import geometric_mean, median
+
+from figures import Row, load
+
+Table = Iterator[list[str]]  # the header first
+
+ROOT = Path(__file__).parents[1]
+PROBLEMS = {
+    "listing": "All maximal quasi-cliques, FastQC",
+    "quickplus": "All maximal quasi-cliques, Quick+",
+    "directed": "Directed quasi-cliques, DQC",
+    "maximum": "The maximum quasi-clique, IterQC",
+    "pseudo": "All maximal pseudo-cliques, FPCE",
+    "cliques": "Counting cliques, RMCE",
+    "plexes": "Counting k-plexes, Maximal-kPlex or ListPlex",
+    "maximum-plex": "The maximum k-plex, kPEX",
+    "defective": "Counting defective cliques, WODC",
+    "maximum-defective": "The maximum defective clique, WODC",
+    "maximum-pseudo": "The maximum pseudo-clique, a bisection over WODC",
+}
+_PAPERS, _NOTICEABLE = list(PROBLEMS)[:5], 1  # seconds
+_SIDES = "ours", "theirs"
+
+
+def rows_of(table: str) -> list[Row]:
+    return [row for row in load() if row["table"] == table]
+
+
+def shown(value: float, digits: int = 3) -> float:
+    return float(f"{value:.{digits}g}")
+
+
+def number(value: float, digits: int = 3) -> str:
+    return f"{shown(value, digits):,g}" if value < 1e5 else f"{shown(value, digits):,.0f}"
+
+
+def ratio(slower: float, faster: float) -> str:
+    return f"{number(shown(slower) / shown(faster))}×"
+
+
+def spread(seconds: list[float]) -> str:
+    return f"{number(median(seconds))} ({number(min(seconds))} to {number(max(seconds))})"
+
+
+def mean_ratio(rows: list[Row], figure: str) -> str:
+    return (
+        f"{number(geometric_mean(row['theirs'][figure] / row['ours'][figure] for row in rows), 2)}×"
+        if rows
+        else "no case"
+    )
+
+
+def beside_peers(groups: list[str], is_tuned: bool) -> Table:
+    yield [
+        "Problem and program",
+        "Cases",
+        "We end",
+        "It ends",
+        "Whole command",
+        "Search",
+        "Whole command, hard cases",
+    ]
+    for group in groups:
+        if rows := [row for row in rows_of("peers") if row["group"] == group and row["tuned"] == is_tuned]:
+            hard = [row for row in rows if max(row[side]["command"] for side in _SIDES) > _NOTICEABLE]
+            ended = (str(sum(row[side]["ended"] for row in rows)) for side in _SIDES)
+            means = mean_ratio(rows, "command"), mean_ratio(rows, "search")
+            yield [
+                PROBLEMS[group],
+                str(len(rows)),
+                *ended,
+                *means,
+                mean_ratio(hard, "command") + f" on {len(hard)}" * bool(hard),
+            ]
+
+
+def groups() -> Table:
+    yield [
+        "Graph",
+        "Tuned on",
+        "Edges",
+        "Groups",
+        "Vertices covered",
+        "Whole command, s",
+        "Search, s",
+        "MB",
+        "Leiden alone, s",
+    ]
+    for row in sorted(rows_of("groups"), key=lambda row: (row["tuned"], row["edges"])):
+        count = f"{row['count']:,}" + ("" if row["complete"] else f", {row['proven']:,} proven")
+        figures = (
+            number(row[name]) if row[name] else "not run"
+            for name in ("command", "search", "megabytes", "leiden")
+        )
+        name = {"511145": "STRING, E. coli"}.get(row["case"], row["case"])
+        yield [
+            name,
+            "yes" if row["tuned"] else "no",
+            f"{row['edges']:,}",
+            count,
+            f"{row['coverage']:.0%}",
+            *figures,
+        ]
+
+
+def quality() -> Table:
+    methods = ["Groups, by default", "Groups", "Groups with fringes", "Leiden (CPM)", "k-clique communities"]
+    yield ["Known groups", *methods]
+    for row in rows_of("quality"):
+        yield [row["case"], *(f"{row['methods'][method][row['score']]:.2f}" for method in methods)]
+
+
+def startup() -> Table:
+    yield ["Command", "Seconds", "MB"]
+    yield from ([row["case"], spread(row["seconds"]), number(row["megabytes"])] for row in rows_of("startup"))
+
+
+def two_cores() -> Table:
+    yield ["Case", "Sets", "Of", "One, s", "Two, s", "Speed-up"]
+    for row in rows_of("two-cores"):
+        for kind in ("thread", "worker"):
+            one, two = row["seconds"][f"1 {kind}"], row["seconds"][f"2 {kind}s"]
+            yield [
+                row["case"],
+                f"{row['sets']:,}",
+                f"{kind}s",
+                spread(one),
+                spread(two),
+                ratio(median(one), median(two)),
+            ]
+
+
+def traffic() -> Table:
+    yield ["Case", "Sets", "To a folder, MB", "Only counted, MB", "To one file, MB"]
+    for row in rows_of("traffic"):
+        yield [row["case"], f"{row['sets']:,}", *(number(row[name]) for name in ("folder", "count", "file"))]
+
+
+def partitioned() -> Table:
+    yield ["Command", "Two threads, s", "Two workers, s", "Two workers, partitioned, s"]
+    for row in rows_of("partitioned"):
+        whole = "always partitioned" if "power-law" in row["case"] else number(row["workers"], 2)
+        yield [f"`{row['case']}`", number(row["one process"], 2), whole, number(row["partitioned"], 2)]
+
+
+def simulated() -> Table:
+    yield ["Simulated job", "Sets", "One core, s", "32 cores, s", "512 cores, s", "Simulated speed-up"]
+    for row in rows_of("simulated"):
+        seconds = [row["seconds"][cores] for cores in ("1", "32", "512")]
+        yield [row["case"], f"{row['sets']:,}", *map(number, seconds), ratio(seconds[0], seconds[-1])]
+
+
+def simulation_check() -> Table:
+    for row in rows_of("simulation-check")[:1]:
+        yield [row["case"], *row["simulated and real"]]
+        for place, name in enumerate(("Simulated, s", "Real, s")):
+            yield [name, *(number(pair[place]) for pair in row["simulated and real"].values())]
+
+
+TABLES: dict[str, Callable[[], Table]] = {
+    "headline": lambda: beside_peers(_PAPERS, False),
+    "untuned": lambda: beside_peers(list(PROBLEMS), False),
+    "tuned": lambda: beside_peers(list(PROBLEMS), True),
+    **{
+        make.__name__: make
+        for make in (groups, quality, startup, two_cores, traffic, partitioned, simulated, simulation_check)
+    },
+}
+
+
+def filled(text: str) -> str:
+    def table(match: re.Match[str]) -> str:
+        header, *rows = TABLES[match[1]]()
+        lines = (f"| {' | '.join(cells)} |\n" for cells in (header, ["---"] * len(header), *rows))
+        return f"<!-- {match[1]} -->\n\n{''.join(lines)}\n<!-- end -->"
+
+    return re.sub(r"(?s)<!-- (\w+) -->.*?<!-- end -->", table, text)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument(
+        "--check", action="store_true", help="change nothing, and fail if a table is out of date"
+    )
+    is_check = parser.parse_args().check
+    for page in (ROOT / "README.md", ROOT / "docs" / "performance.md"):
+        if (text := filled(page.read_text("utf-8"))) != page.read_text("utf-8") and is_check:
+            raise SystemExit(f"The tables of {page.name} differ from the data file. Run benchmarks/page.py.")
+        if not is_check:
+            page.write_text(text, "utf-8")
+    if not is_check:
+        from plotting import plot_commands, plot_simulated
+
+        plot_commands(
+            [row for row in rows_of("peers") if row["group"] in _PAPERS], ROOT / "docs" / "peers.png"
+        )
+        plot_simulated(rows_of("simulated"), ROOT / "docs" / "simulated.png")
+
+
+if __name__ == "__main__":
+    main()
