@@ -83,11 +83,16 @@ elif fault == "receipt":
     from gthinker_py.results.part_writer import PartWriter
 
     after(PartWriter, "publish", rng.randint(1, 4), lambda *_: [os.getpid()])
-elif fault == "frozen":
+elif fault.startswith("frozen"):
     from gthinker_py.cluster.transport import watchdog
 
     watchdog.SILENT_SECONDS, deadly = 5, signal.SIGSTOP
-    after(Job, "_accept", rng.randint(3, 15), lambda job, worker, _: [pid_of(job.pool._job.workers[worker])])
+    if fault == "frozen":
+        after(
+            Job, "_accept", rng.randint(3, 15), lambda job, worker, _: [pid_of(job.pool._job.workers[worker])]
+        )
+    else:
+        after(Job, "_accept", rng.randint(1, 3), lambda job, *_: [pid_of(rng.choice(job.pool.tables))])
 elif fault == "table":
     after(Job, "_accept", rng.randint(1, 3), lambda job, *_: [pid_of(rng.choice(job.pool.tables))])
 elif fault == "node":

@@ -55,7 +55,7 @@ def is_exact(tmp_path, case):
     return gt.read_result(tmp_path / "out.parquet").to_arrow().equals(case[1], check_metadata=True)
 
 
-@pytest.mark.parametrize("fault", ["worker", "table", "steal", "node"])
+@pytest.mark.parametrize("fault", ["worker", "table", "frozen table", "steal", "node"])
 def test_a_lost_process_changes_nothing(cluster, case, tmp_path, fault, trial):
     how = ("--partitioned",) if (trial + len(fault)) % 2 else ()
     arguments = ("mine", case[0], *PROBLEM, *PRESSURE, *how, "--address", cluster.address)
@@ -65,7 +65,7 @@ def test_a_lost_process_changes_nothing(cluster, case, tmp_path, fault, trial):
     assert done.returncode == 0, done.stderr
     assert is_exact(tmp_path, case) and "was lost" in done.stderr and json.loads(done.stdout)["complete"]
     assert_only_our_words(done.stderr)
-    assert ("The others go on" in done.stderr) or fault in ("table", "node")
+    assert ("The others go on" in done.stderr) or fault not in ("worker", "steal")
 
 
 def assert_only_our_words(stderr):

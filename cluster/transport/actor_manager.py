@@ -8,7 +8,7 @@ import time
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NoReturn
 
 import ray
 from ray.actor import ActorHandle
@@ -100,6 +100,7 @@ class ActorManager:
         self.identities: dict[int, Identity] = {}  # of the workers
         self.table_identities: dict[int, Identity] = {}
         self._table_hosts: dict[int, int] = {}
+        self._frozen_tables: set[int] = set()
         self.tables_replaced = 0
         self._polling, self._is_closed = threading.Lock(), False
 
@@ -182,6 +183,11 @@ class ActorManager:
             ray.kill(reservation.worker)
             self._start_worker(reservation)
 
+    def give_up_table(self, number: int) -> NoReturn:
+        """A frozen process may never learn that it was killed, so its calls would not fail by themselves."""
+        self._frozen_tables.add(number)
+        raise ray.exceptions.RayActorError
+
     def repair(self) -> None:
         """Replace whoever does not answer. Raises Lost as long as no worker is up."""
         workers = self.workers
@@ -198,9 +204,8 @@ class ActorManager:
                     f"No worker is left, and no other has come up. {self._start_error}".strip()
                 )
             raise Lost("No worker is left.")
-        self.table_identities = answers(
-            {number: table.identity.remote() for number, table in enumerate(self.tables)}
-        )
+        asked, self._frozen_tables = set(range(len(self.tables))) - self._frozen_tables, set()
+        self.table_identities = answers({number: self.tables[number].identity.remote() for number in asked})
         for number in sorted(set(range(len(self.tables))) - self.table_identities.keys()):
             ray.kill(self.tables[number])
             del self._table_hosts[number]

@@ -146,8 +146,8 @@ class RayJob:
         frozen = self._watchdog.frozen(
             silent | {ping: tables[key] for key, ping in self._pings.items() if key in tables}
         )
-        for table in (self._graph.tables[key] for key, ping in self._pings.items() if ping in frozen):
-            ray.kill(table)
+        for number in (number for number, ping in self._pings.items() if ping in frozen):
+            self._actors.give_up_table(number)
         heard: list[Any] = []
         for number, poll in list(self._polls.items()):
             is_there, report = _value(poll) if poll in ready else (False, None)

@@ -104,8 +104,7 @@ class RayPool:
                     call: number for number, call in calls.items() if call in waiting and number in identities
                 }
                 for call in watchdog.frozen({call: identities[number] for call, number in watched.items()}):
-                    ray.kill(self.tables[watched[call]])
-                    raise ray.exceptions.RayActorError
+                    self._actors.give_up_table(watched[call])
             return list(ray.get(list(calls.values())))
 
     @_patiently
