@@ -34,6 +34,8 @@ def traffic(case: Case, repeats: int) -> Row:
 
 def partitioned(case: Case, repeats: int) -> Row:
     ways = {"one process": ("--threads", 2), "workers": ON_RAY, "partitioned": (*ON_RAY, "--partitioned")}
+    if case.graph.stat().st_size >= 32 << 20:  # it is partitioned anyway
+        del ways["workers"]
     runs = [{name: run_ours(*case.arguments, *how)[0] for name, how in ways.items()} for _ in range(repeats)]
     if len({(facts["count"], facts["largest"]) for run in runs for facts in run.values()}) > 1:
         raise SystemExit(f"The answers differ on {case}.")

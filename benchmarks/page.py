@@ -150,7 +150,7 @@ def traffic() -> Table:
 def partitioned() -> Table:
     yield ["Command", "Two threads, s", "Two workers, s", "Two workers, partitioned, s"]
     for row in rows_of("partitioned"):
-        whole = "always partitioned" if "power-law" in row["case"] else number(row["workers"], 2)
+        whole = number(row["workers"], 2) if "workers" in row else "always partitioned"
         yield [f"`{row['case']}`", number(row["one process"], 2), whole, number(row["partitioned"], 2)]
 
 

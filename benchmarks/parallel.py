@@ -9,7 +9,7 @@ from collections import defaultdict
 
 from cases import Case, add_case_arguments, read_cases
 from figures import Row, save
-from measuring import run_ours, work_seconds
+from measuring import on_cores, run_ours, work_seconds
 
 SETTINGS = {
     "1 thread": ("--threads", 1),
@@ -23,7 +23,8 @@ def rounds(case: Case, repeats: int) -> Row:
     """The settings take turns, so that a slow minute of the machine hits them all."""
     seconds, counts = defaultdict(list), set()
     for name, options in [*SETTINGS.items()] * repeats:
-        with tempfile.TemporaryDirectory() as folder:
+        # With a second core, the one thread would search while the driver writes.
+        with tempfile.TemporaryDirectory() as folder, on_cores(1 if name == "1 thread" else 2):
             facts = run_ours(*case.arguments, *options, "-o", f"{folder}/")[0]
         seconds[name].append(work_seconds(facts))
         counts.add(facts["count"])

@@ -150,7 +150,7 @@ def test_the_tutorial(gthinker, tutorial, tmp_path):
     assert done.stdout.startswith("11 {'vertices': ["), done.stderr
     command = re.search(r"```sh\ngthinker (.*)", TUTORIAL)[1].split()
     gthinker(*command, "--run-dir", "run", "--time-limit", 0, code=3)
-    assert "2 rows, value 2" in gthinker("resume", "run").stdout
+    assert "2 rows, value 2" in gthinker("resume", "run", "--trust").stdout
     found = sorted(sorted(row["vertices"]) for row in gt.read_result(tmp_path / "cliques.parquet"))
     assert found == [[0, 1, 2, 3, 7], [0, 1, 2, 3, 13]]
 
