@@ -144,8 +144,8 @@ def test_a_silent_worker_that_still_runs_is_kept(cluster, tmp_path):
     ] == [(0, 1)]
 
 
-@pytest.mark.parametrize("ray", ["cluster", "private"])
-def test_sigterm_to_every_process_saves_what_was_found(tmp_path, ray):
+@pytest.mark.parametrize("ray", ["cluster", "cluster that ends at once", "private"])
+def test_sigterm_to_every_process_saves_what_was_found(tmp_path, ray, trial):
     write_edges(tmp_path / "edges.txt", nx.gnp_random_graph(300, 0.6, seed=1).edges)
     command = [
         *PROGRAM,
@@ -161,7 +161,7 @@ def test_sigterm_to_every_process_saves_what_was_found(tmp_path, ray):
         "run",
     ]
     with contextlib.ExitStack() as stack:
-        cluster = ray == "cluster" and stack.enter_context(contextlib.closing(RayCluster(1)))
+        cluster = ray != "private" and stack.enter_context(contextlib.closing(RayCluster(1)))
         command += ["--address", cluster.address] if cluster else ["--workers", "1"]
         env = os.environ | (cluster.env if cluster else {})
         driver = stack.enter_context(
@@ -171,13 +171,14 @@ def test_sigterm_to_every_process_saves_what_was_found(tmp_path, ray):
             sum(path.stat().st_size for path in tmp_path.glob("run/*.part")) < 1e5 and driver.poll() is None
         ):
             time.sleep(0.05)
+        time.sleep(1 + trial / 7)  # past the start of the stage, which needs Ray's object store
         others = cluster.processes() if cluster else driver.children(recursive=True)
         folders = {
             word.partition("=")[2] for each in others for word in each.cmdline() if "--temp_dir=" in word
         }
         for process in (*others, driver, driver):
             with contextlib.suppress(psutil.Error):
-                process.terminate()
+                process.kill() if "at once" in ray and process is not driver else process.terminate()
         stderr = driver.communicate()[1]
     assert driver.returncode == 130 and len(gt.read_result(tmp_path / "out.parquet")), stderr
     assert folders and not any(map(os.path.exists, folders))

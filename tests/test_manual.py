@@ -27,7 +27,10 @@ ECOLI = {
 
 
 def run_block(language, code, folder):
-    env = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+    env = os.environ | {
+        "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
+        "COLUMNS": "80",
+    }
     if language == "python":  # one that opens with a file's name is saved under it
         name = re.match(r"(?:# (\w+\.py)\n)?", code)[1] or "block.py"
         (folder / name).write_text(code, "utf-8")

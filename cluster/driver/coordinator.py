@@ -59,7 +59,7 @@ class WorkerPool(Protocol):
     def order(self, victim: int, thief: int, count: int) -> None: ...
 
     def fetch(self, victim: int, thief: int, first_id: int, ticket: int) -> None:
-        """Have the thief take a transfer straight from the victim."""
+        """Have the thief take a transfer from the victim."""
 
     def stop(self, gather: bool) -> Iterable[tuple[int, Report]]:
         """End the job. With `gather`, wait for the running tasks and give the last reports of those who live."""

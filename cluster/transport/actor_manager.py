@@ -20,6 +20,7 @@ from ..process import code_identity, usable_cores
 from ..settings import Settings
 from .actors import TableActor, WorkerActor
 from .demand import HEAD, Demand
+from .object_store import INLINE
 from .placement import Slot, place
 from .watchdog import SILENT_SECONDS, Identity
 
@@ -264,8 +265,10 @@ class ActorManager:
             ray.util.remove_placement_group(group)
 
     def _start_worker(self, reservation: _Reservation) -> None:
+        # A private Ray outlives the driver's signal, and its waiting processes suit only actors without variables.
+        variables = None if self._private else {"env_vars": INLINE}
         host = ray.remote(WorkerActor).options(
-            max_concurrency=8 + reservation.slot.threads, **reservation.scheduling
+            max_concurrency=8 + reservation.slot.threads, runtime_env=variables, **reservation.scheduling
         )
         reservation.worker = host.remote(self._settings, reservation.slot.threads)
         reservation.starting = reservation.worker.identity.remote()

@@ -1,6 +1,7 @@
 """One job's calls to its workers on Ray. A worker that fails a call or freezes is replaced, and never heard again."""
 
 import contextlib
+import pickle
 import time
 from collections.abc import Iterator
 from typing import Any
@@ -10,7 +11,8 @@ from ray.actor import ActorHandle
 
 from ..tasks import Report, Task
 from .actor_manager import ActorManager
-from .actors import SharedGraph
+from .actors import Csr, SharedGraph
+from .object_store import shared
 from .watchdog import Watchdog
 
 _PING_SECONDS = 1
@@ -33,7 +35,9 @@ def _value(call: ray.ObjectRef) -> tuple[bool, Any]:
 
 
 class RayJob:
-    def __init__(self, actors: ActorManager, number: int, packed: Any, graph: SharedGraph, copy: Any) -> None:
+    def __init__(
+        self, actors: ActorManager, number: int, packed: Any, graph: SharedGraph, copy: Csr | None
+    ) -> None:
         self._actors, self._number, self._packed, self._graph, self._copy = (
             actors,
             number,
@@ -70,8 +74,14 @@ class RayJob:
     def start(self, tasks: dict[int, list[Task]], careful_seconds: float) -> None:
         self._careful_until = time.monotonic() + careful_seconds
         self._lost += tasks.keys() - self.workers.keys()
+        packed, copy = self._job_data()
         self._await(
-            {number: self._start(worker, tasks.get(number, [])) for number, worker in self.workers.items()}
+            {
+                number: worker.start.remote(
+                    self._number, packed, tasks.get(number, []), self._graph, copy, careful_seconds
+                )
+                for number, worker in self.workers.items()
+            }
         )
 
     def be_careful(self, seconds: float) -> None:
@@ -119,11 +129,9 @@ class RayJob:
                     del self.workers[number]
                 yield number, report
 
-    def _start(self, worker: ActorHandle, tasks: list[Task]) -> ray.ObjectRef:
-        careful_seconds = max(0.0, self._careful_until - time.monotonic())
-        return worker.start.remote(
-            self._number, self._packed, tasks, self._graph, self._copy, careful_seconds
-        )
+    def _job_data(self) -> tuple[Any, Any]:
+        copy_bytes = sum(array.nbytes for array in self._copy or ())
+        return shared(self._packed, len(pickle.dumps(self._packed))), shared(self._copy, copy_bytes)
 
     def _await(self, calls: dict[int, ray.ObjectRef]) -> None:
         for number in calls.keys() - self.values_of(self._actors, calls).keys():
@@ -171,13 +179,13 @@ class RayJob:
 
     def _add_new_workers(self) -> None:
         """They load their compiled code beside the job, and start by stealing."""
+        data = None
         for number, worker in self._actors.workers.items():
             if number in self.workers:
                 continue
             if worker not in self._joining:
-                self._joining[worker] = worker.join.remote(
-                    self._number, self._packed, self._graph, self._copy
-                )
+                packed, copy = data = data or self._job_data()
+                self._joining[worker] = worker.join.remote(self._number, packed, self._graph, copy)
             elif (call := self._joining[worker]) and ray.wait([call], timeout=0)[0]:
                 self._joining[worker] = None
                 with contextlib.suppress(OSError):  # it does not reach the job's storage

@@ -3,7 +3,6 @@
 import contextlib
 import functools
 import itertools
-import pickle
 import time
 from collections import deque
 from collections.abc import Callable, Iterator
@@ -22,6 +21,7 @@ from ..tables.lists import lists_of, trimmed_whole
 from ..tasks import Assignment, Report, Task
 from .actor_manager import ActorManager, answers
 from .actors import SharedGraph
+from .object_store import shared
 from .patience import Patience
 from .ray_job import RayJob, remote_cause
 from .watchdog import Watchdog
@@ -32,7 +32,6 @@ Value = TypeVar("Value")
 _MOST_LOSSES = 12  # with no task finished between them
 _HEAD_SECONDS = 30  # a round of reports that takes longer means that the head is gone
 _GROWTH_SECONDS = 10  # a job that has run this long asks for more nodes
-_INLINE_BYTES = 1 << 16  # more than this is put in the object store once, and not sent with each call
 
 
 def _patiently(
@@ -44,10 +43,6 @@ def _patiently(
     return call
 
 
-def _shared(value: Any, nbytes: int) -> Any:
-    return ray.put(value) if nbytes > _INLINE_BYTES else value
-
-
 class RayPool:
     can_fail = True
 
@@ -56,7 +51,6 @@ class RayPool:
         self._jobs, self._turns, self._losses = itertools.count(), itertools.count(), 0
         self._graph = SharedGraph()
         self._lists: tuple[NDArray, NDArray, NDArray] | None = None  # if each node gets a copy
-        self._copy: Any = None  # the same, as it is sent
         self._job: Any = None  # a RayJob
         self._needs_repair = True  # nobody has seen the first tables answer yet
 
@@ -110,10 +104,8 @@ class RayPool:
     @_patiently
     def on_tables(self, function: Callable[..., Any], *arguments: Any) -> list[Any]:
         """Call `function(table, *arguments)` on every table."""
-        shared = [_shared(each, getattr(each, "nbytes", 0)) for each in arguments]
-        return self._from_tables(
-            dict(enumerate(table.call.remote(function, *shared) for table in self.tables))
-        )
+        sent = [shared(each, getattr(each, "nbytes", 0)) for each in arguments]
+        return self._from_tables(dict(enumerate(table.call.remote(function, *sent) for table in self.tables)))
 
     def on_table(self, number: int, function: Callable[..., Any], *arguments: Any) -> Callable[[], Any]:
         """Start `function(table, *arguments)` on one table. Call what is returned to wait for its value."""
@@ -148,9 +140,8 @@ class RayPool:
     def publish(self, offsets: NDArray, neighbors: NDArray, directions: NDArray) -> None:
         """Each node gets a copy if that fits in a worker's cache. Otherwise the tables serve the lists."""
         lists = offsets, neighbors, directions
-        if (nbytes := sum(array.nbytes for array in lists)) <= self._settings.cache_bytes:
-            self._graph, self._lists, self._copy = SharedGraph(self._graph.version + 1), lists, None
-            self._copy_bytes = nbytes
+        if sum(array.nbytes for array in lists) <= self._settings.cache_bytes:
+            self._graph, self._lists = SharedGraph(self._graph.version + 1), lists
             return
         if not self.tables:
             self._actors.start_tables()
@@ -174,7 +165,7 @@ class RayPool:
 
     def tables_hold(self, num_vertices: int, directed: bool) -> None:
         self._graph = SharedGraph(self._graph.version + 1, num_vertices, directed, tuple(self.tables))
-        self._lists = self._copy = None
+        self._lists = None
 
     def table_memory(self) -> dict[int, int]:
         calls = {number: table.peak_memory.remote() for number, table in enumerate(self.tables)}
@@ -185,8 +176,8 @@ class RayPool:
     @_patiently
     def prepare(self, app: App) -> None:
         pickled = dumps_with_code(app)
-        shared = _shared(pickled, len(pickled))
-        calls = {number: worker.prepare.remote(shared) for number, worker in self._actors.workers.items()}
+        sent = shared(pickled, len(pickled))
+        calls = {number: worker.prepare.remote(sent) for number, worker in self._actors.workers.items()}
         if not RayJob.values_of(self._actors, calls):
             self._losses += 1
             raise Lost("No worker is left.")
@@ -195,17 +186,9 @@ class RayPool:
     def start(self, assignment: Assignment, tasks: dict[int, list[Task]], careful_seconds: float) -> None:
         app = dumps_with_code(assignment.app)
         packed = app, *assignment[1:]
-        if self._lists and self._copy is None:
-            self._copy = _shared(self._lists, self._copy_bytes)
         self._heard: deque[tuple[int, Report | None]] = deque()
         self._started = time.monotonic()
-        self._job = RayJob(
-            self._actors,
-            next(self._jobs),
-            _shared(packed, len(pickle.dumps(packed))),
-            self._graph,
-            self._copy,
-        )
+        self._job = RayJob(self._actors, next(self._jobs), packed, self._graph, self._lists)
         self._job.start(tasks, careful_seconds)
 
     def be_careful(self, seconds: float) -> None:
