@@ -63,6 +63,7 @@ CLUSTER = {
 }
 AUTOSCALED = f"""
 export AUTOSCALER_UPDATE_INTERVAL_S=1 RAY_FAKE_CLUSTER=1 RAY_enable_autoscaler_v2=${{AUTOSCALER_V2:-1}}
+export GRPC_ENABLE_FORK_SUPPORT=0  # or Ray's server for a ray:// client fails to start now and then
 RAY_CLOUD_INSTANCE_ID={HEAD_ID} RAY_OVERRIDE_NODE_ID_FOR_TESTING={HEAD_ID} ray start --head --num-cpus=0 \\
     --include-dashboard=false --object-store-memory={1 << 27} --autoscaling-config="$PWD/cluster.json"
 mine() {{

@@ -169,7 +169,7 @@ def _joined(address: str, patience: Patience, **options: Any) -> Iterator[None]:
         joining.result(_JOIN_SECONDS)
     except Exception as error:
         restore.close()
-        raise SetupError(f"Cannot join the Ray cluster at {address}: {_cause(error)}") from None
+        raise SetupError(f"Cannot join the Ray cluster at {address}: {_cause(error, address)}") from None
     handler = signal.getsignal(signal.SIGTERM)
     if handler is not None and threading.current_thread() is threading.main_thread():
         signal.signal(signal.SIGTERM, handler)  # Ray's C++ took it over
@@ -191,10 +191,13 @@ def _is_loopback_cluster(address: str) -> bool:
     return all(node.node_manager_address.startswith("127.") for node in nodes)
 
 
-def _cause(error: Exception) -> str:
+def _cause(error: Exception, address: str) -> str:
     text = " ".join(f"{error} {error.__cause__ or ''}".split())
     if "Authentication" in type(error).__name__ or "Unauthenticated" in text or "InvalidAuthToken" in text:
         return "the token is missing or wrong. Set RAY_AUTH_TOKEN or RAY_AUTH_TOKEN_PATH to the cluster's."
+    if isinstance(error, TimeoutError) and address.startswith("ray://"):
+        advice = "Try again, and start the head with GRPC_ENABLE_FORK_SUPPORT=0 if this happens often."
+        return f"its client server gave no answer in {_JOIN_SECONDS} s. {advice}"
     if isinstance(error, TimeoutError):
         return f"no answer in {_JOIN_SECONDS} s. Give the head's GCS port, and run on one of the cluster's nodes."
     return text[:400]
