@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 from cases import Case
 from gthinker_py.kernels.sets.family import Found, size_of
-from measuring import Measured, measure
+from measuring import Measured, measure, run_ours
 
 import gthinker_py as gt
 from gthinker_py.results.merge.batches import candidate_rows
@@ -56,7 +56,7 @@ class Peer:
             programs.resolve() / (self.executable or type(self).__name__),
             case.options,
         )
-        self.folder, self.limit = folder, limit
+        self.source, self.folder, self.limit = case.graph, folder, limit
         graph = gt.read_graph(case.graph, directed="--gamma-out" in case.options)
         (folder / self.input_name).write_bytes(self.encode(graph))
 
@@ -244,6 +244,12 @@ class WODCBisection(WODC):
             seconds += run.seconds
             if not run.stopped:
                 searched += self.search_seconds(run)
-                low, high = (size, high) if self.answer(run) >= size else (low, size)
+                low, high = (size, high) if self._largest(run, defect) >= size else (low, size)
         output = f"Total Time: {searched}, k-defective clique: {low}"
         return Measured(output, seconds, seconds, run.megabytes, high != low + 1)
+
+    def _largest(self, run: Measured, defect: int) -> int:
+        """WODC prints no size if its last reduction leaves no vertex. Our own, untimed, then steers the bisection."""
+        if "-defective clique:" in run.output:
+            return self.answer(run)
+        return int(run_ours("maximum", self.source, "--defect", defect)[0]["largest"])
