@@ -19,7 +19,7 @@ def plot_commands(rows: list[Row], path: Path) -> None:
                 places = ([row[side][name] for row in own] for side in ("theirs", "ours"))
                 face, label = ("none", None) if is_tuned else (color, peer)
                 axes.scatter(*places, s=16, edgecolors=color, facecolors=face, linewidths=0.7, label=label)
-        ends = 0.0007, 1.4 * limit
+        ends = 0.7 * min(row[side]["search"] for row in rows for side in ("ours", "theirs")), 1.4 * limit
         axes.plot(ends, ends, ":", color="gray")
         axes.text(0.97, 0.03, "we are faster", ha="right", color="gray", transform=axes.transAxes)
         axes.set(title=title, xscale="log", yscale="log", xlim=ends, ylim=ends)
