@@ -13,7 +13,7 @@ from statistics import geometric_mean
 
 import pyarrow.parquet as pq
 from cases import add_case_arguments, read_cases
-from measuring import hardware, medians, on_cores, print_header, print_row, run_ours
+from measuring import hardware, medians, on_cores, print_header, print_row, run_ours, work_seconds
 
 
 def main() -> int:
@@ -32,7 +32,7 @@ def main() -> int:
                 runs.append([])
                 for program, output in outputs.items():
                     facts, run = run_ours(*case.arguments, "--threads", 1, "-o", output, program=program)
-                    runs[-1] += [facts["seconds"]["search"] + facts["seconds"]["merge"], run.seconds]
+                    runs[-1] += [work_seconds(facts), run.seconds]
             work, command, old_work, old_command = medians(runs)
             # Any largest set will do.
             columns = ["size"] if case.command in ("maximum", "app clique") else None

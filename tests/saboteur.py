@@ -65,6 +65,10 @@ def some_node(job, *_):
 
 journal.CHECKPOINT_SECONDS = 0.05
 coordinator._REPORT_SECONDS = 0.02  # so that the chosen report comes long before the end, on any machine
+if fault.startswith("frozen"):
+    from gthinker_py.cluster.transport import watchdog
+
+    watchdog.SILENT_SECONDS, deadly = 5, signal.SIGSTOP
 if fault == "worker":
     after(Job, "_accept", rng.randint(1, 15), lambda job, worker, _: [pid_of(job.pool._job.workers[worker])])
 elif fault == "part":
@@ -83,17 +87,9 @@ elif fault == "receipt":
     from gthinker_py.results.part_writer import PartWriter
 
     after(PartWriter, "publish", rng.randint(1, 4), lambda *_: [os.getpid()])
-elif fault.startswith("frozen"):
-    from gthinker_py.cluster.transport import watchdog
-
-    watchdog.SILENT_SECONDS, deadly = 5, signal.SIGSTOP
-    if fault == "frozen":
-        after(
-            Job, "_accept", rng.randint(3, 15), lambda job, worker, _: [pid_of(job.pool._job.workers[worker])]
-        )
-    else:
-        after(Job, "_accept", rng.randint(1, 3), lambda job, *_: [pid_of(rng.choice(job.pool.tables))])
-elif fault == "table":
+elif fault == "frozen":
+    after(Job, "_accept", rng.randint(3, 15), lambda job, worker, _: [pid_of(job.pool._job.workers[worker])])
+elif fault in ("table", "frozen table"):
     after(Job, "_accept", rng.randint(1, 3), lambda job, *_: [pid_of(rng.choice(job.pool.tables))])
 elif fault == "node":
     after(Job, "_accept", rng.randint(1, 15), some_node)
