@@ -2,6 +2,7 @@
 
 import argparse
 import csv
+import re
 from pathlib import Path
 from typing import NamedTuple
 
@@ -22,7 +23,7 @@ class Case(NamedTuple):
         ]
 
     def __str__(self) -> str:
-        name = self.graph.name.partition(".")[0]
+        name = re.split(r"\.(?!\d)", self.graph.name)[0]  # C125.9.clq is C125.9
         return f"{name} ({', '.join(self.options.values())})" if self.options else name
 
 

@@ -2,8 +2,8 @@
 
     python benchmarks/compare.py GRAPHS PROGRAMS
 
-PROGRAMS holds builds named FastQC, QuickPlus, DQC, IterQC, FPCE, RMCE, Maximal-kPlex, ListPlex, kPEX, WODC and
-WODCListing.
+PROGRAMS holds builds named FastQC, QuickPlus, DQC, IterQC, FPCE, RMCE, Maximal-kPlex, ListPlex, kPEX, WODC,
+WODCListing and MC-BRB.
 """
 
 import argparse
@@ -26,6 +26,7 @@ PEERS: dict[str, list[type[peers.Peer]]] = {  # where there are two, the faster 
     "pseudo": [peers.FPCE],
     "cliques": [peers.RMCE],
     "plexes": [peers.MaximalKPlex, peers.ListPlex],
+    "maximum-clique": [peers.MCBRB],
     "maximum-plex": [peers.KPEX],
     "defective": [peers.WODCListing],
     "maximum-defective": [peers.WODC],

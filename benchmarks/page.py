@@ -23,6 +23,7 @@ PROBLEMS = {
     "maximum": "The maximum quasi-clique, IterQC",
     "pseudo": "All maximal pseudo-cliques, FPCE",
     "cliques": "Counting cliques, RMCE",
+    "maximum-clique": "The maximum clique, MC-BRB",
     "plexes": "Counting k-plexes, Maximal-kPlex or ListPlex",
     "maximum-plex": "The maximum k-plex, kPEX",
     "defective": "Counting defective cliques, WODC",
@@ -114,6 +115,14 @@ def groups() -> Table:
         ]
 
 
+def survey() -> Table:
+    yield ["Question", "Graphs", "Proven in time", "Not proven"]
+    for question in dict.fromkeys(row["question"] for row in rows_of("survey")):
+        rows = [row for row in rows_of("survey") if row["question"] == question]
+        left = [row["graph"] for row in rows if not row["ended"]]
+        yield [f"`{question}`", str(len(rows)), str(len(rows) - len(left)), ", ".join(left)]
+
+
 def quality() -> Table:
     methods = ["Groups, by default", "Groups", "Groups with fringes", "Leiden (CPM)", "k-clique communities"]
     yield ["Known groups", *methods]
@@ -174,7 +183,17 @@ TABLES: dict[str, Callable[[], Table]] = {
     "tuned": lambda: beside_peers(list(PROBLEMS), True),
     **{
         make.__name__: make
-        for make in (groups, quality, startup, two_cores, traffic, partitioned, simulated, simulation_check)
+        for make in (
+            groups,
+            survey,
+            quality,
+            startup,
+            two_cores,
+            traffic,
+            partitioned,
+            simulated,
+            simulation_check,
+        )
     },
 }
 

@@ -222,6 +222,19 @@ class WODC(IterQC):
         return int(_number_after("-defective clique:", run))
 
 
+class MCBRB(WODC):
+    executable = "MC-BRB"
+
+    def arguments(self) -> list[str]:
+        return ["MC-BRB", "."]
+
+    def search_seconds(self, run: Measured) -> float:
+        return int(re.findall(r"Total Time: ([\d,]+)", run.output)[-1].replace(",", "")) / 1e6
+
+    def answer(self, run: Measured) -> int:
+        return int(_number_after("Clique Size:", run))
+
+
 class WODCListing(WODC):
     def arguments(self) -> list[str]:
         return [*super().arguments(), self.options["--min-size"]]

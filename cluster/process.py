@@ -10,9 +10,10 @@ import re
 import sys
 from pathlib import Path
 
-from .container import cpu_quota
+from .container import cpu_quota, memory_limit
 
 _MMAP_THRESHOLD = -3
+_past_their_parents: set[int] = set()
 _cpu_quota = functools.cache(cpu_quota)
 
 
@@ -21,17 +22,33 @@ def usable_cores() -> int:
     return math.ceil(min(allowed, _cpu_quota()))
 
 
+@functools.cache
+def usable_memory() -> int:
+    """The bytes of the machine, or of the container."""
+    try:
+        physical = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    except (AttributeError, ValueError, OSError):
+        physical = 1 << 62
+    return int(min(physical, memory_limit()))
+
+
 def peak_memory() -> int:
     """The most resident bytes so far."""
-    with contextlib.suppress(OSError, IndexError):
-        return int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0]) << 10
     if sys.platform == "win32":
         import psutil
 
         return int(psutil.Process().memory_info().peak_wset)
     import resource
 
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss << (0 if sys.platform == "darwin" else 10)
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss << (0 if sys.platform == "darwin" else 10)
+    # On Linux that figure starts from the parent's. Once it has been seen to be our own, the slow file is not needed.
+    if os.getpid() not in _past_their_parents:
+        with contextlib.suppress(OSError, IndexError):
+            own = int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0]) << 10
+            if own < peak:
+                return own
+        _past_their_parents.add(os.getpid())
+    return peak
 
 
 def return_freed_memory() -> None:

@@ -10,26 +10,29 @@ import os
 from typing import TYPE_CHECKING, Any
 
 from . import moved
-from .errors import InputError, Interrupted
+from .errors import InputError, Interrupted, StorageError
 from .notices import InputWarning
 
 if TYPE_CHECKING:
-    from .analysis.communities import Communities, clusters
+    from .analysis.communities import clusters
     from .analysis.export import export
     from .analysis.report.page import report
-    from .analysis.verification import verify
+    from .analysis.verification import Verdict, verify
     from .apps.clique import MaximumClique
     from .apps.interface import App, Vertices
     from .apps.matching import Match
     from .apps.triangles import Triangles
     from .apps.vertex_app import VertexApp
     from .cluster.app import Context, Frontier
+    from .cluster.errors import ClusterError
     from .experiments.generate import generate
-    from .experiments.sweep import sweep
+    from .experiments.points import Point
+    from .experiments.sweep import Sweep, sweep
     from .graph import Graph
-    from .questions.count import Counts, count
+    from .graph.reading import Reading
+    from .questions.count import count
     from .questions.expand import expand
-    from .questions.explore import explore
+    from .questions.explore import Cell, Exploration, GroupFigures, explore
     from .questions.groups import groups
     from .questions.maximum import maximum
     from .questions.mine import mine, pseudo_cliques
@@ -37,7 +40,11 @@ if TYPE_CHECKING:
     from .questions.resume import resume
     from .questions.run_app import run
     from .readers.load import read_graph
-    from .results.result import AppResult, Groups, Result, read_result
+    from .results.communities import Communities
+    from .results.counts import Counts
+    from .results.figures import Figures
+    from .results.opening import read_result
+    from .results.result import AppResult, Groups, Result
     from .results.vertex_sizes import VertexSizes
 
 # In a checkout, `kernels` and `cluster` lie beside this folder, and Python run there finds no other copy.
@@ -50,19 +57,29 @@ __version__ = "0.1.0"
 __all__ = [
     "App",
     "AppResult",
+    "Cell",
+    "ClusterError",
     "Communities",
     "Context",
     "Counts",
+    "Exploration",
+    "Figures",
     "Frontier",
     "Graph",
+    "GroupFigures",
     "Groups",
     "InputError",
     "InputWarning",
     "Interrupted",
     "Match",
     "MaximumClique",
+    "Point",
+    "Reading",
     "Result",
+    "StorageError",
+    "Sweep",
     "Triangles",
+    "Verdict",
     "VertexApp",
     "VertexSizes",
     "Vertices",
@@ -90,16 +107,25 @@ __all__ = [
 _HOMES = {
     "App": "apps.interface",
     "AppResult": "results.result",
-    "Communities": "analysis.communities",
+    "Cell": "questions.explore",
+    "ClusterError": "cluster.errors",
+    "Communities": "results.communities",
     "Context": "cluster.app",
-    "Counts": "questions.count",
+    "Counts": "results.counts",
+    "Exploration": "questions.explore",
+    "Figures": "results.figures",
     "Frontier": "cluster.app",
     "Graph": "graph",
+    "GroupFigures": "questions.explore",
     "Groups": "results.result",
     "Match": "apps.matching",
     "MaximumClique": "apps.clique",
+    "Point": "experiments.points",
+    "Reading": "graph.reading",
     "Result": "results.result",
+    "Sweep": "experiments.sweep",
     "Triangles": "apps.triangles",
+    "Verdict": "analysis.verification",
     "VertexApp": "apps.vertex_app",
     "VertexSizes": "results.vertex_sizes",
     "Vertices": "apps.interface",
@@ -115,7 +141,7 @@ _HOMES = {
     "per_vertex": "questions.per_vertex",
     "pseudo_cliques": "questions.mine",
     "read_graph": "readers.load",
-    "read_result": "results.result",
+    "read_result": "results.opening",
     "report": "analysis.report.page",
     "resume": "questions.resume",
     "run": "questions.run_app",

@@ -5,6 +5,7 @@ Each helper holds few pieces of work at once, which bounds the memory.
 
 import contextvars
 import itertools
+import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -17,6 +18,20 @@ Value = TypeVar("Value")
 
 LEAST_SHARE = 1 << 19  # entries; with fewer, a thread costs more than it saves
 _threads = contextvars.ContextVar("threads", default=1)
+_unwanted = contextvars.ContextVar("unwanted", default=threading.Event())  # noqa: B039
+
+
+class Unwanted(Exception):
+    """Nobody waits for the call any more."""
+
+
+def until(unwanted: threading.Event, function: Callable[[], Value]) -> Value:
+    """Call a function, which ends with `Unwanted` at its next step once the event is set."""
+    token = _unwanted.set(unwanted)
+    try:
+        return function()
+    finally:
+        _unwanted.reset(token)
 
 
 def on_threads(threads: int, function: Callable[..., Value], *arguments: Any) -> Value:
@@ -33,11 +48,21 @@ def allowed_threads() -> int:
 
 
 def threads_for(entries: int) -> int:
+    _check_wanted()
     return max(1, min(allowed_threads(), entries // LEAST_SHARE))
 
 
 def for_each(function: Callable[[Item], Value], items: Iterable[Item], threads: int) -> list[Value]:
-    return list(ordered_map(function, items, threads))
+    values = []
+    for value in ordered_map(function, items, threads):
+        _check_wanted()
+        values.append(value)
+    return values
+
+
+def _check_wanted() -> None:
+    if _unwanted.get().is_set():
+        raise Unwanted
 
 
 def in_ranges(function: Callable[[int, int], Value], offsets: np.ndarray) -> list[Value]:

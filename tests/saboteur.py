@@ -10,12 +10,12 @@ import threading
 from pathlib import Path
 
 import psutil
-from gthinker_py.cluster.driver import coordinator
 from gthinker_py.cluster.driver.coordinator import Job
 
 from gthinker_py import cli
 from gthinker_py.results.merge.spill import SpillFile
-from gthinker_py.runs.checkpoints import journal
+from gthinker_py.runs.checkpoints import record
+from gthinker_py.runs.receivers import Receiver
 
 fault, rng = sys.argv.pop(1), random.Random(sys.argv.pop(1))
 deadly = signal.SIGKILL
@@ -63,8 +63,8 @@ def some_node(job, *_):
     return [raylet.pid, *(child.pid for child in raylet.children(recursive=True))]
 
 
-journal.CHECKPOINT_SECONDS = 0.05
-coordinator._REPORT_SECONDS = 0.02  # so that the chosen report comes long before the end, on any machine
+record.CHECKPOINT_SECONDS = 0.05
+Receiver.watch_seconds = 0.02  # so that the chosen report comes long before the end, on any machine
 if fault.startswith("frozen"):
     from gthinker_py.cluster.transport import watchdog
 

@@ -64,3 +64,24 @@ CALLS_SINCE_VERSION_3 = {
     "groups-of-plexes": lambda **more: gt.groups(graph(70, 55), plex=2, **more),
     "per-vertex": lambda **more: gt.per_vertex(graph(70, 55), 0.8, **more),
 }
+
+
+def cliques(*sizes):
+    return nx.disjoint_union_all(map(nx.complete_graph, sizes))
+
+
+CALLS_SINCE_VERSION_4 = {
+    # The first was stopped at one group. So was the second, and release b5b902f then resumed it to a wrong answer.
+    "one-group": lambda **more: gt.groups(cliques(8, *[5] * 200), **more),
+    "one-group-resumed": lambda **more: gt.groups(cliques(8, *[5] * 200), **more),
+    "many-groups": lambda **more: gt.groups(cliques(*range(4, 12), *range(4, 12)), **more),
+    "groups": CALLS_SINCE_VERSION_2["groups"],
+    "per-vertex": CALLS_SINCE_VERSION_3["per-vertex"],
+}
+# Peeling alone found the largest set, which left no vertex of its size open. So no step has that size.
+PEELED_CALLS = {
+    "gamma": lambda **more: gt.per_vertex(cliques(8, 5, 5, 4), 1, **more),
+    "plex": lambda **more: gt.per_vertex(cliques(12, 5, 5, 4), plex=2, **more),
+    "density": lambda **more: gt.per_vertex(cliques(8, 5, 5, 4), density=1, **more),
+    "defect": lambda **more: gt.per_vertex(cliques(8, 5, 5, 4), defect=1, **more),
+}

@@ -10,6 +10,7 @@ from xml.etree import ElementTree
 import networkx as nx
 import pyarrow.parquet as pq
 import pytest
+from expecting import may_warn
 from made_up import two_cliques, with_groups, with_rows, with_sets
 from oracle import Subsets, cases
 
@@ -128,6 +129,7 @@ def test_a_proven_group_must_be_maximal_even_if_a_limit_stopped_the_run():
     assert "not connected" in gt.verify(apart, with_groups(apart, [range(6)], gamma="0.4")).faults[0]
 
 
+@may_warn("No vertex of the known groups is in any set")
 def test_communities_and_scores_equal_a_comparison_of_all_pairs():
     template = gt.mine(nx.karate_club_graph(), 1, 5)
     for seed in range(150):

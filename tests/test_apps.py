@@ -11,6 +11,7 @@ from pathlib import Path
 import networkx as nx
 import pytest
 from conftest import write_edges
+from expecting import may_warn
 from networkx.algorithms import isomorphism
 from oracle import Subsets, cases, random_edges
 from ray_cluster import RayCluster
@@ -44,6 +45,7 @@ def test_a_clique_in_wide_subgraphs(seed):
     assert len(members) == max(map(len, nx.find_cliques(graph))) and nx.density(graph.subgraph(members)) == 1
 
 
+@may_warn("The graph has no edges")
 def test_match_agrees_with_networkx():
     matched = 0
     for seed in range(200):

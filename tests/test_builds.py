@@ -14,7 +14,7 @@ from conftest import write_edges
 from gthinker_py.kernels.compiler import building, targets
 from gthinker_py.kernels.graph.labels import hash_integers
 from gthinker_py.kernels.patterns.triangles import count_triangles
-from gthinker_py.kernels.search.subgraph import Adjacency
+from gthinker_py.kernels.search.lists import Adjacency
 
 import gthinker_py as gt
 
@@ -34,6 +34,8 @@ BOUNDS_TESTS = {
     "algorithms": "fastqc quickplus layers",
     "largest": "maximum top expand_gives_the_largest_sets_around_the_kernels the_top_is_found_among_countless_ties",
     "pseudo": "equals_exhaustive_search",
+    "regions": "the_bound_holds_for_every_choice_however_poor_the_sweeps against_exhaustive_search",
+    "cliffs": "against_exhaustive_search",
     "exclusion": "equals_exhaustive_search cliques_behind_a_crowd",
     "merge": "the_merge_keeps_exactly_the_maximal_sets an_index_on_disk_answers_alike",
     "groups": "exhaustive_search_confirms_every_step a_stop_keeps_the_proven_groups_and_fills_up_with_others",

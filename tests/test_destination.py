@@ -9,7 +9,7 @@ import time
 
 import pytest
 
-from gthinker_py.results import drafts
+from gthinker_py.results import pending_files
 from gthinker_py.results.destination import Destination
 
 WRITER = """
@@ -26,8 +26,8 @@ with Destination(sys.argv[1]).writing() as file:
 
 
 @contextlib.contextmanager
-def in_mid_write(path, draft):
-    command = [sys.executable, "-c", WRITER, path, draft]
+def in_mid_write(path, pending):
+    command = [sys.executable, "-c", WRITER, path, pending]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as writer:
         assert writer.stdout.readline()
         yield writer
@@ -39,7 +39,7 @@ def write(path):
 
 
 def test_a_kill_leaves_nothing_where_files_can_be_unnamed(tmp_path):
-    with drafts.open_unnamed(str(tmp_path)) or pytest.skip("needs O_TMPFILE"):
+    with pending_files.open_unnamed(str(tmp_path)) or pytest.skip("needs O_TMPFILE"):
         (tmp_path / "out.txt").write_text("old")
     with in_mid_write(tmp_path / "out.txt", "unnamed") as writer:
         writer.kill()
@@ -47,7 +47,7 @@ def test_a_kill_leaves_nothing_where_files_can_be_unnamed(tmp_path):
 
 
 @pytest.mark.parametrize("step", [write, lambda path: Destination(path).check()], ids=["write", "check"])
-def test_a_named_draft_goes_once_its_writer_is_dead(tmp_path, step):
+def test_a_named_pending_goes_once_its_writer_is_dead(tmp_path, step):
     with in_mid_write(tmp_path / "out.txt", "named") as writer:
         step(tmp_path / "other.txt")
         assert len(list(tmp_path.glob(".gthinker-*.tmp"))) == 1
@@ -56,7 +56,7 @@ def test_a_named_draft_goes_once_its_writer_is_dead(tmp_path, step):
     assert set(os.listdir(tmp_path)) <= {"other.txt"}
 
 
-def test_an_unknown_writers_draft_goes_after_a_day(tmp_path):
+def test_an_unknown_writers_pending_goes_after_a_day(tmp_path):
     stale = [".gthinker-0123456789ab.tmp", ".gthinker-00000000-1-0123456789ab.tmp"]
     recent, foreign = ".gthinker-00000000-999999999-0123456789ab.tmp", ".gthinker-notes.tmp"
     for name in (*stale, recent, foreign):

@@ -9,6 +9,7 @@ import networkx as nx
 import openpyxl
 import pandas as pd
 import pytest
+from expecting import warns_if
 from made_up import edges_of
 
 import gthinker_py as gt
@@ -80,7 +81,8 @@ def test_two_ends_and_a_weight_need_no_header(weights, tmp_path):
     ):
         rng = random.Random(seed)
         (tmp_path / "edges").write_text("".join(f"{u} {v} {rng.choice(weights)}\n" for u, v in network.edges))
-        assert edges_of(gt.read_graph(tmp_path / "edges")) == set(map(frozenset, network.edges))
+        with warns_if(-1 in weights, "Some weights are negative"):
+            assert edges_of(gt.read_graph(tmp_path / "edges")) == set(map(frozenset, network.edges))
 
 
 def test_a_sorted_file_may_begin_with_its_hubs(tmp_path):
@@ -155,7 +157,8 @@ def test_only_a_whole_column_of_floats_becomes_integers(tmp_path):
     (tmp_path / "t").write_text(ROWS.replace("\n", ".0\n"))
     assert edges_of(gt.read_graph(tmp_path / "t")) == set(map(frozenset, EDGES))
     (tmp_path / "t").write_text(ROWS.replace("\n", ".0\n") * 30 + "1,9\n")
-    assert {"2", "2.0"} <= set(gt.read_graph(tmp_path / "t").labels.to_pylist())
+    with pytest.warns(gt.InputWarning, match="two spellings|no value in common"):
+        assert {"2", "2.0"} <= set(gt.read_graph(tmp_path / "t").labels.to_pylist())
 
 
 SAID = {

@@ -14,6 +14,7 @@ import openpyxl
 import pandas as pd
 import pytest
 import scipy.io
+from expecting import may_give_any_warning, may_warn
 from made_up import edges_of
 from oracle import in_order, maximal_quasi_cliques
 
@@ -134,6 +135,7 @@ def sample(name, seed, path):
 
 
 @pytest.mark.parametrize("name", FORMATS)
+@may_warn("If it is a missing value", "one number in two spellings", "Some weights are negative")
 def test_random_graphs_come_back(name, tmp_path):
     for seed in range(8):
         network, options = sample(name, seed, tmp_path / "graph")
@@ -149,6 +151,7 @@ def test_random_graphs_come_back(name, tmp_path):
 
 
 @pytest.mark.parametrize("name", FORMATS)
+@may_give_any_warning
 def test_damaged_files_are_read_or_refused(name, tmp_path):
     path, rng = tmp_path / "graph", random.Random(name)
     options, whole = sample(name, 1, path)[1], path.read_bytes()
@@ -196,6 +199,7 @@ def keywords(options):
     }
 
 
+@may_warn("If it is a missing value", "one number in two spellings", "read as undirected")
 def test_the_sample_files(shared):
     clean = [(0, 2), (0, 3), (0, 4), (1, 2), (1, 3), (1, 4), (2, 3), (2, 4), (3, 4), (4, 5), (5, 6)]
     for row in csv.DictReader(io.StringIO((shared / "files" / "expected.tsv").read_text()), delimiter="\t"):

@@ -6,11 +6,13 @@ import networkx as nx
 import numpy as np
 import pytest
 from conftest import write_edges
+from expecting import may_warn
 from oracle import Subsets, cases, graph_of, in_order
 
 import gthinker_py as gt
 from gthinker_py.models.quasi_cliques.layers import Degrees
-from gthinker_py.questions.groups import Packing
+from gthinker_py.questions.packing import Packing
+from gthinker_py.runs.limits import Budget
 
 GAMMAS = ["0.2", "0.4", "1/2", "0.6", "2/3", "0.75", "0.8", "0.9", "1"]
 TOWN = nx.relaxed_caveman_graph(25, 9, 0.25, seed=2)
@@ -35,8 +37,8 @@ def fringe(network, members):
 def rounds(request, monkeypatch):
     """Small graphs never fill a round of the usual length."""
     if request.param:
-        monkeypatch.setattr("gthinker_py.questions.groups._FEWEST_SETS", 2)
-        monkeypatch.setattr("gthinker_py.questions.groups._SETS_PER_VERTEX", 0)
+        monkeypatch.setattr("gthinker_py.questions.packing._FEWEST_SETS", 2)
+        monkeypatch.setattr("gthinker_py.questions.packing._SETS_PER_VERTEX", 0)
         monkeypatch.setattr("gthinker_py.apps.outputs._FEWEST_BETWEEN_BOUNDS", 1)
 
 
@@ -99,10 +101,9 @@ def test_workers_and_partitions_give_the_same_groups(gthinker, tmp_path):
 def test_a_stop_keeps_the_proven_groups_and_fills_up_with_others(directed, monkeypatch):
     whole, prove = gt.groups(TOWN, 0.7, directed=directed), Packing.prove
 
-    def prove_a_few(packing, wanted):
-        prove(packing, 3)
-        packing._run.limits.seconds = 0
-        prove(packing, wanted)
+    def prove_a_few(packing, wanted, budget):
+        prove(packing, 3, budget)
+        return prove(packing, wanted, Budget(0))
 
     monkeypatch.setattr(Packing, "prove", prove_a_few)
     result = gt.groups(TOWN, 0.7, directed=directed, threads=1)
@@ -157,6 +158,7 @@ def test_the_summary(gthinker):
 
 
 @pytest.mark.slow
+@may_warn("read as undirected")
 @pytest.mark.parametrize(
     "name", ["facebook_combined.txt.gz", "email-Enron.txt.gz", "ca-HepPh.txt.gz", "socfb-MIT.mtx"]
 )

@@ -11,7 +11,7 @@ from gthinker_py.cluster.transport import private_ray
 
 import gthinker_py as gt
 from gthinker_py.locations import shell_line
-from gthinker_py.results import drafts
+from gthinker_py.results import pending_files
 from gthinker_py.runs import options
 from gthinker_py.runs.checkpoints import folder
 
@@ -108,13 +108,13 @@ def test_an_output_that_another_program_holds_is_not_lost(tmp_path, monkeypatch)
         assert list(gt.read_result(tmp_path / name)) == list(result)
 
 
-def test_a_draft_on_an_object_store_keeps_its_slashes(monkeypatch):
+def test_a_pending_on_an_object_store_keeps_its_slashes(monkeypatch):
     import ntpath
 
-    monkeypatch.setattr(drafts.os, "path", ntpath)
-    draft = drafts.draft_beside("bucket/sets/a.parquet")
+    monkeypatch.setattr(pending_files.os, "path", ntpath)
+    pending = pending_files.pending_beside("bucket/sets/a.parquet")
     monkeypatch.undo()
-    assert draft.startswith("bucket/sets/.gthinker-")
+    assert pending.startswith("bucket/sets/.gthinker-")
 
 
 def test_suggested_commands_suit_powershell(monkeypatch):

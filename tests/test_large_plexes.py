@@ -5,6 +5,7 @@ import pytest
 from oracle import Subsets, cases, graph_of
 
 import gthinker_py as gt
+from gthinker_py.runs.limits import AT_TIME, Budget
 from gthinker_py.runs.progress import ProgressBar
 
 
@@ -58,7 +59,7 @@ def test_the_local_search_beside_a_proof_finds_a_planted_set(model, monkeypatch)
     def show(_, title, detail="", share=None):
         shown.append((title, detail))
         if title == "Proving" and int(detail.split()[1].rstrip(",")) >= 30:
-            monkeypatch.setattr("gthinker_py.runs.limits.Limits.reached", lambda *_: True)
+            monkeypatch.setattr(Budget, "stop_at", lambda *_: AT_TIME)
 
     monkeypatch.setattr(ProgressBar, "show", show)
     result = gt.maximum(graph, threads=1, time_limit=60, **model)

@@ -13,9 +13,9 @@ from oracle import Subsets, cases, maximal_quasi_cliques
 import gthinker_py as gt
 from gthinker_py.questions import listing
 from gthinker_py.results import saving
-from gthinker_py.runs import forecast, mining
+from gthinker_py.runs import forecast, maximal_sets, run, sinks
 from gthinker_py.runs.estimate import Estimate
-from gthinker_py.runs.limits import Limits
+from gthinker_py.runs.limits import AT_TIME, Budget
 
 GAMMAS = ["0.3", "1/2", "0.6", "2/3", "0.75", "0.9", "1"]
 GRAPH = nx.gnp_random_graph(76, 0.5, seed=3)
@@ -25,16 +25,16 @@ PROBLEM = GRAPH, 0.8, 9
 @pytest.fixture
 def in_turn(monkeypatch):
     """The search of all layers together gives way at its first candidate. The list tells how often it did."""
-    turns, search, in_turn = [], mining.Mining.search, listing._search_in_turn
+    turns, gather, in_turn = [], maximal_sets.MaximalSets.gather, listing._Listing.search_in_turn
 
-    def give_way(run, app, title, is_enough=None):
-        outcome = search(run, app, title, is_enough)
-        is_cut = is_enough and len(run.candidates) and not any(each is run for each in turns)
-        return types.SimpleNamespace(complete=False) if is_cut else outcome
+    def give_way(sets, search, budget, is_enough=None):
+        outcome = gather(sets, search, budget, is_enough)
+        is_cut = is_enough and len(sets.candidates) and not any(each is sets for each in turns)
+        return outcome._replace(gave_way=True) if is_cut and not outcome.stop else outcome
 
-    monkeypatch.setattr(mining.Mining, "search", give_way)
+    monkeypatch.setattr(maximal_sets.MaximalSets, "gather", give_way)
     monkeypatch.setattr(
-        listing, "_search_in_turn", lambda solver, *rest: (turns.append(solver.run), in_turn(solver, *rest))
+        listing._Listing, "search_in_turn", lambda own, layers: turns.append(own.sets) or in_turn(own, layers)
     )
     return turns
 
@@ -67,7 +67,7 @@ def test_counts_of_every_kernel_equal_exhaustive_search():
 @pytest.mark.parametrize("threads", [1, 3])
 def test_little_memory_gives_the_same_file(threads, tmp_path, monkeypatch):
     expected = gt.mine(*PROBLEM)
-    monkeypatch.setattr(mining, "_LEAST_MEMORY", 0)
+    monkeypatch.setattr(run, "_LEAST_MEMORY", 0)
     monkeypatch.setattr(saving, "_FEW_BYTES", 0)
     for name in ("sets.parquet", "sets.csv"):
         result = gt.mine(*PROBLEM, memory="1M", threads=threads, output=tmp_path / name)
@@ -78,7 +78,7 @@ def test_little_memory_gives_the_same_file(threads, tmp_path, monkeypatch):
 
 
 def test_a_stop_between_layers_shows_the_provisional_sets(in_turn, monkeypatch):
-    monkeypatch.setattr(Limits, "reached", lambda *_: bool(in_turn))
+    monkeypatch.setattr(Budget, "stop_at", lambda *_: AT_TIME if in_turn else None)
     result = gt.mine(GRAPH, 0.8, 10)
     assert in_turn and not result.complete and len(result) > 100 and gt.verify(GRAPH, result[::50])
 
@@ -86,14 +86,14 @@ def test_a_stop_between_layers_shows_the_provisional_sets(in_turn, monkeypatch):
 @pytest.mark.parametrize("name", ["sets.parquet", "sets.csv"])
 def test_saving_that_runs_out_of_time_keeps_the_first_rows(name, tmp_path, monkeypatch):
     whole = gt.mine(*PROBLEM, output=tmp_path / name)
-    before, save = (tmp_path / name).read_bytes(), mining.Mining._save
+    before, save = (tmp_path / name).read_bytes(), sinks.OrderedSink.save
 
-    def save_late(run, *arguments):
-        run.limits.seconds = -100
-        return save(run, *arguments)
+    def save_late(sink, *arguments):
+        sink._run.limits = sink._run.limits._replace(seconds=-100)
+        return save(sink, *arguments)
 
     monkeypatch.setattr(saving, "_FEW_BYTES", 0)
-    monkeypatch.setattr(mining.Mining, "_save", save_late)
+    monkeypatch.setattr(sinks.OrderedSink, "save", save_late)
     for folder in (tmp_path, tmp_path / "new"):
         folder.mkdir(exist_ok=True)
         result = gt.mine(*PROBLEM, output=folder / name)

@@ -12,13 +12,12 @@ from pathlib import Path
 import networkx as nx
 import pytest
 from conftest import PROGRAM, write_edges
-from gthinker_py.cluster.driver import coordinator
 from gthinker_py.cluster.errors import Abandoned
 from gthinker_py.cluster.transport.pools import LocalPool
 
 import gthinker_py as gt
-from gthinker_py.runs import forecast, limits, options
-from gthinker_py.runs.checkpoints import journal
+from gthinker_py.runs import forecast, limits, options, receivers
+from gthinker_py.runs.checkpoints import record
 from gthinker_py.runs.checkpoints.folder import RunFolder
 
 GRAPH = nx.gnp_random_graph(70, 0.5, seed=3)
@@ -40,7 +39,7 @@ def same(result, expected):
 
 @pytest.fixture
 def many_parts(monkeypatch):
-    monkeypatch.setattr(journal, "CHECKPOINT_SECONDS", 0)
+    monkeypatch.setattr(record, "CHECKPOINT_SECONDS", 0)
     return {"split_time": 0.001, "memory": "1M"}
 
 
@@ -57,7 +56,7 @@ def test_stopping_again_and_again_gives_the_same_rows(problem, tmp_path, monkeyp
     result = PROBLEMS[problem](run_dir=tmp_path, time_limit=0, **many_parts)
     assert not result.complete and "gt.resume(" in result.notes[-1]
     with monkeypatch.context() as patch:
-        patch.setattr(limits.Limits, "reached", lambda *_: rng.random() < 0.15)
+        patch.setattr(limits.Budget, "stop_at", lambda *_: rng.random() < 0.15 and limits.AT_TIME)
         for _ in range(8):
             gt.resume(tmp_path, threads=rng.randint(1, 3), split_time=0.001)
     result = gt.resume(tmp_path)
@@ -67,7 +66,7 @@ def test_stopping_again_and_again_gives_the_same_rows(problem, tmp_path, monkeyp
 
 @pytest.mark.parametrize("problem", PROBLEMS)
 def test_jobs_that_end_before_their_first_checkpoint_are_not_repeated(problem, tmp_path, monkeypatch):
-    monkeypatch.setattr(journal, "CHECKPOINT_SECONDS", 3600)
+    monkeypatch.setattr(record, "CHECKPOINT_SECONDS", 3600)
     expected = PROBLEMS[problem](run_dir=tmp_path)
     assert same(again := gt.resume(tmp_path), expected) and not again.workers
 
@@ -123,12 +122,14 @@ def test_the_journal_of_a_long_job_is_compacted(tmp_path, monkeypatch, many_part
     """A crash may come after the merged part is written, and before the others are removed."""
     problem, removed = (nx.gnp_random_graph(100, 0.5, seed=1), 0.75, 17), []
     expected, unlink = gt.mine(*problem), Path.unlink
-    monkeypatch.setattr(journal, "MOST_UNMERGED", 4)
+    monkeypatch.setattr(record, "MOST_UNMERGED", 4)
     with monkeypatch.context() as patch:
         if crashes:
             patch.setattr(Path, "unlink", lambda path, missing_ok=False: missing_ok and unlink(path, True))
-        patch.setattr(coordinator, "_REPORT_SECONDS", 0.001)
-        patch.setattr(limits.Limits, "reached", lambda *_: removed.append(0) or len(removed) > 30)
+        patch.setattr(receivers.Receiver, "watch_seconds", 0.001)
+        patch.setattr(
+            limits.Budget, "stop_at", lambda *_: removed.append(0) or (len(removed) > 30 and limits.AT_TIME)
+        )
         assert not gt.mine(*problem, run_dir=tmp_path, split_time=0.001, threads=1).complete
     numbers = sorted(int(path.stem) for path in tmp_path.glob("0*.part"))
     assert numbers[-1] > 8 if crashes else len(numbers) < 6
@@ -151,8 +152,8 @@ def test_what_resume_refuses(gthinker, tmp_path):
         gt.mine(GRAPH, 0.8, 9)
     )
     manifest = tmp_path / "run" / "run.json"
-    for change, cause in [('"0.8"', "was changed"), ('"format_version": 4', "Upgrade")]:
-        manifest.write_text(manifest.read_text().replace(change, change.replace("8", "7").replace("4", "5")))
+    for change, cause in [('"0.8"', "was changed"), ('"format_version": 5', "Upgrade")]:
+        manifest.write_text(manifest.read_text().replace(change, change.replace("8", "7").replace("5", "6")))
         assert cause in gthinker("resume", "run", code=2).stderr
     assert "holds no run" in gthinker("resume", "nowhere", code=2).stderr
 

@@ -6,7 +6,7 @@ from moto.server import ThreadedMotoServer
 from pyarrow import fs
 
 import gthinker_py as gt
-from gthinker_py.results.drafts import draft_beside
+from gthinker_py.results.pending_files import pending_beside
 from gthinker_py.results.set_files import read_groups
 
 pytestmark = pytest.mark.cluster
@@ -55,10 +55,10 @@ def test_a_folder_of_parts_on_s3(store):
     assert not store.get_file_info(fs.FileSelector("data/parts.partial", allow_not_found=True))
 
 
-def test_a_dead_writers_draft_is_removed_and_a_folder_of_sets_is_read_whole(store):
-    script = "from gthinker_py.results.drafts import draft_beside; print(draft_beside('data/sets/a.txt'))"
+def test_a_dead_writers_pending_is_removed_and_a_folder_of_sets_is_read_whole(store):
+    script = "from gthinker_py.results.pending_files import pending_beside; print(pending_beside('data/sets/a.txt'))"
     dead = subprocess.check_output([sys.executable, "-c", script], text=True).strip()
-    live = draft_beside("data/sets/a.txt")
+    live = pending_beside("data/sets/a.txt")
     for path in (dead, live):
         store.open_output_stream(path).close()
     gt.mine([(1, 2)], 1, 2).write("s3://data/sets/a.txt")

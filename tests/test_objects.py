@@ -11,6 +11,7 @@ import pandas as pd
 import polars as pl
 import pyarrow as pa
 import pytest
+from expecting import warns_if
 
 import gthinker_py as gt
 from gthinker_py.results.set_files import read_groups
@@ -33,10 +34,14 @@ SOURCES = {
 
 @pytest.mark.parametrize("name", SOURCES)
 def test_every_source_gives_the_same_graph(name):
-    assert gt.read_graph(SOURCES[name]()).fingerprint == gt.read_graph(list(KARATE.edges)).fingerprint
+    def read(**options):
+        with warns_if(name == "networkx", "read as undirected"):
+            return gt.read_graph(SOURCES[name](), **options)
+
+    assert read().fingerprint == gt.read_graph(list(KARATE.edges)).fingerprint
     if name != "transposed":
         heavy = sum(weight >= 4 for *_, weight in KARATE.edges(data="weight"))
-        assert gt.read_graph(SOURCES[name](), min_weight=4).num_edges == heavy
+        assert read(min_weight=4).num_edges == heavy
 
 
 def test_results_are_the_callers_own_nodes():

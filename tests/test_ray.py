@@ -115,7 +115,7 @@ from gthinker_py.readers.partitioned import gathering
 from gthinker_py.runs import run
 ray.init(sys.argv[1])
 reduce, sizes, gathering._QUICK_ENTRIES = run.Run.reduce, [], 0
-run.Run.reduce = lambda *arguments: sizes.append(len((order := reduce(*arguments)).vertices)) or order
+run.Run.reduce = lambda *arguments: sizes.append(len(graph := reduce(*arguments))) or graph
 for ask in (
     lambda **more: gt.mine("edges.txt", 0.9, top=5, **more),
     lambda **more: gt.mine("edges.txt", 0.8, 4, containing=700, **more),

@@ -15,6 +15,7 @@ import sys
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
+from expecting import may_give_any_warning, may_warn, warns_if
 
 import gthinker_py as gt
 from gthinker_py.errors import InputError
@@ -110,7 +111,8 @@ def test_integer_edge_lists(read, text):
     ],
 )
 def test_named_edge_lists(read, text, encoding):
-    assert arcs(read(text.encode(encoding), directed=True)) == NAMES
+    with warns_if("#Ann" in text, "If #Ann is a label"):
+        assert arcs(read(text.encode(encoding), directed=True)) == NAMES
 
 
 @pytest.mark.parametrize(
@@ -131,10 +133,17 @@ def test_named_edge_lists(read, text, encoding):
         ("% sym unweighted\n1 2\n", {(1, 2), (2, 1)}),
     ],
 )
+@may_warn(
+    "one number in two spellings",
+    "'null' was read as a vertex",
+    "no value in common",
+    "declares no direction",
+)
 def test_labels_are_kept(read, text, expected):
     assert arcs(read(text, directed=True)) == expected
 
 
+@may_warn("one number in two spellings", "'NA' was read as a vertex", "Labels were read as text")
 def test_random_tables_survive_any_cut_into_blocks(read, tiny_blocks):
     chance = random.Random(3)
     awkward = ["a b", "x,y", "p;q", 'say "hi"', "C#", "é", "李", "007", "NA", "a\tb", "'", "\\"]
@@ -180,10 +189,15 @@ def test_compression_is_told_by_content(read, compression):
 def test_matrix_market(read):
     general = read(BANNER + "general\n% note\n4 4 3\n1 2\n2 1\n3 3\n", directed=True)
     assert arcs(general) == {(1, 2), (2, 1)} and general.labels.to_pylist() == [1, 2, 3, 4]
-    assert arcs(read(BANNER[1:] + "symmetric\n3 3 1\n3 1\n", directed=True)) == {(1, 3), (3, 1)}
+    with pytest.warns(gt.InputWarning, match="declares no direction"):
+        assert arcs(read(BANNER[1:] + "symmetric\n3 3 1\n3 1\n", directed=True)) == {(1, 3), (3, 1)}
     assert arcs(read("3 2\n2 1\n3 1\n", "bare.mtx")) == {(1, 2), (1, 3)}
     assert arcs(read(BANNER + "general\n1 2 1\n1 1 0.5\n")) == {("L1", "R1")}
-    assert read(BANNER + "general\n2 2 0\n").num_vertices == 2
+    with (
+        pytest.warns(gt.InputWarning, match="has no edges"),
+        pytest.warns(gt.InputWarning, match="read as undirected"),
+    ):
+        assert read(BANNER + "general\n2 2 0\n").num_vertices == 2
 
 
 def test_parquet(read):
@@ -317,6 +331,7 @@ def test_bad_sources(tmp_path):
             read_graph(source)
 
 
+@may_give_any_warning
 def test_damaged_files_are_read_or_refused(read):
     chance = random.Random(5)
     samples = [

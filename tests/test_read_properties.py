@@ -10,6 +10,7 @@ import networkx as nx
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
+from expecting import may_give_any_warning, may_warn
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -71,6 +72,7 @@ def as_csv(rows, **dialect):
     pack=st.sampled_from([bytes, gzip.compress]),
     block_bytes=st.sampled_from([16, 50, 1 << 20]),
 )
+@may_warn("no value in common", "rows are self-loops", "The graph has no edges")
 def test_a_saved_table_reads_back(
     path, edges, directed, delimiter, quoting, line_end, encoding, pack, block_bytes
 ):
@@ -86,6 +88,7 @@ def test_a_saved_table_reads_back(
 
 @repeatable
 @given(edges=edge_lists(), directed=st.booleans(), data=st.data())
+@may_warn("no value in common", "rows are self-loops", "The graph has no edges")
 def test_format_and_row_order_leave_the_fingerprint_alone(path, edges, directed, data):
     expected = gt.read_graph(edges, directed=directed)
     check(expected, edges)
@@ -100,6 +103,7 @@ def test_format_and_row_order_leave_the_fingerprint_alone(path, edges, directed,
 
 @repeatable
 @given(edges=edge_lists(), least=st.floats(-2, 2), absolute=st.booleans(), data=st.data())
+@may_warn("no value in common", "rows are self-loops", "The graph has no edges")
 def test_a_threshold_keeps_exactly_the_heavy_edges(path, edges, least, absolute, data):
     weights = st.floats(-2, 2) | st.sampled_from([least, None])
     rows = [(*edges[0], 2.0), *((*edge, data.draw(weights)) for edge in edges[1:])]
@@ -140,6 +144,7 @@ FRAGMENTS = [
     content=st.lists(st.sampled_from(FRAGMENTS), max_size=25).map(b"".join) | st.binary(max_size=40),
     name=st.none() | st.sampled_from(TABLE_FORMATS + DOCUMENT_FORMATS),
 )
+@may_give_any_warning
 def test_any_bytes_give_a_sound_graph_or_an_input_error(path, content, name):
     path.write_bytes(content)
     with contextlib.suppress(gt.InputError):

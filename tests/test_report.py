@@ -79,7 +79,7 @@ def test_a_large_result_says_what_it_leaves_out(opened):
     )
     page.click("#more")
     assert len(rows_of(page)) == 150
-    assert "no sets" in opened(graph, gt.mine(graph, 1, 50)).inner_text(".notice")
+    assert "no sets" in opened(graph, gt.mine(graph, 1, 50, directed=True)).inner_text(".notice")
 
 
 @pytest.mark.parametrize("source", ["own", "shared"])

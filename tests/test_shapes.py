@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 import polars as pl
 import pytest
+from expecting import warns_if
 from made_up import edges_of
 from scipy import sparse
 
@@ -229,13 +230,9 @@ def test_a_file(name, tmp_path):
 )
 def test_what_a_format_allows(content, options, expected, tmp_path):
     (tmp_path / "graph").write_text(content)
-    assert (
-        sorted(
-            "|".join(sorted(map(str, edge)))
-            for edge in edges_of(gt.read_graph(tmp_path / "graph", **options))
-        )
-        == expected
-    )
+    with warns_if("*Arcs" in content or "general" in content, "read as undirected"):
+        graph = gt.read_graph(tmp_path / "graph", **options)
+    assert sorted("|".join(sorted(map(str, edge))) for edge in edges_of(graph)) == expected
 
 
 @pytest.mark.parametrize(

@@ -11,12 +11,19 @@ from pathlib import Path
 import networkx as nx
 import numpy as np
 import pytest
-from stored_runs import CALLS, CALLS_SINCE_VERSION_2, CALLS_SINCE_VERSION_3, graph
+from stored_runs import (
+    CALLS,
+    CALLS_SINCE_VERSION_2,
+    CALLS_SINCE_VERSION_3,
+    CALLS_SINCE_VERSION_4,
+    PEELED_CALLS,
+    graph,
+)
 from surface import returned_objects, surface
 
 import gthinker_py as gt
 
-FIRST, SECOND, THIRD = (Path(__file__).parent / "stored" / f"version-{number}" for number in (1, 2, 3))
+FIRST, SECOND, THIRD, FOURTH, FIFTH = (Path(__file__).parent / "stored" / f"version-{n}" for n in range(1, 6))
 VERSIONS = [FIRST]  # those that hold a whole release's names and pickles
 RUNS = [(FIRST, name) for name in CALLS] + [(SECOND, name) for name in CALLS | CALLS_SINCE_VERSION_2]
 RUNS += [(THIRD, name) for name in CALLS_SINCE_VERSION_3]
@@ -73,13 +80,36 @@ def test_every_problem_and_app_resumes(stored, name, tmp_path, caplog):
 
 
 def test_a_run_with_merged_parts_and_parts_of_workers_resumes(tmp_path, caplog):
-    with zipfile.ZipFile(FIRST.with_name("version-4") / "runs.zip") as runs:
+    with zipfile.ZipFile(FOURTH / "runs.zip") as runs:
         runs.extractall(tmp_path)
     parts, earlier = set(tmp_path.glob("sets/size-*")), gt.read_result(tmp_path / "sets")
     assert len(earlier) == earlier.metadata["rows"] > 0
     result = gt.resume(tmp_path / "run", output=tmp_path / "sets")
     assert sorted(result) == sorted(gt.mine(graph(90, 55), plex=3, min_size=13))
     assert not caplog.text and parts < set(tmp_path.glob("sets/size-*"))
+
+
+@pytest.mark.parametrize("stored", [FOURTH, FIFTH], ids=lambda path: path.name)
+@pytest.mark.parametrize("name", CALLS_SINCE_VERSION_4)
+def test_questions_of_many_steps_resume(stored, name, tmp_path):
+    with zipfile.ZipFile(stored / "questions.zip") as runs:
+        runs.extractall(tmp_path)
+    result = gt.resume(tmp_path / name)
+    assert result.complete and answer(result) == answer(CALLS_SINCE_VERSION_4[name]())
+
+
+@pytest.mark.parametrize("name", PEELED_CALLS)
+def test_a_largest_set_that_no_step_stored_keeps_its_size(name, tmp_path):
+    with zipfile.ZipFile(FOURTH / "peeled.zip") as runs:
+        runs.extractall(tmp_path)
+    result = gt.resume(tmp_path / name)
+    assert result.complete and result == PEELED_CALLS[name]()
+
+
+def test_proven_groups_are_carried_over_without_a_search(tmp_path):
+    with zipfile.ZipFile(FOURTH / "questions.zip") as runs:
+        runs.extractall(tmp_path)
+    assert gt.resume(tmp_path / "many-groups", time_limit=0).proven >= 5
 
 
 def differences(old, new, where):
@@ -95,7 +125,7 @@ def differences(old, new, where):
         yield f"{where} needs {name}"
 
 
-@pytest.mark.parametrize("stored", VERSIONS, ids=lambda path: path.name)
+@pytest.mark.parametrize("stored", [FIRST, FOURTH], ids=lambda path: path.name)
 def test_every_released_name_argument_and_flag_is_still_there(stored):
     old, new, broken = json.loads((stored / "surface.json").read_text()), surface(), []
     for name, module in old["modules"].items():

@@ -7,6 +7,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
+from expecting import may_warn
 from made_up import edges_of
 
 import gthinker_py as gt
@@ -20,7 +21,8 @@ LOGINS = pd.DataFrame({"account_id": [1, 1, 2, 2, 3, 3, 4, 4, 5], "device_id": [
 def test_a_header_above_text_labels_is_found(tmp_path, names):
     (path := tmp_path / "logins.csv").write_text(",".join(names) + "\nann,phone\nbob,phone\nbob,laptop\n")
     assert gt.read_graph(path, project=names[0]).labels.to_pylist() == ["ann", "bob"]
-    assert gt.read_graph(path).num_edges == 3 + (names[0] == "buyer")  # those could be labels
+    with pytest.warns(gt.InputWarning, match="no value in common|If it is a header"):
+        assert gt.read_graph(path).num_edges == 3 + (names[0] == "buyer")  # those could be labels
 
 
 def test_labels_that_end_in_id_are_no_header(tmp_path):
@@ -28,6 +30,7 @@ def test_labels_that_end_in_id_are_no_header(tmp_path):
     assert gt.read_graph(path).num_edges == 3
 
 
+@may_warn("hubs? shared by more than", "The graph has no edges")
 def test_a_projection_equals_that_of_networkx(tmp_path):
     for seed in range(60):
         rng = random.Random(seed)

@@ -41,7 +41,7 @@ def forge_last_part(folder, forge):
 
 
 @pytest.mark.parametrize("where", ["commit", "task", "app"])
-@pytest.mark.parametrize("version", [1, 4])
+@pytest.mark.parametrize("version", [1, 5])
 def test_a_built_in_problem_runs_no_code_from_its_folder(tmp_path, version, where):
     name, mark = "triangles" if where == "app" else "mine-layers", tmp_path / "mark"
     folder, bomb = tmp_path / name, pickle.dumps(Mark(mark))

@@ -5,6 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import scipy.io
+from expecting import may_warn
 
 import gthinker_py as gt
 from gthinker_py.readers.options import Choices
@@ -65,9 +66,11 @@ def test_every_kind_of_source_gives_its_weights(tmp_path, kind, directed):
     }[kind]()
     first = int(kind == "mtx")
     expected = {(str(u + first), str(v + first)): weight for u, v, weight in network.edges(data="weight")}
-    assert weights_of(path if source is None else source, directed) == expected
+    with pytest.warns(gt.InputWarning, match="Some weights are negative"):
+        assert weights_of(path if source is None else source, directed) == expected
 
 
+@may_warn("If #x is a label", "Some weights are negative")
 def test_untidy_rows_keep_their_own_weights(tmp_path):
     rows = "source,target,weight\n# a note\na,b,1\nb,c,\n#x,a,7\nb,#x,0\nb,a,3\nsource,target,weight\nc,a,-9\na,c,2\n"
     path = csv(tmp_path / "graph.csv", rows)

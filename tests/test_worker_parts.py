@@ -78,7 +78,7 @@ def test_stopping_again_and_again_writes_each_set_once(tmp_path, monkeypatch, ca
         gt.mine(GRAPH, 0.9, 7, output=f"{folder}/")  # it stays until the new one is complete
     gt.mine(*PROBLEM, output=f"{folder}/", run_dir=tmp_path / "run", time_limit=0)
     with monkeypatch.context() as patch:
-        patch.setattr(limits.Limits, "reached", lambda *_: rng.random() < 0.12)
+        patch.setattr(limits.Budget, "stop_at", lambda *_: rng.random() < 0.12 and limits.AT_TIME)
         for _ in range(8):
             stopped = gt.resume(tmp_path / "run", split_time=0.001)
             counts.append(len(stopped))

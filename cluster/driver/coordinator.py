@@ -109,25 +109,26 @@ class Job:
     storage: Callable[[], Storage | None] = lambda: None  # it is called after `equip`
     report_bytes: int | None = None
     gathers: Callable[[], bool] = lambda: True  # whether a stopped job wants what the workers still hold
+    watch_seconds: float = _REPORT_SECONDS  # at most this long passes between two calls of `watch`
 
     def run(self) -> Outcome:
-        self._outcome, started = Outcome(), time.perf_counter()
+        self.outcome, started = Outcome(), time.perf_counter()
         self._strikes: Counter[int] = Counter()
         self._losses, self._tickets = 0, itertools.count()
         with contextlib.ExitStack() as stack, contextlib.suppress(Abandoned):
             needs_ledger = self.pool.can_fail or self.record
             self._ledger = stack.enter_context(contextlib.closing(Ledger())) if needs_ledger else None
             dealt = self._open()
-            while self._outcome.open_tasks and self.watch(self._outcome):
+            while self.outcome.open_tasks and self.watch(self.outcome):
                 try:
                     self.equip()
                 except Lost:
                     continue
-                if not self.watch(self._outcome) or self._work(dealt):
+                if not self.watch(self.outcome) or self._work(dealt):
                     break
                 dealt = {}
-        self._outcome.seconds = time.perf_counter() - started
-        return self._outcome
+        self.outcome.seconds = time.perf_counter() - started
+        return self.outcome
 
     def _open(self) -> dict[int, list[Task]]:
         """Replay the record, or else make the seeds. Worker i spawns from hash partition i."""
@@ -155,7 +156,7 @@ class Job:
         except BaseException:
             self.pool.stop(gather=False)
             raise
-        for worker, report in self.pool.stop(gather=not self._outcome.complete and self.gathers()):
+        for worker, report in self.pool.stop(gather=not self.outcome.complete and self.gathers()):
             with contextlib.suppress(Lost):
                 self._accept(worker, report)
             if report.last:
@@ -188,10 +189,10 @@ class Job:
                 self.pool.give(worker, own)
 
     def _steer(self, broker: Broker) -> None:
-        while self._outcome.open_tasks and self.watch(self._outcome):
+        while self.outcome.open_tasks and self.watch(self.outcome):
             for steal in broker.plan():
                 self.pool.order(*steal)
-            for worker, report in self.pool.reports(self._outcome.aggregate, _REPORT_SECONDS):
+            for worker, report in self.pool.reports(self.outcome.aggregate, self.watch_seconds):
                 if report is None:
                     broker.forget(worker)
                     self._take_over(worker)
@@ -235,14 +236,14 @@ class Job:
         self._deal_from_ledger(worker)
 
     def _accept(self, worker: int, report: Report) -> None:
-        if report.error and not isinstance(report.error, Lost):
+        if report.error and not isinstance(report.error, Lost | MemoryError):  # those leave the commit good
             raise report.error
         self._commit(report.commit, worker)
         self._running[worker] = report.running
         for ticket in report.received:
             self._deliveries.pop(ticket, None)
-        self._outcome.spans += [(worker, span) for span in report.spans]
-        figures = self._outcome.workers[worker]
+        self.outcome.spans += [(worker, span) for span in report.spans]
+        figures = self.outcome.workers[worker]
         figures.update(report.counters)
         figures["threads"], figures["peak_memory_bytes"] = report.load.threads, report.peak_memory
         if report.error:
@@ -254,7 +255,7 @@ class Job:
         self._apply(commit, worker)
 
     def _apply(self, commit: Commit, worker: int | None = None) -> None:
-        outcome = self._outcome
+        outcome = self.outcome
         if self._ledger:
             self._ledger.apply(commit, worker)
         outcome.open_tasks += len(commit.born) - len(commit.finished)
@@ -274,7 +275,7 @@ class Job:
         """What a dead worker was running is suspect."""
         assert self._ledger
         self._losses += 1
-        self._outcome.workers[worker]["losses"] += 1
+        self.outcome.workers[worker]["losses"] += 1
         self._strikes.update(running := self._running.pop(worker))
         if guilty := self._ledger.get(task for task in running if self._strikes[task] >= _MOST_STRIKES):
             named = "; ".join(task.describe(self.app) for task in guilty[:3])

@@ -162,7 +162,7 @@ class WorkerActor:
         except ray.exceptions.RayTaskError:
             raise
         except ray.exceptions.RayError:
-            raise Lost("A vertex table was lost.") from None
+            raise Lost("A graph partition was lost.") from None
 
 
 def _picklable(error: BaseException) -> BaseException:

@@ -16,6 +16,8 @@ from ..tasks import Assignment, Report, Task
 from ..worker.threads import Worker
 from .patience import Patience
 
+_FEW_ENTRIES = 1 << 17
+
 
 class Pool(WorkerPool, Protocol):
     """The workers of a whole run: beside running jobs, they hold the graph and load compiled code."""
@@ -75,7 +77,9 @@ class LocalPool:
 
     def start(self, assignment: Assignment, tasks: dict[int, list[Task]], careful_seconds: float) -> None:
         self._worker = Worker(assignment, self._table, self._settings, self.threads[0])
-        self._worker.start(tasks[0])
+        # The caller must soon be free to answer a signal, so no call of the app may take long.
+        is_prompt = getattr(assignment.app, "is_prompt", False) and len(self._lists[1]) <= _FEW_ENTRIES
+        self._worker.start(tasks[0], is_prompt and self._settings.strategy == "time")
 
     def be_careful(self, seconds: float) -> None:
         self._worker.be_careful(seconds)

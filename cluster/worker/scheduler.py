@@ -116,7 +116,7 @@ class Scheduler:
             else:
                 self._queues.push(child, thread)
         self._changed()
-        if self.outbox and self._is_idle():
+        if self.outbox and self.is_idle():
             self.outbox.flush()
 
     def close(self) -> None:
@@ -127,7 +127,7 @@ class Scheduler:
         self.report.transfers += transfers
         self.due |= bool(transfers or commit.finished)
 
-    def _is_idle(self) -> bool:
+    def is_idle(self) -> bool:
         return not sum(self._load()[:2])
 
     def _load(self) -> Load:

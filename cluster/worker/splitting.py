@@ -1,5 +1,7 @@
 """When a running task turns the work that it has left into tasks."""
 
+import math
+import time
 from typing import Any
 
 from ..settings import Settings
@@ -14,6 +16,7 @@ class Signals:
 
     stopping = False
     splits_wanted = 0  # for threads here or elsewhere that have nothing to do
+    split_at = math.inf  # the time at which the calling thread hands its work to the others
     aggregate: Any = None
 
     def __init__(self) -> None:
@@ -37,5 +40,7 @@ def must_split(settings: Settings, signals: Signals, task: Task, seconds: float,
     if signals.stopping or seconds >= settings.checkpoint_time or row_bytes > settings.report_bytes:
         return True
     if settings.strategy == "time":
+        if signals.split_at < math.inf:
+            return seconds >= settings.split_time or time.perf_counter() >= signals.split_at
         return seconds >= settings.split_time or signals.claim_split(task)
     return settings.strategy == "split" and task.big

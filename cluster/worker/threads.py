@@ -3,6 +3,7 @@
 import dataclasses
 import functools
 import itertools
+import math
 import secrets
 import threading
 import time
@@ -19,6 +20,7 @@ from .outbox import Batch, hold_seconds
 from .scheduler import Scheduler
 
 _STOP_SECONDS, _LAST_STORE_SECONDS = 0.7, 15
+_BRIEF_SECONDS = 0.003  # a job that is shorter gains nothing from threads
 
 
 class Worker:
@@ -40,13 +42,19 @@ class Worker:
         batch_bytes = self._storage.batch_bytes(threads) if self._storage else 0
         self._scheduler = Scheduler(app, settings, threads, self._pull, batch_bytes)
         self._signals, self._outbox, self._stop_by = self._scheduler.signals, self._scheduler.outbox, 0.0
+        self._scratches = [
+            functools.cache(lambda: app.make_scratch(table.num_vertices)) for _ in range(threads)
+        ]
         self._threads = [
             threading.Thread(target=self._work, args=(number,), name=f"gthinker-{number}", daemon=True)
             for number in range(threads)
         ]
 
-    def start(self, seeds: list[Task]) -> None:
+    def start(self, seeds: list[Task], in_caller: bool = False) -> None:
+        """With `in_caller`, the threads start only if the job outlasts a moment of the calling thread."""
         self.adopt(seeds)
+        if in_caller and seeds and self._work_briefly():
+            return
         for thread in self._threads:
             thread.start()
 
@@ -97,6 +105,8 @@ class Worker:
                 thread.join(max(0.0, self._stop_by - time.monotonic()))
         with self._has_work:
             self._scheduler.close()
+        if not any(thread.is_alive() for thread in self._threads):
+            self._scratches.clear()
 
     def _flush(self, wait: float) -> None:
         if outbox := self._outbox:
@@ -170,24 +180,43 @@ class Worker:
         self._was_heard.wait_for(lambda: self._reports_heard > sent or self._signals.stopping)
         return not self._signals.stopping
 
+    def _work_briefly(self) -> bool:
+        """Tell whether the job has ended."""
+        scheduler, until = self._scheduler, time.perf_counter() + _BRIEF_SECONDS
+        self._signals.split_at = until
+        while time.perf_counter() < until:
+            with self._has_work:
+                taken = scheduler.next(0)
+            if not taken:
+                break
+            self._run(*taken, 0, time.thread_time())
+        self._signals.split_at = math.inf
+        with self._has_work:
+            return scheduler.is_idle()
+
     def _work(self, thread: int) -> None:
-        scheduler, num_vertices, cpu = self._scheduler, self._table.num_vertices, time.thread_time()
-        scratch = functools.cache(lambda: self._app.make_scratch(num_vertices))
+        cpu = time.thread_time()
         try:
             while taken := self._next(thread):
-                attempt = Attempt(taken[0], self._app, self._settings, self._signals, scratch, num_vertices)
-                attempt.run(taken[1])
-                commit = attempt.commit(self._ids)
-                with self._has_work:
-                    scheduler.counters.update(attempt.counters)
-                    if self._settings.trace:
-                        before, cpu = cpu, time.thread_time()
-                        scheduler.report.spans.append(attempt.span(commit, cpu - before))
-                    scheduler.finish(commit, thread, attempt.urgent, attempt.row_bytes)
-                    batch = self._outbox and self._outbox.claim()
-                    self._wake()
-                if batch:
-                    self._store(batch)
-                    cpu = time.thread_time()
+                cpu = self._run(*taken, thread, cpu)
         except BaseException as error:
             self._fail(error)
+
+    def _run(self, task: Task, frontier: Frontier, thread: int, cpu: float) -> float:
+        """`cpu` is the thread's time at the end of its last task, which it gives anew."""
+        scheduler, scratch, vertices = self._scheduler, self._scratches[thread], self._table.num_vertices
+        attempt = Attempt(task, self._app, self._settings, self._signals, scratch, vertices)
+        attempt.run(frontier)
+        commit = attempt.commit(self._ids)
+        with self._has_work:
+            scheduler.counters.update(attempt.counters)
+            if self._settings.trace:
+                before, cpu = cpu, time.thread_time()
+                scheduler.report.spans.append(attempt.span(commit, cpu - before))
+            scheduler.finish(commit, thread, attempt.urgent, attempt.row_bytes)
+            batch = self._outbox and self._outbox.claim()
+            self._wake()
+        if not batch:
+            return cpu
+        self._store(batch)
+        return time.thread_time()

@@ -15,13 +15,14 @@ from ..kernels.graph.renumbering import induced, offsets_of
 from ..notices import inform, verbatim
 from ..readers.options import Choices
 from ..readers.weights import edge_weights, readable_twice
+from ..results.communities import main_entries, renumbered
 from ..results.destination import Destination, Location
 from ..results.flat_tables import write_table, xml_text
 from ..results.result import Result
 from ..results.source_graph import ReadingOptions, places_in, read_as_mined
 from ..results.vertex_table import count_links, lists_in, vertex_table, with_nulls
 from ..thresholds import Threshold, whole_number
-from .communities import Cover, main_entries, overlap_of, renumbered
+from .communities import Cover, overlap_of
 from .sources import Family, is_groups, result_of
 
 _GRAPHML, _TABLES = (".graphml", ".xml"), (".csv", ".tsv")

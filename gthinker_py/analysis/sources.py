@@ -13,7 +13,8 @@ from ..kernels.graph.renumbering import offsets_of
 from ..kernels.sets.family import Sets
 from ..notices import on_command_line, verbatim
 from ..results.destination import Location
-from ..results.result import Result, read_result
+from ..results.opening import read_result
+from ..results.result import Result
 from ..results.source_graph import places_in
 
 _BATCH_ROWS = 1 << 18

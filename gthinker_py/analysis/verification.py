@@ -1,20 +1,16 @@
 """A deliberately plain check of a result. It is written from the definitions, and uses no search kernel."""
 
-import functools
 import math
 from collections import Counter
-from collections.abc import Container, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field
-from fractions import Fraction
-from typing import Any, Unpack
+from typing import Any, Literal, Unpack
 
-import numpy as np
-
-from ..errors import InputError
-from ..graph import Graph
 from ..results.destination import Location
 from ..results.result import Result
 from ..results.source_graph import ReadingOptions, graph_of, is_source_of
+from .definition import Definition
+from .leftovers import OutOfTime, leftover_set
 from .sources import is_groups, result_of
 
 Label = int | str
@@ -22,6 +18,7 @@ Row = dict[str, Any]
 
 _MOST_LISTED = 100
 _BLOCK = 1 << 14
+_LOOK_SECONDS = 3
 NOT_PROVEN = (
     "This does not prove that no set is missing, that none is larger, or that no set could take several "
     "vertices at once."
@@ -29,11 +26,19 @@ NOT_PROVEN = (
 NOT_PROVEN_OF_GROUPS = (
     "This does not prove that each group was the largest of what was left, or that no further group exists."
 )
+_NOT_PROVEN_LARGEST = "This does not prove that each group was the largest of what was left."
 
 
 @dataclass
 class Verdict:
-    """True if there is no fault. The lists hold the first hundred findings; rows count from 1."""
+    """True if there is no fault. The lists hold the first hundred findings; rows count from 1.
+
+    Attributes
+    ----------
+    leftover : str
+        How the look for a further group ended: "none" if it was exhaustive and there is none, "found",
+        "out of time", or "not sought".
+    """
 
     checked: int
     num_faults: int = 0
@@ -41,6 +46,7 @@ class Verdict:
     notices: list[str] = field(default_factory=list)
     not_proven: str = NOT_PROVEN
     groups: bool = False  # the rows were checked as groups
+    leftover: Literal["none", "found", "out of time", "not sought"] = "not sought"
 
     def __bool__(self) -> bool:
         return not self.num_faults
@@ -55,76 +61,6 @@ class Verdict:
             self.add_fault(row, f"can take {label!r}")
         elif len(self.notices) < _MOST_LISTED:
             self.notices.append(f"Row {row + 1} can take {label!r}, as this result allows.")
-
-
-class _Definition:
-    def __init__(self, graph: Graph, metadata: dict[str, Any]) -> None:
-        self.graph, parameters = graph, metadata["parameters"]
-        if parameters.get("app", "MaximumClique") != "MaximumClique":
-            raise InputError(f"The sets of the app {parameters['app']} have no definition to check.")
-        gamma = parameters.get("gamma", 0 if parameters.keys() & {"density", "plex", "defect"} else 1)
-        self.plex, self.defect = (parameters.get(name, math.inf) for name in ("plex", "defect"))
-        self.gammas = [Fraction(parameters.get(name, gamma)) for name in ("gamma_out", "gamma_in")]
-        self.density = Fraction(parameters.get("density", 0))
-        self.ways = (1, 2) if graph.directed else (3,)
-        self.linked = functools.cache(self._linked)
-        self.needs = functools.cache(self._needs)
-
-    def _linked(self, vertex: int, way: int) -> frozenset[int]:
-        """Out-neighbours for way 1, in-neighbours for 2, and both for 3."""
-        span = slice(*self.graph.offsets[vertex : vertex + 2])
-        neighbors = self.graph.neighbors[span]
-        return frozenset(
-            (neighbors[self.graph.directions[span] & way > 0] if self.graph.directed else neighbors).tolist()
-        )
-
-    def _needs(self, size: int) -> tuple[list[int], int]:
-        """The out- and in-degree of each member, and the edges of the set."""
-        pairs = math.comb(size, 2)
-        degrees = [max(math.ceil(gamma * (size - 1)), size - self.plex) for gamma in self.gammas]
-        return degrees, max(math.ceil(self.density * pairs), pairs - self.defect)
-
-    def measure(self, members: frozenset[int]) -> tuple[int, list[int]]:
-        """The edges, and the least out- and in-degree."""
-        degrees = [[len(self.linked(vertex, way) & members) for vertex in members] for way in self.ways]
-        return sum(degrees[0]) // (1 if self.graph.directed else 2), list(map(min, degrees))
-
-    def shortfall(self, size: int, edges: int, degrees: list[int]) -> str | None:
-        needed_degrees, needed_edges = self.needs(size)
-        for degree, needed in zip(degrees, needed_degrees, strict=False):
-            if degree < needed:
-                return f"has a member of degree {degree}, where {needed} is needed"
-        return f"has {edges} edges, where {needed_edges} are needed" if edges < needed_edges else None
-
-    def is_connected(self, members: frozenset[int]) -> bool:
-        waiting, unreached = [min(members)], members - {min(members)}
-        while waiting and unreached:
-            found = self.linked(waiting.pop(), 3) & unreached
-            waiting, unreached = waiting + list(found), unreached - found
-        return not unreached
-
-    def extension(self, members: frozenset[int], edges: int, taken: Container[int] = ()) -> int | None:
-        """A vertex that could join, and is not `taken`. Only one with enough neighbours in the set is tried."""
-        offsets, (needed_degrees, needed_edges) = self.graph.offsets, self.needs(len(members) + 1)
-        touched = np.concatenate(
-            [self.graph.neighbors[offsets[vertex] : offsets[vertex + 1]] for vertex in members]
-        )
-        vertices, counts = np.unique(touched, return_counts=True)
-        tried = set(vertices[counts >= max(*needed_degrees, needed_edges - edges)].tolist()) - members
-        for way, needed in zip(self.ways, needed_degrees, strict=False):
-            for member in members if tried else ():  # one that falls short needs the newcomer as a neighbour
-                if len(self.linked(member, way) & members) < needed:
-                    tried &= self.linked(member, way)
-        for vertex in sorted(tried):
-            if vertex not in taken and not self.shortfall(
-                len(members) + 1, *self.measure(members | {vertex})
-            ):
-                return vertex
-        return None
-
-    def fringe(self, members: frozenset[int]) -> list[int]:
-        links = Counter(vertex for member in members for vertex in self.linked(member, 3) - members)
-        return sorted(vertex for vertex, count in links.items() if count >= 2 and 2 * count >= len(members))
 
 
 def _containments(sets: dict[tuple[int, ...], int]) -> Iterator[tuple[int, int]]:
@@ -148,7 +84,7 @@ def _containments(sets: dict[tuple[int, ...], int]) -> Iterator[tuple[int, int]]
 
 
 def _row_faults(
-    row: Row, members: frozenset[int], definition: _Definition, parameters: dict[str, Any]
+    row: Row, members: frozenset[int], definition: Definition, parameters: dict[str, Any]
 ) -> Iterator[str]:
     size, (edges, degrees) = len(members), definition.measure(members)
     if size < len(row["vertices"]):
@@ -188,7 +124,7 @@ def _known_rows(
             yield number, row, frozenset(map(vertex_of.__getitem__, row["vertices"]))
 
 
-def _check_sets(result: Result, definition: _Definition, labels: list[Label], verdict: Verdict) -> None:
+def _check_sets(result: Result, definition: Definition, labels: list[Label], verdict: Verdict) -> None:
     seen: dict[tuple[int, ...], int] = {}
     parameters = result.parameters
     for number, row, members in _known_rows(result, labels, verdict):
@@ -202,7 +138,7 @@ def _check_sets(result: Result, definition: _Definition, labels: list[Label], ve
         verdict.add_fault(inner, f"lies inside row {outer + 1}")
 
 
-def _check_groups(result: Result, definition: _Definition, labels: list[Label], verdict: Verdict) -> None:
+def _check_groups(result: Result, definition: Definition, labels: list[Label], verdict: Verdict) -> None:
     row_of: dict[int, int] = {}  # of each vertex that an earlier group took
     parameters, last_size, unproven = result.parameters, math.inf, False
     # In a slice, a vertex that looks free may belong to a group that was cut away.
@@ -230,6 +166,26 @@ def _check_groups(result: Result, definition: _Definition, labels: list[Label], 
         verdict.notices.append(
             "Some groups are not proven, and those were not tested for a vertex that could join."
         )
+    is_cut = "containing" in parameters or len(result) >= parameters.get("top", math.inf)
+    if result.complete and not is_cut and not result.metadata.get("sliced"):
+        _look_for_leftover(definition, list(row_of), parameters.get("min_size", 1), labels, verdict)
+
+
+def _look_for_leftover(
+    definition: Definition, covered: list[int], min_size: int, labels: list[Label], verdict: Verdict
+) -> None:
+    try:
+        members = leftover_set(definition, covered, min_size, _LOOK_SECONDS)
+    except OutOfTime:
+        verdict.leftover = "out of time"
+        return
+    verdict.leftover, verdict.not_proven = "found" if members else "none", _NOT_PROVEN_LARGEST
+    if members:
+        verdict.num_faults += 1
+        named = [labels[vertex] for vertex in sorted(members)]
+        # First, so that no number of faulty rows hides it.
+        verdict.faults.insert(0, f"The groups are marked complete, but leave out the qualifying set {named}.")
+        del verdict.faults[_MOST_LISTED:]
 
 
 def _fringe_fault(listed: list[Label] | None, true: list[Label]) -> str | None:
@@ -250,6 +206,8 @@ def verify(graph: object, result: Result | Location, **reading: Unpack[ReadingOp
 
     Each group must meet the definition, be connected, share no vertex with another, be no larger than the one
     before, and have the right fringe. A proven group must be unable to take a vertex that earlier groups left.
+    Complete groups must leave no qualifying set, unless `top` or `containing` cut them. The look for one takes
+    about three seconds at most, and the verdict's `leftover` says how it ended.
 
     Parameters
     ----------
@@ -279,7 +237,7 @@ def verify(graph: object, result: Result | Location, **reading: Unpack[ReadingOp
     """
     mined = result_of(result)
     whole = graph_of(graph, mined, reading, strict=False)
-    definition, verdict = _Definition(whole, mined.metadata), Verdict(len(mined), groups=is_groups(mined))
+    definition, verdict = Definition(whole, mined.metadata), Verdict(len(mined), groups=is_groups(mined))
     if not is_source_of(whole, mined):
         verdict.notices.append("The result was mined from a graph with other labels or edges than this one.")
     if verdict.groups:

@@ -8,22 +8,42 @@ from numpy.typing import NDArray
 
 from ..cluster.app import NO_LISTS, Context, Frontier
 from ..kernels.graph.cores import Order
+from ..kernels.search.lists import Adjacency
 from ..kernels.search.loop import Search
-from ..kernels.search.subgraph import Adjacency, Reach
+from ..kernels.search.subgraph import Reach
 from ..kernels.search.subproblem import Subproblem
 from ..kernels.sets.family import Found
 from ..results.merge.index import load_merge
 from .interface import App, Vertices
-from .outputs import Collector, Output
+from .outputs import AllSets, Collector, Numbering, Output
 
 _PARTS = 4
 
 
-class KernelApp(App):
-    """A subclass gives the rules. Its `output` says what becomes of the sets that they find."""
+class Miner(App):
+    """A built-in search for sets. A solver makes it for any graph, and the run places a copy on a reduced one."""
 
     keeps_maximal = True
-    output = Output()
+    output: Output = AllSets()
+    numbering = Numbering(np.empty(0, np.int32), 0)
+    thread_bytes = Search.most_bytes  # for one subgraph
+
+    def settings(self) -> dict[str, Any]:
+        """All that decides which sets it finds."""
+        return vars(self)
+
+    def within(self, order: Order, required: int = 0) -> Self:
+        """Look only for the sets that have the last `required` vertices."""
+        return self
+
+    def send_to(self, output: Output, numbering: Numbering) -> None:
+        self.output, self.numbering = output, numbering
+
+
+class KernelApp(Miner):
+    """A subclass gives the rules. Its `output` says what becomes of the sets that they find."""
+
+    is_prompt = True  # a task ends soon after it is asked to split
     idle_roots = 0  # at the end of the order
     frames_see_lists = False  # a frame brings its own subgraph, so its task needs none
 
@@ -41,23 +61,29 @@ class KernelApp(App):
         return self
 
     def roots(self, num_vertices: int) -> range:
-        return range(self.first_root, min(num_vertices - self.idle_roots, self.reach.first_required + 1))
+        stops = num_vertices - self.idle_roots, self.output.num_roots(), self.reach.first_required + 1
+        return range(self.first_root, min(stops))
 
     def make_rules(self) -> tuple[object, ...]:
         raise NotImplementedError
 
     def make_search(self, num_vertices: int) -> Search:
-        return Search(self.make_rules(), self.reach, num_vertices, self.directed)
+        return self.new_search(self.make_rules(), self.reach, num_vertices)
+
+    def new_search(self, rules: tuple[object, ...], reach: Reach, num_vertices: int) -> Search:
+        search = Search(rules, reach, num_vertices, self.directed)
+        search.most_bytes = self.thread_bytes
+        return search
 
     def make_scratch(self, num_vertices: int) -> tuple[Search, Collector]:
         search = self.make_search(num_vertices)
-        return search, self.output.collector(search)
+        return search, self.output.collector(search, self.numbering)
 
     def combine(self, left: Any, right: Any) -> Any:
         return self.output.combine(left, right)
 
     def prepare(self) -> None:
-        if type(self.output) is not Output:
+        if not isinstance(self.output, AllSets):
             load_merge()
         self.make_search(0).run(Adjacency(*NO_LISTS), 1)
 

@@ -16,7 +16,7 @@ from ..graph import Graph
 from ..graph.lookup import vertices_of
 from ..kernels.patterns import matching
 from ..kernels.patterns.matching import ANY_LABEL, DEPTH, HIGH, LOW, MAPPED, Pattern
-from ..kernels.search.subgraph import Adjacency
+from ..kernels.search.lists import Adjacency
 from ..readers.load import read_graph
 from ..results.set_files import read_vertex_labels
 from .interface import App, Vertices

@@ -9,11 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..cluster.app import NO_LISTS, Context, Frontier
+from ..kernels.search.lists import Adjacency
 from ..kernels.search.loop import Search
-from ..kernels.search.subgraph import Adjacency, Reach
+from ..kernels.search.subgraph import Reach
 from ..kernels.search.subproblem import Subproblem
 from ..kernels.search.swaps import TRIES, SwapRules
-from .improving import Best, Improving
+from .best import Best
+from .improving import Improving
 from .kernel_app import KernelApp
 from .outputs import Collector
 
@@ -114,6 +116,9 @@ class Accompanied(Improving):
     earlier_seconds = 0.0  # that other jobs of the same proof have taken
     frames_see_lists = True
 
+    def settings(self) -> dict[str, Any]:
+        return super().settings() | {"earlier_seconds": None}  # they only pace the local search
+
     def make_scratch(self, num_vertices: int) -> tuple[Search, Collector, _Companion, int]:  # type: ignore[override]
         return *super().make_scratch(num_vertices), _Companion(self.earlier_seconds), num_vertices
 
@@ -174,4 +179,4 @@ class Accompanied(Improving):
         reach = target.near._replace(
             first_required=self.reach.first_required, num_required=self.reach.num_required
         )
-        return Search(target.rules(reach, _SWAPS, _STARTS, seed), reach, num_vertices, self.directed)
+        return self.new_search(target.rules(reach, _SWAPS, _STARTS, seed), reach, num_vertices)

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ..cluster.app import NO_LISTS, Context, Frontier
 from ..kernels.patterns.triangles import count_triangles, lacking_lists
-from ..kernels.search.subgraph import Adjacency
+from ..kernels.search.lists import Adjacency
 from .interface import App
 
 _ENTRIES_PER_SECOND = 10**9

@@ -8,7 +8,8 @@ import os
 import sys
 
 from ..notices import use_flags
-from .console import set_up_streams, tell
+from .console import tell
+from .streams import set_up_streams
 
 
 def main() -> None:

@@ -14,9 +14,13 @@ from .program import command
 from .summary import listed
 
 if TYPE_CHECKING:
-    from ..analysis.communities import Communities
+    from ..results.communities import Communities
 
 _SHOWN = 10
+_LEFTOVERS = {
+    "none": "An exhaustive look found no further group among the other vertices.",
+    "out of time": "The look for a further group found none before it ran out of time.",
+}
 _RESULT = click.argument("result")
 _OVERLAP = option(
     "--overlap",
@@ -52,6 +56,8 @@ def verify(graph: str, result: str, as_json: bool, **reading: Any) -> int:
         elif verdict:
             grows = "" if verdict.notices else ", and cannot take one more vertex"
             say(f"Each meets the definition, is connected, lies in no other{grows}.")
+        if verdict.leftover in _LEFTOVERS:
+            say(_LEFTOVERS[verdict.leftover])
         say(verdict.not_proven)
     return 0 if verdict else 1
 

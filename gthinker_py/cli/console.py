@@ -1,6 +1,5 @@
 """Standard output carries the answer, and standard error the rest."""
 
-import contextlib
 import itertools
 import json
 import logging
@@ -18,12 +17,6 @@ _log = logging.getLogger("gthinker_py")
 def plain(text: str) -> str:
     """Users' labels and file names must not steer the terminal."""
     return "".join(char if char.isprintable() or char == "\n" else ascii(char)[1:-1] for char in text)
-
-
-def set_up_streams() -> None:
-    for stream in (sys.stdout, sys.stderr):
-        with contextlib.suppress(AttributeError):
-            stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
 
 
 def say(text: str) -> None:

@@ -4,6 +4,7 @@ from typing import Any
 
 import click
 
+from ..catalogue import DEFAULT, KEYWORDS
 from .program import Decorator
 
 
@@ -17,18 +18,12 @@ def flag(name: str, description: str) -> Decorator:
 
 GRAPH = click.argument("graph")
 JSON = flag("--json as_json", "Print one JSON object and nothing else.")
-GAMMA = option("--gamma", "G", "The share of the other members that each member is linked to: 0.9, or 2/3.")
-DENSITY = option("--density", "D", "For pseudo-cliques: the share of the possible edges that a set has.")
-OTHER_MODELS = (
-    DENSITY,
-    option("--plex", "K", "For k-plexes: the most members that each member misses, itself included.", int),
-    option("--defect", "K", "For defective cliques: the most edges that a set misses in all.", int),
-)
-GAMMAS = (
-    GAMMA,
-    option("--gamma-out", "A", "In a directed graph, the share that each member points to."),
-    option("--gamma-in", "B", "In a directed graph, the share that points to each member."),
-)
+MODEL_OPTIONS = {
+    name: option(keyword.flag, keyword.metavar, keyword.help, keyword.kind)
+    for name, keyword in KEYWORDS.items()
+}
+GAMMA = MODEL_OPTIONS["gamma"]
+GAMMAS = tuple(MODEL_OPTIONS[keyword.name] for keyword in DEFAULT.keywords)
 READING = (
     flag("--directed", "Read each row as an arc. One --gamma then holds for both directions."),
     option(

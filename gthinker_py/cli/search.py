@@ -6,6 +6,7 @@ from typing import Any
 
 import click
 
+from ..catalogue import models_in
 from ..errors import InputError
 from ..notices import verbatim
 from .advice import command_for
@@ -15,12 +16,11 @@ from .options import (
     COUNT,
     ENGINE,
     GAMMA,
-    GAMMAS,
     GRAPH,
     JSON,
     LIMITS,
     MIN_SIZE,
-    OTHER_MODELS,
+    MODEL_OPTIONS,
     OUTPUT,
     READING,
     RUN_DIR,
@@ -39,8 +39,7 @@ _SHARED = (*READING, *LIMITS, RUN_DIR, *ENGINE)
 @command(
     GRAPH,
     option("--gamma", "G", "The share of the other members that each member is linked to. Default: 0.8."),
-    *GAMMAS[1:],
-    *OTHER_MODELS,
+    *(each for name, each in MODEL_OPTIONS.items() if name != "gamma"),
     option("--min-size", "N", "The fewest vertices in a group. Default: 4.", int),
     option("--top", "K", "Stop after the K largest groups. Default: all.", int),
     CONTAINING,
@@ -65,8 +64,7 @@ def groups(**arguments: Any) -> int:
 
 @command(
     GRAPH,
-    *GAMMAS,
-    *OTHER_MODELS,
+    *MODEL_OPTIONS.values(),
     MIN_SIZE,
     TOP,
     CONTAINING,
@@ -91,9 +89,7 @@ def mine(**arguments: Any) -> int:
     Example:
       gthinker mine example:les-miserables --gamma 0.8 --min-size 8 -o sets.parquet
     """
-    if all(
-        arguments[name] is None for name in ("gamma", "gamma_out", "gamma_in", "density", "plex", "defect")
-    ):
+    if not models_in(arguments):
         graph = arguments["graph"]
         raise InputError(
             "Give --gamma, or both --gamma-out and --gamma-in for a directed graph. To begin, try one of these:\n"
@@ -114,8 +110,7 @@ def _list_sets(count: bool, top: int | None, **arguments: Any) -> int:
 
 @command(
     GRAPH,
-    *GAMMAS,
-    *OTHER_MODELS,
+    *MODEL_OPTIONS.values(),
     CONTAINING,
     OUTPUT,
     JSON,
@@ -136,8 +131,7 @@ def maximum(**arguments: Any) -> int:
 
 @command(
     GRAPH,
-    *GAMMAS,
-    *OTHER_MODELS,
+    *MODEL_OPTIONS.values(),
     CONTAINING,
     option("-o --output", "FILE", "Save a row per vertex to a .parquet, .csv, .tsv, .xlsx or .jsonl file."),
     JSON,
@@ -179,8 +173,8 @@ def pseudo(**arguments: Any) -> int:
 @command(
     GRAPH,
     GAMMA,
-    option("--kernel-gamma", "G2", "The higher γ at which the kernels are mined."),
-    option("--kernels", "K2", "How many kernels to grow. Default: three times --top.", int),
+    option("--kernel-gamma", "G2", "The higher γ at which the seeds are mined."),
+    option("--kernels", "K2", "How many seeds to grow. Default: three times --top.", int),
     option("--seeds", "FILE", "Grow these sets instead: one per line, or a Parquet result."),
     MIN_SIZE,
     option("--top", "K", "Keep the K largest sets. Default: 100.", int),
@@ -189,7 +183,7 @@ def pseudo(**arguments: Any) -> int:
     *_SHARED,
 )
 def expand(**arguments: Any) -> int:
-    """Grow dense kernels into large quasi-cliques: a heuristic.
+    """Grow dense seeds into large quasi-cliques: a heuristic.
 
     \b
     Example:

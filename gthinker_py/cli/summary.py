@@ -1,6 +1,8 @@
 """What a command prints about a result."""
 
 import contextlib
+import json
+import os
 import reprlib
 import shutil
 import sys
@@ -8,13 +10,14 @@ import time
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, cast
 
+from ..catalogue import KEYWORDS, nouns_of
 from ..cluster.process import peak_memory
 from ..errors import Interrupted
 from .advice import command_for
 from .console import INTERRUPTED, STARTED, STOPPED, counted, say, say_json, say_table, tell, wants_progress
 
 if TYPE_CHECKING:
-    from ..questions.count import Counts
+    from ..results.counts import Counts
     from ..results.result import Groups, Result
     from ..results.vertex_sizes import VertexSizes
 
@@ -76,10 +79,9 @@ def _facts(result: Any, seconds: dict[str, float]) -> dict[str, Any]:
 
 def _headline(result: "Result | Counts", count: int, seconds: dict[str, float]) -> str:
     problem = result.metadata["problem"]
-    plural = {"groups": "groups", "app": "sets"}.get(problem, f"maximal {problem}")
-    noun = plural.replace("plexes", "plex").removesuffix("s")
-    if problem.startswith("maximum"):
-        noun = plural = problem.replace("maximum", "largest")
+    noun, plural = nouns_of(problem)
+    if problem.startswith("maximum"):  # there is at most one
+        plural = noun
     found = f"{count:,} {noun if count == 1 else plural}" if count else f"No {plural}"
     return f"{found}{'' if result.complete else ' so far'} {_how(result, seconds)}"
 
@@ -174,10 +176,11 @@ def _point_out_copies(sets: list[list[Any]], parameters: dict[str, Any], argumen
     )
     if copies < max(2, len(shown) / 2) or "containing" in parameters:
         return
-    flags = {"gamma": "--gamma", "gamma_out": "--gamma-out", "gamma_in": "--gamma-in", "density": "--density"}
-    flags |= {"plex": "--plex", "defect": "--defect"}
     thresholds = [
-        word for name, flag in flags.items() if name in parameters for word in (flag, str(parameters[name]))
+        word
+        for name, keyword in KEYWORDS.items()
+        if name in parameters
+        for word in (keyword.flag, str(parameters[name]))
     ]
     command = command_for("groups", arguments.get("graph") or "GRAPH", arguments, *thresholds)
     say(
@@ -187,7 +190,7 @@ def _point_out_copies(sets: list[list[Any]], parameters: dict[str, Any], argumen
 
 
 def _describe_rows(result: Any, seconds: dict[str, float]) -> None:
-    only_value = result.head(0).to_arrow().column_names == ["value"]
+    only_value = _holds_only_value(result)
     found = [] if only_value else [counted(len(result), "row")]
     if result.value is not None:
         found.append(
@@ -197,8 +200,28 @@ def _describe_rows(result: Any, seconds: dict[str, float]) -> None:
     say(f"{result.parameters['app']}: {', '.join(found) or 'no rows'}{state}, in {seconds['total']:.1f} s.")
     for row in () if only_value else result.head(_SHOWN):
         say("  ".join(listed(cell, 100) if isinstance(cell, list) else str(cell) for cell in row.values()))
-    if result.output:
-        say(f"Saved to {result.output}.")
+    if not result.output:
+        return
+    if only_value and len(result):
+        say(f"Saved only this value to {result.output}: the app gave no rows.")
+    elif only_value:
+        unsaved = "" if result.value is None else ", and its value cannot be stored as JSON"
+        say(f"Saved an empty table to {result.output}: the app gave no rows{unsaved}.")
+    else:
+        suffix = os.path.splitext(result.output)[1].lower()
+        columns = result.head(0).to_arrow().column_names
+        is_cut = suffix == ".txt" and "vertices" in columns and len(columns) > 1
+        has_value = suffix in (".parquet", ".pq") and "value" in result.metadata
+        without = "" if has_value or result.value is None else ", without the value"
+        say(f"Saved {'only the vertices of ' * is_cut}the rows to {result.output}{without}.")
+
+
+def _holds_only_value(result: Any) -> bool:
+    """An app may also give rows with a column of that name."""
+    if len(result) > 1 or result.head(0).to_arrow().column_names != ["value"]:
+        return False
+    value = result.metadata.get("value")
+    return all(value is not None and row["value"] in (value, json.dumps(value)) for row in result)
 
 
 def listed(labels: list[Any], width: int) -> str:

@@ -14,6 +14,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+import pyarrow as pa
+
 from ..cluster.errors import ClusterError, SetupError
 from ..cluster.process import usable_cores
 from ..cluster.settings import Settings
@@ -21,12 +23,17 @@ from ..cluster.transport.connection import connected
 from ..cluster.transport.patience import Patience
 from ..cluster.transport.placement import place
 from ..errors import InputError, Interrupted
+from ..graph import Graph
+from ..graph.derived import forget_derived
 from ..models.quasi_cliques.layers import degrees_of
 from ..notices import verbatim
 from ..questions.mine import mine
 from ..readers.load import read_graph
 from ..results.destination import Destination, Location
+from ..results.figures import figures_table
+from ..results.flat_tables import write_table
 from ..results.result import Result
+from ..results.tabular import Tabular
 from ..runs.interrupts import interruptible
 from ..runs.options import memory_of, one_of, reading_choices, several
 from ..thresholds import Threshold, whole_number
@@ -38,7 +45,7 @@ _log = logging.getLogger("gthinker_py")
 
 
 @dataclass
-class Sweep:
+class Sweep(Tabular):
     """What `sweep` measured."""
 
     points: list[Point] = field(default_factory=list)
@@ -61,8 +68,12 @@ class Sweep:
             series[point.experiment].append(point)
         return dict(series)
 
-    def write(self, folder: Location) -> list[Path]:
-        """Save the table and the plots in a folder, and give their paths."""
+    def to_arrow(self) -> pa.Table:
+        """A row for each point."""
+        return figures_table("sweep", COLUMNS, [point.as_dict() for point in self.points])
+
+    def write(self, folder: Location) -> list[Path]:  # type: ignore[override]
+        """Save the tables and the plots in a folder, and give their paths. `read_result` opens `sweep.parquet`."""
         from .plots import plots  # Matplotlib is slow to import
 
         table = io.StringIO()
@@ -77,7 +88,8 @@ class Sweep:
             paths.append(folder / name)
             with Destination(paths[-1]).writing() as file:
                 file.write(content)
-        return paths
+        write_table(self.to_arrow(), folder / "sweep.parquet")
+        return [*paths, folder / "sweep.parquet"]
 
 
 def writable_folder(location: Location) -> Path:
@@ -210,7 +222,7 @@ class _Runner:
             ).given()
             graph = interruptible(read_graph, graph, directed=directed, **reading)
             problem = {name: value for name, value in problem.items() if name not in reading}
-        self._reading_seconds = time.perf_counter() - started
+        self._graph, self._reading_seconds = graph, time.perf_counter() - started
         self._mine, self._repeats = functools.partial(mine, graph, **problem, trace=True), repeats
         self._memory = memory_of({"memory": problem["memory"]} if problem.get("memory") else {})
         self.hardware = _detect_hardware(address)
@@ -272,6 +284,8 @@ class _Runner:
         return False
 
     def _run(self, **options: Any) -> Result:
+        if isinstance(self._graph, Graph):
+            forget_derived(self._graph)
         result = self._mine(**options)
         result.seconds["load"] += self._reading_seconds
         if result.complete and self.sweep.count not in (None, len(result)):

@@ -9,10 +9,9 @@ from ..arrays import one_chunk, read_only, to_arrow
 from ..errors import InputError
 from ..kernels.graph import csr
 from ..kernels.parallel import for_each, in_ranges, sort, threads_for
-from .graph import Graph
+from .checking import MAX_VERTICES
+from .graph import Graph, unchecked_graph
 from .reading import Reading
-
-MAX_VERTICES = 2**31 - 1
 
 
 def from_edges(
@@ -75,7 +74,7 @@ def from_edges(
         offsets,
     )
 
-    graph = Graph(offsets, neighbors, labels, directions if directed else None)
+    graph = unchecked_graph(offsets, neighbors, labels, directions if directed else None)
     graph.reading = dataclasses.replace(
         reading or graph.reading,
         loops_dropped=len(sources) - len(edges),
@@ -87,7 +86,9 @@ def from_edges(
 def with_both_arcs(graph: Graph) -> Graph:
     """An undirected graph as a directed one."""
     directions = np.full(len(graph.neighbors), csr.OUT | csr.IN, np.uint8)
-    return Graph(graph.offsets, graph.neighbors, graph.labels, directions, graph.reading, graph.objects)
+    return unchecked_graph(
+        graph.offsets, graph.neighbors, graph.labels, directions, graph.reading, graph.objects
+    )
 
 
 def _check(sources: np.ndarray, targets: np.ndarray, num_vertices: int) -> None:

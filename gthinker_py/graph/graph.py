@@ -7,13 +7,15 @@ import numpy as np
 import pyarrow as pa
 
 from ..arrays import read_only, text_buffers, to_numpy
+from ..errors import InputError
 from ..kernels.graph.csr import OUT
 from ..kernels.graph.labels import hash_integers, hash_texts, sum_hashes
+from .checking import checked_labels, checked_lists, checked_objects
 from .reading import Reading
 
 
 class LoadedGraph(Protocol):
-    """What the driver knows of a graph, whether it holds the edges or the vertex tables do."""
+    """What the driver knows of a graph, whether it holds the edges or its partitions do."""
 
     labels: pa.Array
     directed: bool
@@ -35,13 +37,16 @@ class LoadedGraph(Protocol):
 class Graph:
     """A simple graph as read-only CSR arrays. `read_graph` makes one.
 
+    Arrays of your own are copied and checked.
+
     Parameters
     ----------
     offsets, neighbors : numpy.ndarray
         The neighbours of vertex v are `neighbors[offsets[v]:offsets[v + 1]]`, ascending. The lists are symmetric
         even in a directed graph.
     labels : pyarrow.Array
-        Vertex v is called `labels[v]`. Labels ascend, so vertex order is label order.
+        Vertex v is called `labels[v]`. Labels are distinct integers or texts and ascend, so vertex order is
+        label order.
     directions : numpy.ndarray, optional
         For a directed graph, parallel to `neighbors`: for w in the list of v, 1 is v -> w, 2 is w -> v, 3 is both.
     reading : Reading, optional
@@ -49,12 +54,19 @@ class Graph:
     objects : dict, optional
         The caller's node behind each label, if the nodes are not the labels themselves.
 
+    Raises
+    ------
+    InputError
+        If the arrays are not such a graph. The message names the cause and the first vertex that has it.
+
     Examples
     --------
     >>> import gthinker_py as gt
     >>> graph = gt.read_graph([("b", "a"), ("b", "c")])
     >>> graph.labels.to_pylist(), graph.offsets.tolist(), graph.neighbors.tolist()
     (['a', 'b', 'c'], [0, 1, 3, 4], [1, 0, 2, 1])
+    >>> gt.Graph([0, 1, 3, 4], [1, 0, 2, 1], ["a", "b", "c"])
+    <Graph: 3 vertices, 2 edges>
     """
 
     def __init__(
@@ -65,6 +77,21 @@ class Graph:
         directions: np.ndarray | None = None,
         reading: Reading | None = None,
         objects: dict[str, Any] | None = None,
+    ) -> None:
+        if reading and not isinstance(reading, Reading):
+            raise InputError(f"reading must be the `reading` of a Graph; got a {type(reading).__name__}.")
+        offsets, neighbors, directions = checked_lists(offsets, neighbors, directions)
+        labels = checked_labels(labels, len(offsets) - 1)
+        self._hold(offsets, neighbors, labels, directions, reading, checked_objects(objects, labels))
+
+    def _hold(
+        self,
+        offsets: np.ndarray,
+        neighbors: np.ndarray,
+        labels: pa.Array,
+        directions: np.ndarray | None,
+        reading: Reading | None,
+        objects: dict[str, Any] | None,
     ) -> None:
         self.offsets = read_only(offsets, np.int64)
         self.neighbors = read_only(neighbors, np.int32)
@@ -94,16 +121,31 @@ class Graph:
         """The graph with an edge wherever there is an arc. It shares this one's arrays."""
         if not self.directed:
             return self
-        return Graph(self.offsets, self.neighbors, self.labels, None, self.reading, self.objects)
+        return unchecked_graph(self.offsets, self.neighbors, self.labels, None, self.reading, self.objects)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        # Through the constructor, because unpickled arrays may be writable.
+        # Through a constructor, because unpickled arrays may be writable.
         directions = self.directions if self.directed else None
-        return Graph, (self.offsets, self.neighbors, self.labels, directions, self.reading, self.objects)
+        parts = self.offsets, self.neighbors, self.labels, directions, self.reading, self.objects
+        return unchecked_graph, parts
 
     def __repr__(self) -> str:
         links = "arcs" if self.directed else "edges"
         return f"<Graph: {self.num_vertices:,} vertices, {self.num_edges:,} {links}>"
+
+
+def unchecked_graph(
+    offsets: np.ndarray,
+    neighbors: np.ndarray,
+    labels: pa.Array,
+    directions: np.ndarray | None = None,
+    reading: Reading | None = None,
+    objects: dict[str, Any] | None = None,
+) -> Graph:
+    """A Graph of arrays that this package built, which are neither checked nor copied. Pickles name this function."""
+    graph = Graph.__new__(Graph)
+    graph._hold(offsets, neighbors, labels, directions, reading, objects)
+    return graph
 
 
 def degrees_in(graph: LoadedGraph) -> np.ndarray:

@@ -5,51 +5,87 @@ sees a model only through this interface, so it is written once for all of them.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..apps.improving import Best
-from ..apps.interface import App
-from ..runs.mining import Mining
+from ..apps.best import Best
+from ..catalogue import Entry, models_in
+from ..runs.limits import Budget, Stop
+from ..runs.run import Run
+from ..runs.search import Search
 
 
-class Stage(NamedTuple):
-    """One job on the graph as it is reduced now. Its app emits qualifying sets, among them all maximal ones."""
+class Request(NamedTuple):
+    """What the user gave, from which the function that the catalogue names makes a model."""
 
-    app: App
-    layers: list[range]  # its sizes, from the top; no set that it emits lies in another of the same layer
-    title: str | None = None
-    is_distinct: bool = True  # it emits no set twice
-    is_divisible: bool = False  # each of its layers can be searched alone, at no greater cost
+    values: dict[str, Any]  # by keyword
+    directed: bool
+    algorithm: str
+    algorithms: tuple[str, ...]  # that the question has for quasi-cliques
+    branching: str | None
+    without: str | Iterable[str] | None
 
 
 class Bounds(NamedTuple):
     """What is known of the largest qualifying set."""
 
-    best: Best | None  # in the whole graph's numbers
-    upper: int  # no set is larger
+    best: Best | None = None  # in the whole graph's numbers
+    upper: int = 2**31 - 1  # no set is larger
+    stop: Stop | None = None  # that kept them from being closer
+
+
+class Packed(NamedTuple):
+    """The next groups, all of one size and in the whole graph's numbers."""
+
+    groups: list[Best]
+    is_all: bool = False  # no set of that size is left
+    stop: Stop | None = None
+    seconds: float = 0  # if not 0, it takes turns of about that length with the searches
+
+    @property
+    def is_progress(self) -> bool:
+        return bool(self.groups or self.is_all or self.stop)
 
 
 class Solver(ABC):
     """A model at work on the graph of one run. It reduces that graph as each search needs."""
 
-    def __init__(self, run: Mining) -> None:
+    def __init__(self, run: Run) -> None:
         self.run = run
 
     @abstractmethod
-    def sizes(self, min_size: int) -> range:
+    def want_first(self, count: int) -> None:
+        """From now on only the groups are wanted, or the first `count` maximal sets, so most twins can go."""
+
+    @abstractmethod
+    def most_unlinked(self) -> int:
+        """How many members without an edge among them a set can have."""
+
+    @abstractmethod
+    def sizes(self, min_size: int, budget: Budget) -> range | Stop:
         """From `min_size` on, the sizes that a quick bound leaves open."""
 
     @abstractmethod
-    def bounds(self, min_size: int) -> Bounds:
+    def bounds(self, min_size: int, budget: Budget, known: Bounds) -> Bounds:
         """The tightest bounds that the model can prove short of listing, for sets of at least `min_size`."""
 
     @abstractmethod
-    def stages(self, sizes: range) -> Iterator[Stage]:
-        """The jobs that find the maximal sets of those sizes, from the largest down."""
+    def searches(self, sizes: range) -> Iterator[Search]:
+        """They emit qualifying sets of those sizes, among them all maximal ones, from the largest down."""
+
+    def top_searches(self, size: int, is_hard: bool = False) -> Iterator[Search]:
+        """Like `searches` for one size, where no wanted set lies in a larger one. A model may have a quicker way.
+
+        A size that `is_hard` is worth a costlier reduction.
+        """
+        return self.searches(range(size, size + 1))
+
+    def pack(self, size: int, wanted: int, is_hard: bool, budget: Budget) -> Packed:
+        """Where no set is larger: the next groups, if the model has a better way to them than its searches."""
+        return Packed([])
 
     @abstractmethod
     def why_none(self, min_size: int) -> str:
@@ -64,18 +100,18 @@ class Solver(ABC):
         """From now on, search without those vertices. Only sets of `sizes` are wanted, and none is larger."""
 
     @abstractmethod
-    def quick_stage(self, min_size: int) -> Stage | None:
-        """A job that finds large sets all over the graph, in about linear time and with no proof."""
+    def quick_search(self, min_size: int) -> Search | None:
+        """It finds large sets all over the graph, in about linear time and with no proof."""
 
 
 class Model(ABC):
-    noun: str  # for one of its sets
     directed = False
     without: Sequence[str] = ()  # the rules of its kernel that are turned off
+    needs_triangles = True  # in all but its smallest sets
 
     @property
-    def plural(self) -> str:
-        return f"{self.noun}s"
+    def entry(self) -> Entry:
+        return models_in(self.parameters)[0]
 
     @property
     @abstractmethod
@@ -83,5 +119,5 @@ class Model(ABC):
         """Its thresholds as exact text or whole numbers, under the names of their keywords."""
 
     @abstractmethod
-    def solver(self, run: Mining, required: tuple[int, ...] = ()) -> Solver:
+    def solver(self, run: Run, required: tuple[int, ...] = ()) -> Solver:
         """`required` are vertices that every set must hold."""

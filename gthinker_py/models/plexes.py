@@ -1,24 +1,25 @@
 """The k-plex model: one layer of the quasi-clique search, for all sizes."""
 
-from ..runs.mining import Mining
-from .model import Model, Solver
+from ..runs.options import one_of
+from ..runs.run import Run
+from ..thresholds import whole_number
+from .model import Model, Request, Solver
 from .quasi_cliques.layers import PlexDegrees
 from .quasi_cliques.solver import LayerSolver
 
 
 class Plexes(Model):
-    noun = "k-plex"
-
     def __init__(self, plex: int) -> None:
         self.plex = plex
-
-    @property
-    def plural(self) -> str:
-        return "k-plexes"
 
     @property
     def parameters(self) -> dict[str, int]:
         return {"plex": self.plex}
 
-    def solver(self, run: Mining, required: tuple[int, ...] = ()) -> Solver:
+    def solver(self, run: Run, required: tuple[int, ...] = ()) -> Solver:
         return LayerSolver(run, PlexDegrees(min(self.plex, max(1, run.graph.num_vertices))), required)
+
+
+def plexes(request: Request) -> Plexes:
+    one_of(request.algorithm, "--algorithm", ("auto", "layers"))
+    return Plexes(whole_number(request.values["plex"], "--plex"))

@@ -8,20 +8,27 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from ..apps.kernel_app import KernelApp
+import pyarrow as pa
+
 from ..errors import Interrupted
 from ..kernels.compiler.loading import compilations
 from ..kernels.sets.family import members_of
-from ..models.model import Solver
+from ..models.model import Bounds, Solver
 from ..models.quasi_cliques.layers import Degrees
 from ..models.quasi_cliques.model import QuasiCliques
 from ..readers.load import read_graph
+from ..results.figures import figures_table
+from ..results.tabular import Tabular
 from ..runs.checkpoints.manifest import Call
 from ..runs.interrupts import interruptible
-from ..runs.mining import Mining
+from ..runs.limits import Budget
+from ..runs.maximal_sets import MaximalSets
 from ..runs.options import Options, duration, several
+from ..runs.run import Run
+from ..runs.sinks import Sink
 from ..thresholds import Threshold, exact_threshold, show_threshold, whole_number
-from .groups import DEFAULT_GAMMA, DEFAULT_MIN_SIZE, Packing
+from .groups import DEFAULT_GAMMA, DEFAULT_MIN_SIZE
+from .packing import Packing
 
 GAMMAS = ("1", "0.9", "0.8", "0.7", "0.6", "0.5")
 _SMALLEST_SIZE = 3
@@ -54,7 +61,7 @@ class GroupFigures(NamedTuple):
 
 
 @dataclass
-class Exploration:
+class Exploration(Tabular):
     """What `explore` found.
 
     Attributes
@@ -70,6 +77,11 @@ class Exploration:
     cells: list[Cell] = field(default_factory=list)
     largest: dict[str, tuple[int, int]] = field(default_factory=dict)
     groups: dict[str, GroupFigures] = field(default_factory=dict)
+
+    def to_arrow(self) -> pa.Table:
+        """A row for the groups at each γ, and then one for each count."""
+        rows = [row._asdict() for row in self.groups.values()] + [cell._asdict() for cell in self.cells]
+        return figures_table("explore", dict.fromkeys(GroupFigures._fields + Cell._fields), rows)
 
     @property
     def suggested_groups(self) -> GroupFigures | None:
@@ -148,8 +160,8 @@ def explore(
         for done, threshold in enumerate(gammas):
             share = max(0, left() - reserved) / (len(gammas) - done) if budget < math.inf else math.inf
             options: Options = {"time_limit": share, "threads": threads, "progress": progress}
-            with Mining(loaded, options, Call("explore", {}), loaded.directed) as run:
-                run.remark = f"γ = {(name := show_threshold(threshold))}"
+            with Run(loaded, options, Call("explore", {}), loaded.directed) as run:
+                run.bar.remark(f"γ = {(name := show_threshold(threshold))}")
                 find(table, name, QuasiCliques(Degrees((threshold,) * (1 + loaded.directed))).solver(run))
                 if run.interrupted:
                     raise Interrupted(table)
@@ -157,35 +169,28 @@ def explore(
 
 
 def _find_groups(table: Exploration, gamma: str, solver: Solver) -> None:
-    run, packing = solver.run, Packing(solver, DEFAULT_MIN_SIZE)
+    run, packing = solver.run, Packing(solver, DEFAULT_MIN_SIZE, f"γ = {gamma}")
     seconds, everything = run.limits.seconds, run.graph.num_vertices
-    run.limits.seconds *= _FOR_PROOFS
-    packing.prove(everything)
-    if not run.complete and not run.interrupted:
-        with run.overtime(seconds * _FOR_QUICK_GROUPS):
-            packing.fill_up(everything)
+    stop = packing.prove(everything, Budget(seconds * _FOR_PROOFS))
+    if stop and not run.interrupted:
+        packing.fill_up(everything, run.overtime(seconds * _FOR_QUICK_GROUPS))
     if run.interrupted:  # these figures would look like an estimate
         return
     covered = sum(members_of(block).size for block in packing.blocks())
-    table.groups[gamma] = GroupFigures(
-        gamma, len(packing), covered, covered / max(1, everything), run.complete
-    )
+    table.groups[gamma] = GroupFigures(gamma, len(packing), covered, covered / max(1, everything), not stop)
 
 
 def _count_down(most: int, table: Exploration, gamma: str, solver: Solver) -> None:
     run = solver.run
-    run.count_only()
-    best, upper = solver.bounds(1)
+    sets = MaximalSets(run, Sink(run))
+    best, upper, stop = solver.bounds(1, run.budget, Bounds())
     table.largest[gamma] = best.size if best else 0, upper
     for size in range(best.size, min(best.size, _SMALLEST_SIZE) - 1, -1) if best else ():
-        exact = run.complete
-        for stage in solver.stages(range(size, size + 1)) if run.complete else ():
-            assert isinstance(stage.app, KernelApp)
-            outcome = run.search_final(
-                stage.app, f"Size {size}", False, lambda _: run.found > _OVERSHOOT * most
-            )
-            exact = outcome.complete
+        exact = not stop and all(
+            sets.finalize(search, False, run.budget, lambda: sets.found > _OVERSHOOT * most).complete
+            for search in solver.searches(range(size, size + 1))
+        )
         # All larger sets are known, so even after a stop every set that lies in no other is maximal.
-        table.cells.append(Cell(gamma, size, max(run.found, 1), exact))
-        if not exact or run.found > most:
+        table.cells.append(Cell(gamma, size, max(sets.found, 1), exact))
+        if not exact or sets.found > most:
             break

@@ -2,35 +2,31 @@
 
 from typing import Unpack
 
-from ..models.choice import Thresholds, model_of
+from ..models.choice import take_model
 from ..models.quasi_cliques.model import MAXIMUM_ALGORITHMS
 from ..results.result import Result
 from ..runs.checkpoints.manifest import Call
-from ..runs.mining import Mining
-from ..runs.options import Options, documents_options, settled
+from ..runs.maximal_sets import MaximalSets
+from ..runs.options import settled
 from ..thresholds import Threshold
+from .asking import ModelOptions, asking, documents_models
 from .top import bounds_with_a_set, descend
 
 
-@documents_options
+@documents_models
 def maximum(
     graph: object,
     gamma: Threshold | None = None,
     *,
-    gamma_out: Threshold | None = None,
-    gamma_in: Threshold | None = None,
-    density: Threshold | None = None,
-    plex: int | None = None,
-    defect: int | None = None,
     containing: object = None,
     algorithm: str = "auto",
-    **options: Unpack[Options],
+    **options: Unpack[ModelOptions],
 ) -> Result:
     """One largest set of a model, proven optimal. Which of several it is may differ from run to run.
 
     Parameters
     ----------
-    graph, gamma, gamma_out, gamma_in, density, plex, defect, containing
+    graph, gamma, containing
         As for `mine`.
     algorithm : {"auto", "layers", "iterqc"}
         How the bounds are closed.
@@ -45,22 +41,18 @@ def maximum(
     >>> maximum("example:karate", gamma=0.75).largest
     6
     """
-    directed, containing = options.pop("directed", False), settled(containing)
-    model = model_of(
-        Thresholds(gamma, gamma_out, gamma_in, density, plex, defect), directed, algorithm, MAXIMUM_ALGORITHMS
-    )
+    model, containing = take_model(gamma, options, algorithm, MAXIMUM_ALGORITHMS), settled(containing)
     call = Call("maximum", model.parameters | {"containing": containing, "algorithm": algorithm})
-    with Mining(graph, options, call, model.directed) as run:
-        required, run.top = run.vertices_of(containing), 1
-        solver = model.solver(run, required)
-        best, upper = bounds_with_a_set(solver, 1)
+    with asking(graph, options, call, model, containing) as (run, solver, _, named):
+        sets, noun = MaximalSets(run, top=1), model.entry.noun
+        solver.want_first(1)
+        best, upper, stop = bounds_with_a_set(solver, 1)
         lower = best.size if best else 0
-        if run.complete and lower < upper:  # the model's bound need not be reached
-            descend(solver, range(lower + 1, upper + 1), 1)
-            lower = max(run.sets.counts, default=lower)
-            upper = lower if run.complete else upper
-        run.keep(best)
-        run.complete = lower == upper
-        notes = [] if run.complete else [f"No {model.noun} has more than {upper} vertices."]
-        parameters = model.parameters | run.named("containing", required)
-        return run.result(f"maximum {model.noun}", parameters, notes, upper_bound=upper)
+        if not stop and lower < upper:  # the model's bound need not be reached
+            stop = descend(solver, sets, range(lower + 1, upper + 1), 1)
+            lower = max(sets.sink.counts, default=lower)
+            upper = upper if stop else lower
+        sets.keep(best)
+        stop = stop if lower < upper else None
+        notes = [f"No {noun} has more than {upper} vertices."] if stop else []
+        return sets.result(f"maximum {noun}", model.parameters | named, stop, notes, upper_bound=upper)

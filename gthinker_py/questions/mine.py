@@ -4,37 +4,34 @@ from collections.abc import Iterable
 from typing import Unpack
 
 from ..errors import InputError
-from ..models.choice import Thresholds, model_of
+from ..models.choice import take_model
 from ..models.quasi_cliques.model import LISTING_ALGORITHMS
 from ..notices import inform
 from ..results.result import Result
 from ..runs.checkpoints.manifest import Call
-from ..runs.mining import Mining
+from ..runs.maximal_sets import MaximalSets
 from ..runs.options import Options, documents_options, settled
+from ..runs.sinks import FolderSink
 from ..thresholds import Threshold, exact_threshold, whole_number
+from .asking import ModelOptions, asking, documents_models
 from .listing import list_maximal
 from .top import find_top
 
 DEFAULT_TOP = 100
 
 
-@documents_options
+@documents_models
 def mine(
     graph: object,
     gamma: Threshold | None = None,
     min_size: int | None = None,
     *,
     top: int | None = None,
-    gamma_out: Threshold | None = None,
-    gamma_in: Threshold | None = None,
-    density: Threshold | None = None,
-    plex: int | None = None,
-    defect: int | None = None,
     containing: object = None,
     algorithm: str = "auto",
     branching: str | None = None,
     without: str | Iterable[str] | None = None,
-    **options: Unpack[Options],
+    **options: Unpack[ModelOptions],
 ) -> Result:
     """All maximal γ-quasi-cliques of at least `min_size` vertices, or the `top` largest.
 
@@ -51,14 +48,6 @@ def mine(
         The fewest vertices in a set.
     top : int, optional
         Keep exactly the largest, with ties in label order. It is 100 if `min_size` is not given.
-    gamma_out, gamma_in : optional
-        In place of `gamma`, for a directed graph: the shares of out-neighbours and of in-neighbours.
-    density : optional
-        In place of `gamma`: list pseudo-cliques, as `pseudo_cliques` does.
-    plex : int, optional
-        In place of `gamma`: list k-plexes, in which each member misses at most this many members, itself included.
-    defect : int, optional
-        In place of `gamma`: list defective cliques, which miss at most this many edges in all.
     containing : optional
         A node, or a list of nodes, that every set must hold.
     algorithm : {"auto", "layers", "fastqc", "quickplus"}
@@ -85,15 +74,7 @@ def mine(
     >>> list(mine("example:karate", gamma=0.75, min_size=6))
     [[0, 1, 2, 3, 7, 13]]
     """
-    directed = options.pop("directed", False)
-    model = model_of(
-        Thresholds(gamma, gamma_out, gamma_in, density, plex, defect),
-        directed,
-        algorithm,
-        LISTING_ALGORITHMS,
-        branching,
-        without,
-    )
+    model = take_model(gamma, options, algorithm, LISTING_ALGORITHMS, branching, without)
     if min_size is None and top is None:
         inform(f"With neither --min-size nor --top, these are the top {DEFAULT_TOP}.")
         top = DEFAULT_TOP
@@ -107,21 +88,23 @@ def mine(
         raise InputError(f"--algorithm {algorithm} needs --min-size and no --top. Or use --algorithm layers.")
     containing, smallest = settled(containing), limits.get("min_size", 1)
     how = {"containing": containing, "algorithm": algorithm, "branching": branching, "without": model.without}
-    call = Call("mine" if density is None else "pseudo", model.parameters | limits | how)
-    with Mining(graph, options, call, model.directed) as run:
-        required = run.vertices_of(containing)
-        solver, problem = model.solver(run, required), model.plural
-        parameters = model.parameters | limits | run.named("containing", required)
+    call = Call("mine", model.parameters | limits | how)
+    with asking(graph, options, call, model, containing) as (run, solver, required, named):
+        problem, parameters = model.entry.plural, model.parameters | limits | named
         if top:
-            upper = find_top(solver, smallest, limits["top"])
-            if not run.complete:
-                note = f"No {model.noun} has more than {upper} vertices."
-                return run.result(problem, parameters, [note], upper_bound=upper)
+            sets = MaximalSets(run, top=limits["top"])
+            _, upper, stop = find_top(solver, sets, smallest, limits["top"])
+            if stop:
+                note = f"No {model.entry.noun} has more than {upper} vertices."
+                return sets.result(problem, parameters, stop, [note], upper_bound=upper)
         else:
-            run.stream(problem, parameters)
-            list_maximal(solver, smallest)
-        is_empty = run.complete and not run.found and not required
-        return run.result(problem, parameters, [solver.why_none(smallest)] if is_empty else [])
+            sink = None
+            if run.part_folder and not run.limits.caps_results:  # the largest are known only at the end
+                sink = FolderSink(run, run.part_folder, run.metadata(problem, parameters, None))
+            sets = MaximalSets(run, sink)
+            stop = list_maximal(solver, sets, smallest)
+        is_empty = not (stop or sets.found or required)
+        return sets.result(problem, parameters, stop, [solver.why_none(smallest)] if is_empty else [])
 
 
 @documents_options

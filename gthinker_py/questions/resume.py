@@ -31,7 +31,6 @@ _QUESTIONS: dict[str, Callable[..., Any]] = {
     "maximum": maximum,
     "mine": mine,
     "per-vertex": per_vertex,
-    "pseudo": mine,
 }
 
 _log = logging.getLogger("gthinker_py")

@@ -11,10 +11,12 @@ from ..apps.loading import app_class, is_built_in
 from ..apps.vertex_app import Batched, VertexApp
 from ..cluster.pickling import dumps_with_code
 from ..errors import InputError
-from ..runs.app_run import AppRun
+from ..runs.app_rows import AppRows, AppSets
 from ..runs.checkpoints.manifest import Call
 from ..runs.options import Options, documents_options
 from ..runs.reduction import Reduction
+from ..runs.run import Run
+from ..runs.search import Search
 
 
 @documents_options
@@ -52,13 +54,17 @@ def run(app: App | VertexApp | type | str, graph: object, **options: Unpack[Opti
         is_own_app=not is_built_in(type(made)),
     )
     batched = Batched(made) if isinstance(made, VertexApp) else made
-    with AppRun(graph, options, call, batched.directed, batched.keeps_maximal) as app_run:
-        order = app_run.reduce(Reduction(batched.min_degree))
-        with app_run.clock.phase("search"):
-            batched.setup(Vertices(order, app_run.graph))
-        app_run.expect(batched)
-        value = batched.finish(app_run.job(batched, app_run.take, batched.name).aggregate, app_run.take_last)
-        return app_run.app_result(parameters, value)
+    running = Run(graph, options, call, batched.directed)
+    if running.part_folder and not batched.keeps_maximal:
+        raise InputError("An app's rows are saved as one file. Give -o a name such as 'rows.parquet'.")
+    with running:
+        reduced = running.reduce(Reduction(batched.min_degree))
+        with running.clock.phase("search"):
+            batched.setup(Vertices(reduced.order, running.graph))
+        search = Search(reduced, batched, title=batched.name)
+        rows = (AppSets if batched.keeps_maximal else AppRows)(running, search)
+        aggregate, stop, _ = running.execute(search, rows, running.budget)
+        return rows.result(parameters, batched.finish(aggregate, rows.take_last), stop)
 
 
 def _packed(app: Any) -> bytes:

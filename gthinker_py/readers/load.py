@@ -29,6 +29,7 @@ from .tables.parquet import PARQUET
 from .two_mode import projected, side_to_keep
 
 MAX_LABEL_BYTES = 1 << 16
+_ARCS_DROPPED = "The graph is directed, and was read as undirected. --directed keeps the arcs."
 _UNDIRECTED = "The file declares no direction, so --directed makes each edge two arcs."
 
 
@@ -124,9 +125,7 @@ def read_graph(
 
 def _read(graph: object, choices: Choices, directed: bool) -> Graph:
     if isinstance(graph, Graph):
-        if choices.given():
-            raise InputError(f"This graph has been read already. Give {min(choices.given())} to read_graph.")
-        return graph.undirected() if not directed else graph if graph.directed else with_both_arcs(graph)
+        return _from_graph(graph, choices, directed)
     if not isinstance(graph, str | bytes | os.PathLike):
         return _from_object(graph, choices, directed)
     location = os.fsdecode(graph)
@@ -139,6 +138,17 @@ def _read(graph: object, choices: Choices, directed: bool) -> Graph:
     loaded = _from_files(location, choices, directed)
     announce(loaded, location)
     return loaded
+
+
+def _from_graph(graph: Graph, choices: Choices, directed: bool) -> Graph:
+    if choices.given():
+        raise InputError(f"This graph has been read already. Give {min(choices.given())} to read_graph.")
+    if graph.directed == bool(directed):
+        return graph
+    if directed:
+        return with_both_arcs(graph)
+    warn(f"{_ARCS_DROPPED} To drop them without this warning, give `graph.undirected()`.")
+    return graph.undirected()
 
 
 def _from_object(source: Any, choices: Choices, directed: bool) -> Graph:
@@ -161,7 +171,7 @@ def _from_object(source: Any, choices: Choices, directed: bool) -> Graph:
     for notice in plausibility.about_graph(graph) if document.arcs is None or not graph.num_edges else ():
         warn(notice)
     if graph.reading.declares_directed and not directed:
-        warn("The graph is directed, and was read as undirected. --directed keeps the arcs.")
+        warn(_ARCS_DROPPED)
     return graph
 
 

@@ -10,7 +10,7 @@ import pyarrow as pa
 from ..errors import InputError, is_full_disk
 from ..locations import display_name, resolve
 from ..notices import verbatim
-from .drafts import draft_beside, open_unnamed, remove_abandoned, replacing
+from .pending_files import open_unnamed, pending_beside, remove_abandoned, replacing
 from .uploads import uploading
 
 Location = str | os.PathLike[str]
@@ -63,10 +63,10 @@ class Destination:
                 if isinstance(source, str | os.PathLike) and self._is(os.fsdecode(source)):
                     raise InputError("it is also the input, or another output")
             self._tidy_folder()
-            draft = draft_beside(self._target)
+            pending = pending_beside(self._target)
             if self.filesystem:
-                self.filesystem.open_output_stream(draft).close()
-                self.filesystem.delete_file(draft)
+                self.filesystem.open_output_stream(pending).close()
+                self.filesystem.delete_file(pending)
                 return
             if os.path.exists(self.path) and not os.path.isfile(self.path):
                 raise InputError("it is a folder" if os.path.isdir(self.path) else "it is no regular file")
@@ -74,11 +74,11 @@ class Destination:
                 raise InputError("it is read-only")
             if len(os.fsencode(os.path.basename(self.path))) > 255:
                 raise InputError("its name is too long")
-            if unnamed := open_unnamed(os.path.dirname(draft)):
+            if unnamed := open_unnamed(os.path.dirname(pending)):
                 unnamed.close()
             else:
-                open(draft, "xb").close()
-                os.remove(draft)
+                open(pending, "xb").close()
+                os.remove(pending)
 
     @contextlib.contextmanager
     def writing(self) -> Iterator[IO[bytes]]:

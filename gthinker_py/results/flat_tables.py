@@ -112,6 +112,15 @@ def check_table(location: Location, *others: object) -> Destination:
     return destination
 
 
+def check_rows(destination: Destination, rows: int) -> None:
+    """Find out, as soon as the graph is read, that a table with a row for each of its vertices fits the format."""
+    if destination.suffix == ".xlsx" and rows > _SHEET_ROWS:
+        raise InputError(
+            f"{verbatim(destination.name)}: a sheet holds {_SHEET_ROWS:,} rows, and the table would have {rows:,}. "
+            "Use .csv or .parquet."
+        )
+
+
 def write_table(table: pa.Table, location: Location | Destination) -> None:
     """Save in the format that the extension names. The file appears whole or not at all."""
     destination = location if isinstance(location, Destination) else check_table(location)

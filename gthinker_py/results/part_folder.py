@@ -9,6 +9,7 @@ import functools
 import json
 import os
 import re
+import secrets
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -20,10 +21,13 @@ from ..errors import InputError
 from ..locations import display_name, resolve
 from ..notices import verbatim
 from ..readers.files import blaming
-from .destination import Destination, Location
-from .schema import METADATA_KEY, metadata_of, open_parquet, with_metadata
+from .destination import Destination, Location, blaming_output
+from .folder_lock import Taken, locked
+from .metadata import check_fields, parsed
+from .schema import FORMAT_VERSION, METADATA_KEY, open_parquet, with_metadata
 
 _MANIFEST, _SUCCESS, STAGING = "_gthinker.json", "_SUCCESS", "_staging"
+_WRITER = "writer"  # in the metadata, until the run that began the folder has ended
 _PART = re.compile(
     r"size-(\d+)-part-([0-9a-f]+)\.parquet"
 )  # the driver numbers its parts, and workers draw names
@@ -45,6 +49,7 @@ class Folder:
         self.filesystem = filesystem or fs.LocalFileSystem()
         self.path = (path if filesystem else os.path.abspath(path)).rstrip("/")
         self.is_local = filesystem is None
+        self.is_locked, self.token = False, secrets.token_hex(4)
 
     def names(self) -> list[str]:
         selector = fs.FileSelector(self.path or "/", allow_not_found=True)
@@ -61,46 +66,63 @@ class Folder:
         with self.filesystem.open_input_stream(f"{self.path}/{_MANIFEST}") as file:
             return bytes(file.read())
 
-    def is_complete(self) -> bool:
-        stored = self.metadata()
-        return bool(stored and metadata_of(pa.schema([], {METADATA_KEY: stored}))["complete"])
+    def about(self) -> dict[str, Any] | None:
+        """The metadata, if the folder has any."""
+        if (stored := self.metadata()) is None:
+            return None
+        with blaming(_MANIFEST):
+            about = parsed(stored, FORMAT_VERSION)
+            check_fields(about, {"complete": bool})
+        return about
 
-    def beside(self, suffix: str) -> "Folder":
-        return Folder(self._extended(suffix + "/"))
+    def is_complete(self) -> bool:
+        with blaming(self.name):
+            return bool((about := self.about()) and about["complete"])
+
+    @functools.cached_property
+    def partial(self) -> "Folder":
+        """Where a run writes while this folder holds a complete result."""
+        return Folder(self._extended(".partial/"))
 
     def file(self, name: str) -> Destination:
         return Destination(self._extended("/" + name))
 
     def check(self) -> None:
         """Make the folder, which must hold nothing but an earlier result."""
+        self._make()
         with blaming(self.name):
-            if self.is_local and not os.path.isdir(os.path.dirname(self.path)):
-                raise InputError("cannot be written (the folder above it does not exist).")
-            if self.filesystem.get_file_info(self.path or "/").type == fs.FileType.File:
-                raise InputError("cannot be written (it is a file).")
-            names, ours = (
-                self.names(),
-                {_MANIFEST, _SUCCESS, STAGING, *self.parts()} if self.metadata() else (),
-            )
+            names = self.names()
+            ours = {_MANIFEST, _SUCCESS, STAGING, *self.parts()} if self.about() else ()
             if foreign := [name for name in names if name not in ours and not name.startswith(".")]:
                 raise InputError(
                     f"it holds other files, such as {min(foreign)!r}. Name a new or empty folder."
                 )
-            self.filesystem.create_dir(self.path)
         self.file(_MANIFEST).check()
 
+    @contextlib.contextmanager
+    def held(self) -> Iterator[None]:
+        """Check the folder, and keep it for one run, together with `partial` if the run will write there."""
+        with contextlib.ExitStack() as stack:
+            self._hold(stack)
+            if self.is_complete():
+                stack.callback(self.partial._remove_if_empty)
+                self.partial._hold(stack)
+            yield
+
     def begin(self, metadata: dict[str, Any]) -> None:
-        """Mark the folder as incomplete. Only then may parts come and go."""
+        """Mark the folder as incomplete, and as this run's. Only then may parts come and go."""
         if _SUCCESS in self.names():
             self.filesystem.delete_file(f"{self.path}/{_SUCCESS}")
-        self.describe(metadata | {"complete": False})
+        self.describe(metadata | {"complete": False, _WRITER: self.token})
+
+    def is_ours(self) -> bool:
+        """False once another run has begun here, which only a lock can prevent."""
+        return (self.about() or {}).get(_WRITER) == self.token
 
     def remove(self) -> None:
         """For a folder that has no parts left."""
         self.filesystem.delete_file(f"{self.path}/{_MANIFEST}")
-        if not self.names():
-            with contextlib.suppress(OSError):  # an object store's folder goes with its last file
-                self.filesystem.delete_dir(self.path)
+        self._remove_if_empty()
 
     def describe(self, metadata: dict[str, Any]) -> None:
         with self.file(_MANIFEST).writing() as file:
@@ -108,6 +130,33 @@ class Folder:
         if metadata["complete"]:
             with self.file(_SUCCESS).writing():
                 pass
+
+    def _make(self) -> None:
+        with blaming(self.name):
+            if self.is_local and not os.path.isdir(os.path.dirname(self.path)):
+                raise InputError("cannot be written (the folder above it does not exist).")
+            if self.filesystem.get_file_info(self.path or "/").type == fs.FileType.File:
+                raise InputError("cannot be written (it is a file).")
+            self.filesystem.create_dir(self.path)
+
+    def _hold(self, stack: contextlib.ExitStack) -> None:
+        if self.is_local:
+            self._make()
+            try:
+                with blaming_output(self.name):
+                    self.is_locked = stack.enter_context(locked(self.path))
+            except Taken:
+                raise InputError(
+                    f"{verbatim(self.name)} is in use by another run. Wait for its end, or name another folder."
+                ) from None
+        self.check()
+
+    def _remove_if_empty(self) -> None:
+        with contextlib.suppress(OSError):  # an object store's folder goes with its last file
+            if self.is_local:
+                os.rmdir(self.path)
+            elif not self.names():
+                self.filesystem.delete_dir(self.path)
 
     def _extended(self, text: str) -> str:
         path, mark, query = self._location.partition("?") if "://" in self._location else (self.path, "", "")
@@ -118,7 +167,7 @@ class PartReader:
     """The parts of a folder as one table. They are opened one at a time, since there may be thousands."""
 
     def __init__(self, folder: Folder) -> None:
-        if not (stored := folder.metadata()):
+        if not (about := folder.about()):
             raise InputError(f"this folder is not a gthinker result: it has no {verbatim(_MANIFEST)}.")
         self._openers: list[Callable[[], pq.ParquetFile]] = [
             functools.partial(
@@ -126,10 +175,7 @@ class PartReader:
             )
             for name in folder.parts()
         ]
-        try:
-            about = json.loads(stored)
-        except ValueError:
-            raise InputError(f"its {verbatim(_MANIFEST)} is damaged.") from None
+        about.pop(_WRITER, None)
         if not self._openers:
             raise InputError("the run that began this folder wrote no part.")
         self.num_rows = sum(opener().metadata.num_rows for opener in self._openers)

@@ -1,10 +1,11 @@
 """Filling a result folder, with the driver's own parts and with those that workers have staged."""
 
+import contextlib
 import functools
 import itertools
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import IO, Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from pyarrow import fs
 
 from .. import compute as pc
 from ..arrays import one_chunk, to_numpy
+from ..errors import InputError
 from ..kernels.parallel import Background
 from ..kernels.sets.family import FIGURE_CELLS, Block, size_of
 from .destination import blaming_output
@@ -23,6 +25,7 @@ from .writers import write_parquet
 
 _PART_BYTES, _ROW_GROUP_BYTES = 32 << 20, 4 << 20  # of blocks
 _BY_A_WORKER = re.compile(r"size-\d+-part-[0-9a-f]{16}\.parquet")
+_DISPLACED = "another run has begun in it, and its storage has no locks"
 
 
 def part_bytes(memory: int, threads: int) -> int:
@@ -53,7 +56,7 @@ class PartWriter:
     ) -> None:
         self._target, self._labeller, self._background = target, labeller, Background(threads)
         self._requests = Background(1 if target.is_local else REQUESTS_AT_ONCE)
-        self.folder = target.beside(".partial") if target.is_complete() else target
+        self.folder = target.partial if target.is_complete() else target
         if self.folder is not target:
             self.folder.check()
         self.folder.begin(metadata | {"ordered": False})
@@ -66,6 +69,7 @@ class PartWriter:
         self._limit, self._numbers = part_bytes(memory, threads), itertools.count()
         self._waiting: dict[int, list[Block]] = defaultdict(list)
         self._waiting_bytes: Counter[int] = Counter()
+        self._names: set[str] = set()  # of this run's parts
         self.counts: Counter[int] = Counter()
         self.block_bytes = self.file_bytes = 0  # of all parts so far
 
@@ -90,9 +94,9 @@ class PartWriter:
         is_in_result = self.folder is not self._target and source.startswith(f"{self._target.path}/")
         with blaming_output(self.folder.name):
             if source != path:
-                self._requests.submit(
-                    functools.partial(filesystem.copy_file if is_in_result else filesystem.move, source, path)
-                )
+                transfer = filesystem.copy_file if is_in_result else filesystem.move
+                self._requests.submit(functools.partial(self._bring, transfer, source, receipt.name))
+        self._names.add(receipt.name)
         self.counts[receipt.size] += receipt.sets
         self.block_bytes += 4 * (receipt.size + FIGURE_CELLS) * receipt.sets
         self.file_bytes += receipt.nbytes
@@ -104,6 +108,8 @@ class PartWriter:
                 name for name, found in self._earlier.items() if found.path == f"{self.folder.path}/{name}"
             ]
             self._earlier = None
+            with blaming_output(self.folder.name):
+                self._check_owner()
             self._delete(self.folder, here)
             self.staging.remove()
 
@@ -128,10 +134,11 @@ class PartWriter:
         metadata = metadata | {"ordered": False, "rows": len(self)}
         with blaming_output(self.folder.name):
             self._requests.wait()
+            self._check_owner()
             self.staging.remove()
             if metadata["complete"] and self.folder is not self._target:
                 self._replace_target(metadata)
-        self.folder.describe(metadata)
+        self._seal(metadata)
         return self.folder
 
     def close(self) -> None:
@@ -139,18 +146,49 @@ class PartWriter:
         self._requests.close()
 
     def _replace_target(self, metadata: dict[str, Any]) -> None:
-        """The draft is marked complete first, so that a whole result is on disk while the old one goes."""
-        draft, self.folder = self.folder, self._target
-        draft.describe(metadata)
+        """The new parts are marked complete first, so that a whole result is on disk while the old one goes."""
+        self._seal(metadata)
+        partial, self.folder = self.folder, self._target
         self.folder.begin(metadata)
         self._delete(self.folder, self.folder.parts())
-        draft.begin(metadata)
-        for name in draft.parts():
+        partial.begin(metadata)
+        for name in self._names:
             self._requests.submit(
-                functools.partial(draft.filesystem.move, f"{draft.path}/{name}", f"{self.folder.path}/{name}")
+                functools.partial(
+                    partial.filesystem.move, f"{partial.path}/{name}", f"{self.folder.path}/{name}"
+                )
             )
         self._requests.wait()
-        draft.remove()
+        if partial.is_ours():
+            partial.remove()
+
+    def _seal(self, metadata: dict[str, Any]) -> None:
+        """Store the final metadata, but only over exactly this run's parts."""
+        with blaming_output(self.folder.name):
+            found = set(self.folder.parts())
+            self._check_owner()
+            self._delete(self.folder, found - self._names)  # of a run that this one displaced
+            if not found >= self._names:
+                raise InputError("some of its parts were removed while the run wrote it")
+        self.folder.describe(metadata)
+        if not self.folder.is_locked and set(self.folder.parts()) != self._names:
+            self.folder.begin(metadata)
+            with blaming_output(self.folder.name):
+                raise InputError(_DISPLACED)
+
+    def _check_owner(self, newest: str | None = None) -> None:
+        """Where no lock keeps a second run out, the first gives way, and takes its `newest` part back."""
+        if self.folder.is_ours():
+            return
+        if newest:
+            with contextlib.suppress(OSError):
+                self.folder.filesystem.delete_file(f"{self.folder.path}/{newest}")
+        raise InputError(_DISPLACED)
+
+    def _bring(self, transfer: Callable[[str, str], None], source: str, name: str) -> None:
+        transfer(source, f"{self.folder.path}/{name}")
+        if not self.folder.is_locked:
+            self._check_owner(name)
 
     def _parts_of_workers(self) -> dict[str, fs.FileInfo]:
         found = {}
@@ -172,6 +210,15 @@ class PartWriter:
     def _write(self, number: int, blocks: list[Block]) -> None:
         block = np.concatenate(blocks)
         blocks.clear()
-        with self.folder.file(f"size-{size_of(block)}-part-{number:05}.parquet").writing() as file:
+        # Without a lock, two runs must not give their parts the same names.
+        mark = "" if self.folder.is_locked else self.folder.token
+        name = f"size-{size_of(block)}-part-{mark}{number:05}.parquet"
+        with self.folder.file(name).writing() as file:
             write_part(file, self.schema, self._labeller, block)
             self.file_bytes, self.block_bytes = self.file_bytes + file.tell(), self.block_bytes + block.nbytes
+            if not mark:  # some network file systems lock only against this machine
+                self._check_owner()
+        self._names.add(name)
+        if mark:
+            with blaming_output(self.folder.name):
+                self._check_owner(name)

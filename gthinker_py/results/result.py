@@ -1,6 +1,5 @@
 """The answer to a mining problem."""
 
-import os
 from collections.abc import Iterator
 from typing import Any, Self
 
@@ -14,18 +13,19 @@ from ..cluster.driver.coordinator import Outcome
 from ..cluster.tasks import Span
 from ..errors import InputError
 from ..graph.graph import Graph
-from ..locations import display_name, resolve
+from ..moved import lookup_in
 from ..readers.files import blaming
 from .destination import Destination, Location
 from .drawing import draw
-from .part_folder import Folder, PartReader, names_a_folder
-from .schema import metadata_of, open_parquet, with_metadata
+from .part_folder import PartReader, names_a_folder
+from .schema import metadata_of, with_metadata
 from .source_graph import graph_of, places_in
+from .tabular import Tabular
 from .text_formats import html_table
 from .vertex_table import count_links, lists_in, vertex_table
 from .writers import writer_for
 
-_BATCH_ROWS, _SHOWN_ROWS = 1 << 14, 10
+_BATCH_ROWS, _COLUMN_ROWS, _SHOWN_ROWS = 1 << 14, 1 << 18, 10
 
 
 class RunFacts:
@@ -49,7 +49,7 @@ class RunFacts:
         return dict(self.metadata["parameters"])
 
 
-class Rows(RunFacts):
+class Rows(RunFacts, Tabular):
     """A table that stays on disk if it is large, and is read a batch at a time.
 
     Attributes
@@ -59,6 +59,8 @@ class Rows(RunFacts):
     seconds, workers, notes
         The time of each phase, each worker's counters, and remarks on the run. They are not stored.
     """
+
+    _VERTEX_LISTS = frozenset({"vertices"})
 
     def __init__(self, rows: pa.Table | pq.ParquetFile | PartReader) -> None:
         self._rows = rows
@@ -105,13 +107,21 @@ class Rows(RunFacts):
 
     def batches(self, rows: int = _BATCH_ROWS) -> Iterator[pa.RecordBatch]:
         """The table in pieces of at most `rows` rows, without loading it whole."""
+        return self._batches(rows)
+
+    def _column(self, name: str, rows: int = _COLUMN_ROWS) -> Iterator[pa.Array]:
+        """In pieces, and without reading the other columns."""
+        return (batch[name] for batch in self._batches(rows, [name]))
+
+    def _batches(self, rows: int, columns: list[str] | None = None) -> Iterator[pa.RecordBatch]:
         if isinstance(self._rows, pa.Table):
-            yield from self._rows.to_batches(rows)
+            # `to_batches` would make every piece before the first is used.
+            yield from self._rows.to_reader(rows)
             return
         with blaming(self.output or "the result file"):
             for file in self._rows.files() if isinstance(self._rows, PartReader) else [self._rows]:
                 for group in range(file.num_row_groups):
-                    yield from file.iter_batches(rows, [group], use_threads=False)
+                    yield from file.iter_batches(rows, [group], columns, use_threads=False)
 
     def head(self, count: int) -> Self:
         """The first `count` rows. Unless that is all of them, they are an incomplete result."""
@@ -126,6 +136,16 @@ class Rows(RunFacts):
     def to_arrow(self) -> pa.Table:
         """The whole table, in memory."""
         return pa.Table.from_batches(self.batches(), self._schema)
+
+    def to_dict(self) -> dict[str, list[Any]]:
+        """From each column's name to a list of its values. Vertices are the caller's own nodes."""
+        columns = super().to_dict()
+        if objects := self.objects:
+            if "vertex" in columns:
+                columns["vertex"] = [objects.get(label) for label in columns["vertex"]]
+            for name in self._VERTEX_LISTS & columns.keys():
+                columns[name] = [labels and [objects[label] for label in labels] for labels in columns[name]]
+        return columns
 
     def write(self, path: Location) -> None:
         """Save in the format that the extension names. The file appears whole or not at all."""
@@ -202,8 +222,8 @@ class Result(Rows):
     def largest(self) -> int:
         """The size of the largest set, or 0."""
         if not self.metadata.get("ordered", True) and not isinstance(self._rows, PartReader):
-            return max((pc.max(rows["size"]).as_py() or 0 for rows in self.batches()), default=0)
-        return len(next(iter(self.head(1)), ()))
+            return max((pc.max(sizes).as_py() or 0 for sizes in self._column("size")), default=0)
+        return next((sizes[0].as_py() or 0 for sizes in self._column("size", 1) if len(sizes)), 0)
 
     def __iter__(self) -> Iterator[list[Any]]:
         for rows in self.batches():
@@ -232,6 +252,7 @@ class Groups(Result):
     The columns are those of a `Result`, and `fringe` and `proven`.
     """
 
+    _VERTEX_LISTS = frozenset({"vertices", "fringe"})
     vertex_output: str | None = None  # where the vertex table was saved
 
     def _mark_as_part(self) -> None:
@@ -241,7 +262,7 @@ class Groups(Result):
     @property
     def covered(self) -> int:
         """How many vertices are in a group."""
-        return sum(int(to_numpy(rows["size"]).sum()) for rows in self.batches())
+        return sum(int(to_numpy(sizes).sum()) for sizes in self._column("size"))
 
     @property
     def coverage(self) -> float:
@@ -251,7 +272,7 @@ class Groups(Result):
     @property
     def proven(self) -> int:
         """How many of the groups are proven to be largest. They come first."""
-        return sum(int(to_numpy(rows["proven"]).sum()) for rows in self.batches())
+        return sum(int(proven.true_count) for proven in self._column("proven"))
 
     def fringes(self) -> list[list[Any]]:
         """For each group, the outside nodes that link to at least half of it, and to at least two members."""
@@ -287,44 +308,5 @@ class Groups(Result):
         return f"<Groups: {len(self):,}, the largest of {self.largest} vertices, covering {self.coverage:.0%}{state}>"
 
 
-def open_result(rows: pq.ParquetFile | PartReader) -> Any:
-    result = Result(rows)
-    if "count" in result.metadata:
-        return AppResult(rows)
-    if not {"size", "vertices", "edges", "density", "min_degree"} <= set(result._schema.names):
-        raise InputError("the result lacks some of its columns.")
-    return Groups(rows) if result.metadata.get("problem") == "groups" else result
-
-
-def read_result(path: Location) -> Result:
-    """Open a result that was saved as Parquet, by this release or an earlier one.
-
-    Parameters
-    ----------
-    path : str or path
-        A result file or a folder of parts, as a path or a URI.
-
-    Returns
-    -------
-    Result
-        Its rows stay on disk. A result of `groups` gives `Groups`, and an app's rows give an `AppResult`.
-
-    Raises
-    ------
-    InputError
-        If the file is missing, damaged, no result, or of a later format.
-    """
-    name = display_name(os.fsdecode(path))
-    with blaming(name):
-        filesystem, location = resolve(os.fsdecode(path))
-        if (
-            filesystem.get_file_info(location).type.name == "Directory"
-            if filesystem
-            else os.path.isdir(location)
-        ):
-            result = open_result(PartReader(Folder(path)))
-        else:
-            file = filesystem.open_input_file(location) if filesystem else pa.OSFile(location)
-            result = open_result(open_parquet(file))
-    result.output = name
-    return result
+# Programs for earlier releases import it from here.
+__getattr__ = lookup_in(__name__, ("results.opening",), only="read_result")

@@ -15,6 +15,7 @@ from ..kernels.parallel import ordered_map
 from ..kernels.sets.family import Block
 from .destination import Destination
 from .merge.store import Range, SetStore
+from .opening import open_rows
 from .result import Result, Rows
 from .row_groups import JoinedFile, encode
 from .schema import Labeller, metadata_of, open_parquet
@@ -156,5 +157,5 @@ def _holds_better(destination: Destination) -> bool:
     if not destination.size():
         return False
     with contextlib.suppress(InputError, OSError), destination.open() as file:
-        return Rows(open_parquet(file)).complete
+        return open_rows(open_parquet(file)).complete
     return True

@@ -11,6 +11,7 @@ from .. import compute as pc
 from ..arrays import to_arrow, to_lists
 from ..errors import InputError
 from ..kernels.sets.family import Block, figures_of, members_of, size_of
+from .metadata import parsed
 
 FORMAT_VERSION = 1
 METADATA_KEY = b"gthinker"
@@ -25,16 +26,9 @@ def with_metadata(schema: pa.Schema, metadata: dict[str, Any]) -> pa.Schema:
 
 
 def metadata_of(schema: pa.Schema) -> dict[str, Any]:
-    try:
-        metadata = json.loads((schema.metadata or {})[METADATA_KEY])
-        newer = metadata["format_version"] > FORMAT_VERSION
-    except (KeyError, TypeError, ValueError):
-        raise InputError("this Parquet file is not a gthinker result.") from None
-    if newer:
-        raise InputError(
-            f"its format version is {metadata['format_version']}. Upgrade gthinker-py to open it."
-        )
-    return metadata
+    if METADATA_KEY not in (schema.metadata or {}):
+        raise InputError("this Parquet file is not a gthinker result.")
+    return parsed(schema.metadata[METADATA_KEY], FORMAT_VERSION)
 
 
 def open_parquet(file: IO[bytes] | pa.NativeFile) -> pq.ParquetFile:

@@ -16,7 +16,8 @@ from ..readers.detection import binary_format
 from ..readers.files import InputFile, blaming, list_parts, open_part
 from ..readers.tables.blocks import cut_blocks, to_utf8
 from .destination import Location
-from .result import open_result, read_result
+from .opening import open_rows, read_result
+from .result import Rows
 from .schema import open_parquet
 
 
@@ -48,7 +49,8 @@ def _read_files(path: Location) -> list[tuple[str, list[list[Any]]]]:
     texts = list(map(_text_of, parts))
     if all(text is None for text in texts):
         try:
-            return [(name, list(read_result(path)))]
+            if isinstance(result := read_result(path), Rows):
+                return [(name, list(result))]
         except InputError:
             if parts[0].name == name:  # a file, not a folder of separate results
                 raise
@@ -56,7 +58,7 @@ def _read_files(path: Location) -> list[tuple[str, list[list[Any]]]]:
     for part, text in zip(parts, texts, strict=True):
         with blaming(part.name), contextlib.ExitStack() as stack:
             file = stack.enter_context(open_part(part)).file if text is None else None
-            sets = open_result(open_parquet(file)) if file else _parse(text or "")
+            sets = open_rows(open_parquet(file)) if file else _parse(text or "")
             files.append((part.name, list(sets)))
     if None not in texts and not any(sets for _, sets in files):
         raise InputError(f"{verbatim(name)}: there are no sets in it.")

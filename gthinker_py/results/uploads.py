@@ -1,6 +1,6 @@
 """Putting a whole file on an object store, so that no failure leaves a torn object or loses the only copy.
 
-Arrow completes an upload even if its caller fails halfway. So a file goes up under a draft's name, and is then moved.
+Arrow completes an upload even if its caller fails halfway. So a file goes up as a pending file, and is then moved.
 S3 moves by copying, which it refuses above 5 GiB. Such a file goes straight to its name, on a thread that no signal
 interrupts. The store shows it only once it is whole.
 """
@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from typing import IO, TYPE_CHECKING
 
-from .drafts import draft_beside, give_name, open_unnamed
+from .pending_files import give_name, open_unnamed, pending_beside
 
 if TYPE_CHECKING:
     from pyarrow.fs import FileSystem
@@ -39,17 +39,17 @@ def uploading(store: "FileSystem", path: str) -> Iterator[IO[bytes]]:
 
 def _upload_and_move(file: IO[bytes], store: "FileSystem", path: str) -> bool:
     """False if the store would not move it."""
-    draft = draft_beside(path)
+    pending = pending_beside(path)
     try:
-        _upload(file, store, draft)
+        _upload(file, store, pending)
         with contextlib.suppress(OSError):
-            store.move(draft, path)
-            draft = ""
+            store.move(pending, path)
+            pending = ""
     finally:
         with contextlib.suppress(OSError):
-            if draft:
-                store.delete_file(draft)
-    return not draft
+            if pending:
+                store.delete_file(pending)
+    return not pending
 
 
 def _upload(file: IO[bytes], store: "FileSystem", path: str) -> None:

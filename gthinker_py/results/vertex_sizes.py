@@ -8,11 +8,13 @@ import pyarrow as pa
 
 from ..arrays import one_chunk, to_numpy
 from .destination import Location
-from .flat_tables import write_table
 from .result import RunFacts
+from .tabular import Tabular, described
+
+FORMAT_VERSION, METADATA_KEY = 1, b"gthinker.per_vertex"
 
 
-class VertexSizes(Mapping[Any, int], RunFacts):
+class VertexSizes(Mapping[Any, int], RunFacts, Tabular):
     """For each vertex, the size of the largest qualifying set that holds it. It is a read-only dict and a table.
 
     The columns are `vertex` and `size`. Unless the answer is `complete`, `size` is that of the largest set that
@@ -26,7 +28,7 @@ class VertexSizes(Mapping[Any, int], RunFacts):
 
     def __init__(self, table: pa.Table, metadata: dict[str, Any], objects: dict[str, Any] | None) -> None:
         RunFacts.__init__(self, metadata)
-        self._table, self._objects = table, objects
+        self._table, self._objects = described(table, METADATA_KEY, FORMAT_VERSION, metadata), objects
         self.output: str | None = None
 
     @property
@@ -38,20 +40,16 @@ class VertexSizes(Mapping[Any, int], RunFacts):
         """A row for each vertex, in label order."""
         return self._table
 
-    def to_pandas(self) -> Any:
-        """The table as a pandas DataFrame."""
-        return self._table.to_pandas()
-
     def to_dict(self, column: str = "size") -> dict[Any, int]:
         """From each of the caller's own nodes to its size, or to its `upper_bound`."""
         labels = self._table["vertex"].to_pylist()
         nodes = [self._objects[label] for label in labels] if self._objects else labels
-        is_exact = column == "upper_bound" and self.complete
+        is_exact = column == "upper_bound" and column not in self._table.column_names
         return dict(zip(nodes, self._table["size" if is_exact else column].to_pylist(), strict=True))
 
     def save(self, location: Location) -> None:
-        """Write the table to a .parquet, .csv, .tsv, .xlsx or .jsonl file."""
-        write_table(self._table, location)
+        """Another name for `write`."""
+        self.write(location)
 
     @functools.cached_property
     def _sizes(self) -> dict[Any, int]:

@@ -33,7 +33,8 @@ class SavingCosts:
         self._destination = destination
         self._costs: Costs | None = None
 
-    def of_parts(self, writer: PartWriter) -> Costs | None:
+    @staticmethod
+    def of_parts(writer: PartWriter) -> Costs | None:
         if not (writer.block_bytes and writer.folder.is_local):
             return None
         return Costs(0, {writer.folder.path: writer.file_bytes / writer.block_bytes})

@@ -17,9 +17,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..apps.kernel_app import KernelApp
-from ..kernels.search.loop import Search
-from ..kernels.search.subgraph import Adjacency
+from ..cluster.app import Frontier
+from ..kernels.graph.renumbering import Csr
+from ..kernels.search.lists import Adjacency
+from ..kernels.search.loop import Search as Kernel
 from ..kernels.search.subproblem import Subproblem
+from .search import Search
 
 _LAST_ROOTS, _ROOTS_PER_DOUBLING = 512, 256  # the last roots are the densest, and are sampled most
 _STEP_NANOSECONDS = 200_000  # longer steps and finer strata vary less than more passes do
@@ -38,7 +41,7 @@ class Estimator:
     """It works in slices, beside the search. `estimate` is the mean of the passes that have ended."""
 
     def __init__(self, app: KernelApp, lists: Adjacency) -> None:
-        self._search: Search = app.make_search(len(lists.rows))
+        self._search: Kernel = app.make_search(len(lists.rows))
         self._lists, self._roots = lists, app.roots(len(lists.rows))
         self._random = random.Random(0)
         self._total, self.passes = Estimate(), 0
@@ -98,3 +101,10 @@ class Estimator:
             weight, frame = strata.pop(heapq.heappop(waiting))
             descend(frame, weight)
             yield
+
+
+def estimator_of(search: Search, lists: Csr | None) -> Estimator | None:
+    """None where nothing can be estimated."""
+    if not (search.sizes and lists and isinstance(app := search.placed_app(), KernelApp)):
+        return None
+    return Estimator(app, Adjacency(*Frontier.of(np.arange(1, len(lists[0])), *lists)))

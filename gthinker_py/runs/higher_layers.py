@@ -4,12 +4,12 @@ They are in the driver's index, or in parts that workers wrote. The driver reads
 or if some worker cannot.
 """
 
-from typing import cast
+from collections.abc import Callable
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..cluster.transport.pools import Pool
 from ..graph.graph import LoadedGraph
 from ..kernels.sets.family import Block
 from ..notices import inform, verbatim
@@ -51,13 +51,17 @@ class HigherLayers:
         return self._known()
 
     def share(
-        self, writer: PartWriter, pool: Pool, vertices: NDArray[np.int32], is_last: bool
+        self,
+        writer: PartWriter,
+        on_workers: Callable[[Callable[[], Any]], list[Any]],
+        vertices: NDArray[np.int32],
+        is_last: bool,
     ) -> tuple[Larger | None, PartStorage]:
         """What the workers need to search a layer among `vertices`, and to write its sets."""
         graph, staging = self._graph, writer.staging
         with blaming_output(writer.folder.name):
             staging.make()
-        reached = pool.on_workers(staging.is_reached)
+        reached = on_workers(staging.is_reached)
         if not all(reached) and not self._has_told:
             self._has_told = True
             inform(

@@ -1,12 +1,16 @@
 """Ctrl-C and SIGTERM, which compiled code and the compiler do not see."""
 
 import contextlib
+import functools
 import logging
+import math
 import signal
 import threading
+import time
 from collections.abc import Callable, Iterator
 from typing import Any, TypeVar
 
+from ..kernels.parallel import Unwanted, until
 from ..notices import relayed_warnings
 
 Value = TypeVar("Value")
@@ -16,20 +20,29 @@ _log = logging.getLogger("gthinker_py")
 
 def interruptible(function: Callable[..., Value], *arguments: Any, **keywords: Any) -> Value:
     """Call a function on another thread, so that this one can answer a signal. That abandons the call."""
+    return within(math.inf, functools.partial(function, *arguments, **keywords))
+
+
+def within(seconds: float, function: Callable[[], Value]) -> Value:
+    """Like `interruptible`. It also abandons the call after so many seconds, and raises `Unwanted`."""
     outcome: list[Any] = []
-    done = threading.Event()
+    done, unwanted, deadline = threading.Event(), threading.Event(), time.monotonic() + seconds
 
     def call() -> None:
         try:
-            outcome.extend((function(*arguments, **keywords), None))
+            outcome.extend((until(unwanted, function), None))
         except BaseException as error:
             outcome.extend((None, error))
         done.set()
 
     with relayed_warnings() as context:
         threading.Thread(target=context.run, args=(call,), name="gthinker-helper", daemon=True).start()
-        while not done.wait(0.1):
-            pass
+        try:
+            while not done.wait(0.1):
+                if time.monotonic() > deadline:
+                    raise Unwanted
+        finally:
+            unwanted.set()
     if outcome[1]:
         raise outcome[1]
     return outcome[0]

@@ -1,9 +1,10 @@
-"""When a run must stop: at --time-limit, at --max-results, at a signal or at a full disk."""
+"""When a search must stop: at --time-limit, at --max-results, at a signal or at a full disk."""
 
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
+from ..kernels.search.loop import TooLarge
 from ..thresholds import whole_number
 from .options import duration
 
@@ -11,50 +12,81 @@ GRACE_SECONDS = 3  # what merging and saving may take past the time limit, or pa
 _RECOUNT_GROWTH = 1.25
 
 
-class Limits:
-    """`cause` says why the run was stopped, and `remedy` what would let it go further."""
+class Stop(NamedTuple):
+    """Why work was left undone, and what would let it go further."""
 
-    def __init__(self, options: dict[str, Any]) -> None:
-        self.seconds = duration(options.get("time_limit", math.inf), "--time-limit")
-        self.results = whole_number(options.get("max_results", 2**62), "--max-results", most=2**62)
-        self.caps_results = "max_results" in options
-        self.cause: str | None = None
-        self.remedy = ""
-        self._recount_at = self.results + 1
-        self._signalled_at = math.inf
+    cause: str
+    remedy: str = ""
 
-    def reached(self, seconds: float, saving_seconds: float, found: int, count: Callable[[], int]) -> bool:
-        """`found` includes candidates that may lie in others, and `count` merges to count the results."""
-        if seconds >= self.seconds:
-            self.stop_at_time("at the time limit")
-        elif seconds + saving_seconds >= self.seconds + GRACE_SECONDS / 2:
-            self.stop_at_time("in time to save so many sets near the time limit")
-        elif found >= self._recount_at:
-            if (results := count()) > self.results:
-                self.stop_at_results()
-            self._recount_at = math.ceil(found * max(_RECOUNT_GROWTH, self.results / max(results, 1)))
-        return self.cause is not None
 
-    def grace_left(self, seconds: float, is_signalled: bool) -> float:
-        """The time that is left for merging and saving."""
-        if is_signalled:
-            self._signalled_at = min(self._signalled_at, seconds)
-        return min(self.seconds, self._signalled_at) + GRACE_SECONDS - seconds
+AT_TIME = Stop("Stopped at the time limit.", "A higher --time-limit goes further.")
+TO_SAVE = AT_TIME._replace(cause="Stopped in time to save so many sets near the time limit.")
+AT_SIGNAL = Stop("Interrupted.")
+OUT_OF_MEMORY = Stop("Stopped because memory ran out.", "More memory or fewer --threads may go further.")
+WITHOUT_CLUSTER = Stop("Stopped because the cluster's head no longer answers.")
 
-    def stop_at_time(self, cause: str = "at the time limit") -> None:
-        self._stop(cause, "A higher --time-limit goes further.")
 
-    def stop_at_results(self) -> None:
-        self._stop(f"at --max-results {self.results}", "A higher --max-results goes further.")
+def out_of_memory(error: MemoryError) -> Stop:
+    if not isinstance(error, TooLarge):
+        return OUT_OF_MEMORY
+    cause = f"Stopped because about {error.args[0]:,} vertices could share a set, too many for the memory."
+    return Stop(cause, "A higher --memory or --min-size, or a stricter threshold, goes further.")
 
-    def stop_at_full_disk(self, failure: OSError) -> None:
-        self._stop(
-            f"because the temporary folder is full ({failure.strerror})", "Free some room, or set TMPDIR."
+
+def at_full_disk(failure: OSError | None) -> Stop | None:
+    if not failure:
+        return None
+    cause = f"Stopped because the temporary folder is full ({failure.strerror})."
+    return Stop(cause, "Free some room, or set TMPDIR.")
+
+
+class Budget(NamedTuple):
+    """How long searches may go on."""
+
+    until: float  # in the run's working seconds
+    is_overtime: bool = False  # it follows a stop, so its searches are not put on record
+
+    def stop_at(self, seconds: float, saving_seconds: float) -> Stop | None:
+        if seconds >= self.until:
+            return AT_TIME
+        return TO_SAVE if seconds + saving_seconds >= self.until + GRACE_SECONDS / 2 else None
+
+
+class Limits(NamedTuple):
+    """What the user allows."""
+
+    seconds: float
+    results: int
+    caps_results: bool
+
+    @classmethod
+    def of(cls, options: dict[str, Any]) -> "Limits":
+        return cls(
+            duration(options.get("time_limit", math.inf), "--time-limit"),
+            whole_number(options.get("max_results", 2**62), "--max-results", most=2**62),
+            "max_results" in options,
         )
 
-    def stop_without_cluster(self) -> None:
-        self._stop("because the cluster's head no longer answers", "")
+    @property
+    def at_results(self) -> Stop:
+        return Stop(f"Stopped at --max-results {self.results}.", "A higher --max-results goes further.")
 
-    def _stop(self, cause: str, remedy: str) -> None:
-        if self.cause is None:
-            self.cause, self.remedy = cause, remedy
+    def cut(self, count: int, stop: Stop | None) -> tuple[int, Stop | None]:
+        """How many of that many results are saved, and why the answer is then incomplete, if it is."""
+        return (self.results, stop or self.at_results) if count > self.results else (count, stop)
+
+
+class ResultCap:
+    """Watches for --max-results. Counting the results takes a merge, so it is done only as the candidates grow."""
+
+    def __init__(self, limits: Limits) -> None:
+        self._limits, self._recount_at = limits, limits.results + 1
+
+    def stop_at(self, found: int, count: Callable[[], int]) -> Stop | None:
+        """`found` includes candidates that may lie in others, and `count` leaves those out."""
+        if found < self._recount_at:
+            return None
+        if (results := count()) > self._limits.results:
+            return self._limits.at_results
+        self._recount_at = math.ceil(found * max(_RECOUNT_GROWTH, self._limits.results / max(results, 1)))
+        return None

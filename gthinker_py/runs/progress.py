@@ -15,13 +15,19 @@ class ProgressBar:
     def __init__(self, wanted: bool) -> None:
         self._state: tuple[str, str, float | None] = ("Starting", "", None)
         self._bar: Progress | None = None
+        self._remark = ""
         self._lock, self._closed = threading.Lock(), False
         self._timer = threading.Timer(_QUIET_SECONDS, self._open)
         self._timer.daemon = True
         if wanted:
             self._timer.start()
 
+    def remark(self, text: str) -> None:
+        """From now on, put this before every detail."""
+        self._remark = text
+
     def show(self, title: str, detail: str = "", share: float | None = None) -> None:
+        detail = ", ".join(filter(None, [self._remark, detail]))
         with self._lock:
             self._state = title, detail, share
             self._update()

@@ -6,18 +6,22 @@ from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 import numpy as np
 
+from ..apps.kernel_app import Miner
 from ..cluster.app import App
 from ..cluster.errors import ClusterError, Lost
 from ..cluster.transport.pools import Pool
 from ..graph import Graph
 from ..kernels.graph.cores import Order
 from ..kernels.graph.renumbering import Csr
-from .reduction import PartitionReducer, Reduction, WholeReducer
+from .reducers import PartitionReducer, WholeReducer, with_few_twins
+from .reduction import ReducedGraph, Reduction
 
 if TYPE_CHECKING:
     from ..readers.partitioned.graph import PartitionedGraph
 
 Value = TypeVar("Value")
+
+_prepared_here: set[tuple[type, bool, type]] = set()  # the miners whose code this process has loaded
 
 
 def _kind(app: App) -> tuple[type, bool, type]:
@@ -37,51 +41,60 @@ class Provisioner:
         self._pool, self._load = pool, load
         self._loaded_on: int | None = None  # the pool's count of lost tables at the time
         self._served: Order | None = None
-        self.lists_in_memory: Csr | None = None  # of the order that is served
+        self._lists: Csr | None = None  # of the order that is served
         self._trimmed = False
-        self._prepared: set[tuple[type, bool, type]] = set()
+        self._prepared = set() if pool.can_fail else set(_prepared_here)
         self._surviving(lambda: None)
         self._reducer: Any = (
             WholeReducer(self.graph) if isinstance(self.graph, Graph) else PartitionReducer(memory)
         )
 
-    def reduce(self, reduction: Reduction) -> Order:
-        def reduce_and_publish() -> Order:
-            order, lists = self._reducer.reduce(self.graph, reduction)
-            self._publish(order, lists)
-            return order
-
-        self._served, self._trimmed, self.lists_in_memory = None, False, None
-        self._served = self._surviving(reduce_and_publish)
-        return self._served
+    def reduce(self, reduction: Reduction) -> ReducedGraph:
+        self._served = self._lists = None  # they may be the last to hold an earlier graph
+        order, lists = self._surviving(lambda: self._reducer.reduce(self.graph, reduction))
+        graph = ReducedGraph(order, self.graph.num_vertices, len(reduction.required), lists, lists is None)
+        return with_few_twins(graph, reduction)
 
     def whole_lists(self, vertices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Some lists of a partitioned graph: their lengths, and their entries end to end."""
         return self._surviving(lambda: cast("PartitionedGraph", self.graph).lists(vertices))
 
-    def serve(self, order: Order, app: App) -> None:
-        """Give the workers the graph of an order that may be from an earlier process. May raise Lost."""
+    def lists_among(self, graph: ReducedGraph) -> Csr | None:
+        lists: Csr | None = self._surviving(
+            lambda: self._reducer.lists_among(self.graph, graph.order.vertices)
+        )
+        return lists
+
+    def serve(self, graph: ReducedGraph, app: App) -> None:
+        """Give the workers a graph, whose order may be from an earlier process. May raise Lost."""
         self._mend()
         served, self._served = self._served, None
-        if served is not order:
-            self._trimmed = False
-            self._publish(order, self._reducer.lists_among(self.graph, order.vertices))
+        if served is not graph.order:
+            self._trimmed, lists = False, graph.lists
+            if not (lists or graph.is_too_large):
+                lists = self._reducer.lists_among(self.graph, graph.order.vertices)
+            self._publish(graph.order, lists)
         if app.trims and not self._trimmed:
             self._pool.trim(app)
-        self._served, self._trimmed = order, app.trims
+        self._served, self._trimmed = graph.order, app.trims
 
-    def serves(self, order: Order, app: App) -> bool:
-        return self._served is order and self._trimmed == app.trims
+    def serves(self, graph: ReducedGraph, app: App) -> bool:
+        return self._served is graph.order and self._trimmed == app.trims
+
+    def lists_served(self, graph: ReducedGraph) -> Csr | None:
+        return self._lists if self._served is graph.order else None
 
     def prepare(self, app: App) -> None:
         self._pool.prepare(app)
         self._prepared.add(_kind(app))
+        if isinstance(app, Miner) and not self._pool.can_fail:
+            _prepared_here.add(_kind(app))
 
     def has_prepared(self, app: App) -> bool:
         return _kind(app) in self._prepared
 
     def _publish(self, order: Order, lists: Csr | None) -> None:
-        self.lists_in_memory = lists
+        self._lists = lists
         if lists:
             self._pool.publish(*lists)
         else:
@@ -92,7 +105,9 @@ class Provisioner:
             return
         self._served, graph = None, self._load()
         if self._loaded_on is not None and graph.fingerprint != self.graph.fingerprint:
-            raise ClusterError("A vertex table was lost, and the graph's file has changed since it was read.")
+            raise ClusterError(
+                "A graph partition was lost, and the graph's file has changed since it was read."
+            )
         self.graph, self._loaded_on = graph, losses
 
     def _surviving(self, step: Callable[[], Value]) -> Value:

@@ -1,43 +1,47 @@
-"""The steps that every problem shares: options, signals, the graph, the workers, and jobs that can be resumed."""
+"""What every question shares: options, signals, the graph, the workers, and searches that can be resumed.
+
+A run knows no question and no model. It reduces its graph and executes searches, and nothing sets its attributes.
+"""
 
 import contextlib
 import functools
-from collections.abc import Callable, Iterator
+import math
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, Self, TypeVar
 
 import numpy as np
-import pyarrow as pa
 
-from ..cluster.app import App
-from ..cluster.driver.coordinator import Job, Outcome
 from ..cluster.errors import Abandoned, SetupError
-from ..cluster.process import usable_cores
-from ..cluster.tasks import Storage
+from ..cluster.process import usable_cores, usable_memory
 from ..cluster.transport.patience import Patience
 from ..cluster.transport.pools import open_pool
 from ..errors import InputError, Interrupted, StorageError, is_full_disk
 from ..graph import Graph
-from ..kernels.graph.cores import Order
-from ..kernels.parallel import on_threads
+from ..kernels.graph.renumbering import Csr
+from ..kernels.parallel import Unwanted, on_threads
 from ..locations import is_uri, shell_line
 from ..notices import on_command_line, spell, verbatim
 from ..readers.load import read_graph
 from ..results.destination import Destination
 from ..results.part_folder import Folder, names_a_folder
 from ..results.result import Rows
-from ..results.vertex_table import lists_in
+from ..results.vertex_table import Lists, lists_in
 from ..results.writers import writer_for
+from .checkpoints.findings import Findings, findings_in
 from .checkpoints.folder import RunFolder
 from .checkpoints.journal import Journal
 from .checkpoints.manifest import Call, claim, lasting_location
 from .clock import Clock
-from .interrupts import Interrupts, interruptible
-from .limits import Limits
+from .execution import Executor
+from .interrupts import Interrupts, interruptible, within
+from .limits import AT_TIME, GRACE_SECONDS, OUT_OF_MEMORY, WITHOUT_CLUSTER, Budget, Limits, Stop
 from .options import Options, engine_settings, given, memory_of, reading_choices
 from .progress import ProgressBar
 from .provisioning import Provisioner
-from .reduction import Reduction, h_index, load_reduction, unreduced
-from .workers import WorkerFigures
+from .receivers import Progress, Receiver
+from .reducers import load_reduction, unreduced
+from .reduction import ReducedGraph, Reduction
+from .search import Outcome, Search
 
 if TYPE_CHECKING:
     from ..readers.partitioned.graph import PartitionedGraph
@@ -45,6 +49,8 @@ if TYPE_CHECKING:
 Answer = TypeVar("Answer")
 
 _QUICK_EDGES = 1 << 21  # a smaller graph is reduced before anyone could press Ctrl-C
+_GRACE_FOR_REDUCING = 0.5, 2  # seconds past the time limit, before and after the run is stopped
+_LEAST_MEMORY = 32 << 20  # with less, sorted runs are so short that their overhead takes over
 
 
 class Run(contextlib.ExitStack):
@@ -53,19 +59,17 @@ class Run(contextlib.ExitStack):
     def __init__(self, source: Any, options: Options, call: Call, directed: bool = False) -> None:
         super().__init__()
         self._source, self._options, self._call, self._directed = source, given(options), call, directed
-        self._choices = reading_choices(self._options)
-        self._settings, self._memory = engine_settings(self._options), memory_of(self._options)
+        self._choices, self._settings = reading_choices(self._options), engine_settings(self._options)
+        self.memory = max(memory_of(self._options), _LEAST_MEMORY)
         output = self._options.get("output")
         self.part_folder = Folder(output) if output is not None and names_a_folder(output) else None
         self.destination = Destination(output) if output is not None and not self.part_folder else None
-        self.clock, self._interrupts = Clock(), Interrupts()
+        self.clock, self.limits, self._interrupts = Clock(), Limits.of(self._options), Interrupts()
         self._patience = Patience(lambda: self._interrupts.asked)
-        self._workers, self.limits = WorkerFigures(), Limits(self._options)
         self._folder: RunFolder | None = None
         self._journal: Journal | None = None
-        self.complete, self._lacks_links = True, False
-        self.remark = ""  # for the progress bar, in place of the number of sets
-        self.estimate: dict[str, float] | None = None
+        self._lacks_links = self._has_stopped = self._is_abandoned = False
+        self._signalled_at = math.inf
 
     def __enter__(self) -> Self:
         with contextlib.ExitStack() as stack:
@@ -77,7 +81,7 @@ class Run(contextlib.ExitStack):
                 writer_for(self.destination)
                 self.destination.check(self._source)
             if self.part_folder:
-                self.part_folder.check()
+                stack.enter_context(self.part_folder.held())
             self.bar = stack.enter_context(
                 contextlib.closing(ProgressBar(self._options.get("progress", False)))
             )
@@ -86,7 +90,17 @@ class Run(contextlib.ExitStack):
             self._load(stack)
             self._claim(self.graph)
             if self._folder:
-                self._journal = Journal(self._folder, 4 * self._settings.report_bytes)
+                part_bytes, is_trusted = 4 * self._settings.report_bytes, self._call.is_own_app
+                self._journal = Journal(self._folder, self.graph.num_vertices, part_bytes, is_trusted)
+            self._executor = Executor(
+                self._pool,
+                self._provisioner,
+                self._patience,
+                self._interrupts,
+                self.clock,
+                self.bar,
+                self._subgraph_memory,
+            )
             self.enter_context(stack.pop_all())
         return self
 
@@ -105,31 +119,42 @@ class Run(contextlib.ExitStack):
         return min(threads, usable_cores()) if self._settings.on_ray else threads
 
     @property
+    def _subgraph_memory(self) -> int:
+        return self.memory if "memory" in self._options else usable_memory() // 2
+
+    @property
     def has_remote_workers(self) -> bool:
-        """A run folder before format 4 has no place for their receipts, so its sets go through the driver."""
-        return self._settings.on_ray and (not self._folder or self._folder.manifest["format_version"] > 3)
+        return self._settings.on_ray
 
     @property
-    def has_partial_exclusion(self) -> bool:
-        """The tasks in a run folder of format 1 lack some excluded vertices, so their sets need the full merge."""
-        return bool(self._folder and self._folder.manifest["format_version"] == 1)
+    def is_resumed(self) -> bool:
+        return bool(self._journal and self._journal.is_resumed)
 
     @property
-    def scouts(self) -> bool:
-        """A run folder of format 1 or 2 goes on with the plan that it began with, which has fewer local searches."""
-        return not self._folder or self._folder.manifest["format_version"] > 2
+    def budget(self) -> Budget:
+        """All that the time limit allows."""
+        return Budget(self.limits.seconds)
+
+    def overtime(self, seconds: float) -> Budget:
+        """For a little more work after a stop."""
+        return Budget(self.clock.working_seconds() + seconds, is_overtime=True)
 
     def grace_left(self) -> float:
         """The seconds that merging and saving may still take."""
-        return self.limits.grace_left(self.clock.working_seconds(), self.interrupted)
+        seconds = self.clock.working_seconds()
+        if self.interrupted:
+            self._signalled_at = min(self._signalled_at, seconds)
+        return min(self.limits.seconds, self._signalled_at) + GRACE_SECONDS - seconds
 
-    def nodes_with(self, outcome: Outcome) -> float:
-        """The search nodes of all jobs so far, and of the one that is running."""
-        return self._workers.total("search_nodes") + sum(
-            each["search_nodes"] for each in outcome.workers.values()
-        )
+    def nodes_with(self, progress: Progress) -> float:
+        """The search nodes of all searches so far, and of the one that is running."""
+        running = sum(each["search_nodes"] for each in progress.workers.values())
+        return self._executor.figures.total("search_nodes") + running
 
-    def whole_lists(self) -> Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]:
+    def on_workers(self, function: Callable[[], Any]) -> list[Any]:
+        return self._pool.on_workers(function)
+
+    def whole_lists(self) -> Lists:
         """From vertices of the whole graph to the lengths of their lists, and those lists end to end."""
         if isinstance(self.graph, Graph):
             return lists_in(self.graph)
@@ -137,124 +162,75 @@ class Run(contextlib.ExitStack):
         def lists(vertices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
             with contextlib.suppress(Abandoned):
                 return self._provisioner.whole_lists(vertices)
-            self._end_without_cluster()
-            self._lacks_links = True
+            self._lacks_links = self._is_abandoned = True
             return np.zeros(len(vertices), np.int64), np.empty(0, np.int32)
 
         return lists
 
-    @contextlib.contextmanager
-    def overtime(self, seconds: float) -> Iterator[None]:
-        """Let a stopped run do jobs for that much longer. The run folder does not record them."""
-        limits, journal = self.limits, self._journal
-        self.limits = Limits({"time_limit": self.clock.working_seconds() + seconds})
-        self._journal, self.complete = None, True
-        try:
-            yield
-        finally:
-            self.limits, self._journal, self.complete = limits, journal, False
+    def lists_of(self, graph: ReducedGraph) -> Csr | None:
+        """If they are in this process."""
+        return graph.lists or self._provisioner.lists_served(graph)
 
-    def reduce(self, reduction: Reduction) -> Order:
-        """Give the workers what is left of the graph, numbered in peeling order."""
+    def gathered_lists(self, graph: ReducedGraph) -> Csr | None:
+        """If they fit in this process."""
+        with contextlib.suppress(Abandoned):
+            return graph.lists or (
+                None if graph.is_too_large or graph.stop else self._provisioner.lists_among(graph)
+            )
+        self._is_abandoned = True
+        return None
+
+    def reduce(self, reduction: Reduction) -> ReducedGraph:
+        """What is left of the graph, numbered in peeling order. Without a cluster, that is all of it."""
         compute = functools.partial(on_threads, self.threads, self._provisioner.reduce, reduction)
-        self.bar.show("Reducing", self.remark)
+        self.bar.show("Reducing")
         if not load_reduction.cache_info().currsize:
             with self.clock.phase("compile"):
                 interruptible(load_reduction)
         if self._pool.can_fail or self.graph.num_edges > _QUICK_EDGES:
-            compute = functools.partial(interruptible, compute)
+            # Part of the grace goes to it, since a run without a reduced graph has nothing to show.
+            seconds = (
+                self.limits.seconds + _GRACE_FOR_REDUCING[self._has_stopped] - self.clock.working_seconds()
+            )
+            compute = functools.partial(
+                within, max(seconds, 0) if self.graph.num_edges > _QUICK_EDGES else math.inf, compute
+            )
         with self.clock.phase("search"):
-            name = f"Core of degree {reduction.min_degree}, truss of {max(0, reduction.common)}"
             try:
-                journal = self._journal if self.complete else None
-                self.order = journal.order(name, compute, self.graph.num_vertices) if journal else compute()
+                journal = None if self._has_stopped else self._journal
+                return journal.reduced(reduction, compute) if journal else compute()
             except Abandoned:
-                self.order = unreduced(self.graph)
-                self._end_without_cluster()
-        return self.order
+                self._is_abandoned = True
+                return unreduced(self.graph)
+            except (Unwanted, MemoryError) as error:
+                self._has_stopped = True
+                return unreduced(self.graph, AT_TIME if isinstance(error, Unwanted) else OUT_OF_MEMORY)
 
-    def h_index(self) -> int:
-        """It steers the plan, and earlier releases had none for a partitioned graph, so it goes on record."""
-        compute = functools.partial(h_index, self.graph)
-        return self._journal.number("h-index", compute) if self._journal and self.complete else compute()
+    def resumed(self, search: Search) -> Search:
+        """The search in the form in which the run folder has begun it. Its maximal sets are the same."""
+        return self._journal.resumed(search) if self._journal else search
 
-    def job(
-        self,
-        app: App,
-        sink: Callable[[pa.RecordBatch], None],
-        title: str,
-        is_enough: Callable[[Outcome], bool] | None = None,
-        storage: Callable[[], Storage | None] = lambda: None,
-        report_bytes: int | None = None,
-    ) -> Outcome:
-        """Run an app on the reduced graph, unless the run has been stopped.
+    def is_listing_with(self, *apps: type) -> bool:
+        """Whether the run folder holds a listing that one of those apps has begun."""
+        earlier = self._journal and self._journal.earlier
+        return bool(earlier and any(earlier.lists_with(app.__name__) for app in apps))
 
-        The job ends early once it `is_enough`, and the run then goes on. With `report_bytes`, what the workers still
-        hold by then is dropped.
-        """
-        gave_way = False
+    def findings(self, phase: int = 0) -> Findings:
+        """What the run folder has proven by steps that this release no longer takes."""
+        earlier = self._journal and self._journal.earlier
+        return findings_in(earlier, self.graph, self.whole_lists(), phase) if earlier else Findings()
 
-        def watch(outcome: Outcome) -> bool:
-            nonlocal gave_way
-            # A job that gave way before must not go on when its record is replayed.
-            gave_way = gave_way or bool(
-                is_enough and ((record and record.has_moved_on) or is_enough(outcome))
-            )
-            return not (
-                gave_way or self.interrupted or self._watch(self.clock.working_seconds(), outcome, title)
-            )
-
-        def provision() -> None:
-            self._before_work()
-            with self._interrupts.at_once():
-                if self._pool.can_fail or not self._provisioner.serves(self.order, app):
-                    interruptible(self._provisioner.serve, self.order, app)
-                if not self._provisioner.has_prepared(app):
-                    self.bar.show("Loading the kernels")
-                    with self.clock.phase("compile"):
-                        interruptible(self._provisioner.prepare, app)
-
-        if not self.complete:
-            return Outcome(open_tasks=1)
-        self._interrupts.deferring = True
-        record = self._journal and self._journal.job(app, title, self._can_replay, self._call.is_own_app)
-        job = Job(
-            self._pool,
-            app,
-            app.roots(len(self.order.vertices)),
-            sink,
-            watch,
-            provision,
-            record,
-            storage,
-            report_bytes,
-        )
-        job.gathers = lambda: not (gave_way and report_bytes)
-        with self.clock.phase("search"):
-            outcome = job.run()
-            if self._journal:
-                self._journal.flush(durably=not outcome.complete)
-        self.complete &= outcome.complete or gave_way
-        if self._patience.is_spent and not outcome.complete:
-            self._end_without_cluster()
-        self._workers.add(outcome)
+    def execute(self, search: Search, receiver: Receiver, budget: Budget) -> Outcome:
+        """Hand the search's rows to the receiver, until it ends, gives way or is stopped."""
+        if self._is_abandoned:
+            return Outcome(None, self._executor.stop_without_cluster)
+        if search.graph.stop:
+            return Outcome(None, search.graph.stop)
+        journal = None if budget.is_overtime else self._journal
+        search = journal.resumed(search) if journal else search
+        outcome = self._executor.execute(search, receiver, budget, journal)
+        self._has_stopped |= bool(outcome.stop)
         return outcome
-
-    def _can_replay(self, rows: pa.RecordBatch) -> bool:
-        """Whether rows from the run folder are still of use."""
-        return True
-
-    def _before_work(self) -> None:
-        """The record has been replayed, and tasks are about to run."""
-
-    def _end_without_cluster(self) -> None:
-        self.complete = False
-        if not self.interrupted:
-            self.limits.stop_without_cluster()
-
-    def _watch(self, seconds: float, outcome: Outcome, title: str) -> bool:
-        """Show the progress, and tell whether a limit is reached."""
-        raise NotImplementedError
 
     def _claim(self, graph: Any) -> None:
         if self._folder:
@@ -272,11 +248,13 @@ class Run(contextlib.ExitStack):
                 and interruptible(suits_partitioning, self._source, self._choices, forced)
             ):
                 # Before Ray starts, so that a bad file fails at once.
-                options = self._choices.given() | {
+                options: dict[str, Any] = self._choices.given() | {
                     "directed": self._directed,
                     "threads": self._settings.threads,
                 }
-                graph = interruptible(read_graph, self._source, **options)
+                read = functools.partial(read_graph, self._source, **options)
+                is_ready = isinstance(self._source, Graph) and self._source.directed == self._directed
+                graph = read() if is_ready and not self._choices.given() else interruptible(read)
         self.bar.show("Starting Ray" if self._settings.on_ray else "Reading")
         with self.clock.phase("startup") if self._settings.on_ray else contextlib.nullcontext():
             try:
@@ -286,14 +264,15 @@ class Run(contextlib.ExitStack):
             except SetupError as error:
                 raise InputError(str(error)) from None
         with self.clock.phase("load"):
-            self._provisioner = interruptible(
+            provide = functools.partial(
                 Provisioner,
                 pool,
                 self._settings.cache_bytes,
                 lambda: graph or PartitionedGraph(pool, self._source, self._choices, self._directed),
             )
+            self._provisioner = interruptible(provide) if pool.can_fail else provide()
 
-    def metadata(self, problem: str, parameters: dict[str, Any]) -> dict[str, Any]:
+    def metadata(self, problem: str, parameters: dict[str, Any], stop: Stop | None) -> dict[str, Any]:
         graph = self.graph
         about_graph: dict[str, Any] = {
             "fingerprint": graph.fingerprint,
@@ -304,40 +283,46 @@ class Run(contextlib.ExitStack):
         }
         if location := lasting_location(self._source):
             about_graph["location"] = location.partition("?")[0] if is_uri(location) else location
-        return {"problem": problem, "parameters": parameters, "graph": about_graph, "complete": self.complete}
+        complete = not (stop or self._lacks_links)
+        return {"problem": problem, "parameters": parameters, "graph": about_graph, "complete": complete}
 
-    def conclude(self, result: Answer, notes: list[str], caveat: str) -> Answer:
-        """Add what is known of the run itself. `caveat` is what an incomplete result is worth.
+    def conclude(
+        self,
+        result: Answer,
+        stop: Stop | None,
+        notes: list[str],
+        caveat: str,
+        estimate: dict[str, float] | None = None,
+    ) -> Answer:
+        """Add what is known of the run itself. `caveat` is what the result is worth after a stop.
 
         After an interrupt, the result is raised.
         """
         self.bar.close()
-        if not self.complete:
-            stop = f"Stopped {self.limits.cause}." if self.limits.cause else "Interrupted."
-            caveat += (
-                " The graph was lost with the cluster, so fringes and links are missing." * self._lacks_links
-            )
-            notes = [*notes, f"{stop} {caveat}", self._how_to_go_on()]
+        if self._lacks_links:
+            stop = stop or WITHOUT_CLUSTER
+            caveat += " The graph was lost with the cluster, so fringes and links are missing."
+        if stop:
+            notes = [*notes, f"{stop.cause} {caveat}", self._how_to_go_on(stop.remedy)]
+        figures = self._executor.figures
         facts = {
             "seconds": self.clock.seconds(),
-            "workers": self._workers.as_list(self._pool.table_memory()),
+            "workers": figures.as_list(self._pool.table_memory()),
             "notes": list(map(spell, notes)),
-            "estimate": self.estimate,
+            "estimate": estimate,
         }
         if isinstance(result, Rows):
-            result.spans, result.objects = self._workers.spans, self.graph.objects
-            result._traced_jobs = self._workers.traced_jobs
+            result.spans, result.objects = figures.spans, self.graph.objects
+            result._traced_jobs = figures.traced_jobs
             result.graph = self.graph if isinstance(self.graph, Graph) else None
         vars(result).update(facts)
         if self.interrupted:
             raise Interrupted(result)
         return result
 
-    def _how_to_go_on(self) -> str:
+    def _how_to_go_on(self, remedy: str = "") -> str:
         if not self._folder:
-            return (
-                f"{self.limits.remedy} Only a run with --run-dir DIR can go on from where it stopped.".strip()
-            )
+            return f"{remedy} Only a run with --run-dir DIR can go on from where it stopped.".strip()
         path = str(self._folder.path)
         return "To go on: " + verbatim(
             shell_line(["gthinker", "resume", path]) if on_command_line() else f"gt.resume({path!r})"

@@ -15,11 +15,12 @@ from .targets import BOUNDS_CHECKED
 from .wrapper import numba_type, wrapper_of
 
 
-def dispatcher_of(function: Callable[..., Any], is_inlined: bool) -> Any:
+def dispatcher_of(function: Callable[..., Any], is_inlined: bool, is_rough: bool = False) -> Any:
     """No kernel allocates, so none counts references or needs Numba's runtime, unless its pointers are slices."""
     return numba.njit(
         function,
         forceinline=is_inlined,
+        fastmath=is_rough,
         no_cpython_wrapper=True,
         no_cfunc_wrapper=True,
         error_model="numpy",

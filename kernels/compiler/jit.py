@@ -47,8 +47,8 @@ class Entry:
 class Helper:
     """A function that kernels call. Python may call it too, if it only does arithmetic."""
 
-    def __init__(self, function: Callable[..., Any], is_inlined: bool) -> None:
-        self._function, self._is_inlined = function, is_inlined
+    def __init__(self, function: Callable[..., Any], is_inlined: bool, is_rough: bool = False) -> None:
+        self._function, self._is_inlined, self._is_rough = function, is_inlined, is_rough
 
     def __call__(self, *arguments: Any) -> Any:
         return self._function(*arguments)
@@ -57,7 +57,7 @@ class Helper:
     def dispatcher(self) -> Any:
         from .frontend import dispatcher_of
 
-        return dispatcher_of(self._function, self._is_inlined)
+        return dispatcher_of(self._function, self._is_inlined, self._is_rough)
 
     @property
     def _numba_type_(self) -> Any:
@@ -90,6 +90,11 @@ def inline(function: Function) -> Function:
 def routine(function: Function) -> Function:
     """Like `inline`, for a helper that is large enough to stay a call."""
     return cast(Function, Helper(function, False))
+
+
+def roughly(function: Function) -> Function:
+    """Like `routine`, and its floats may be added in any order, so that loops over them become vector code."""
+    return cast(Function, Helper(function, False, True))
 
 
 def intrinsic(name: str) -> Any:

@@ -22,7 +22,7 @@ _VIEW = ir.LiteralStructType(
 )
 _DATA, _ITEM_BYTES, _DIMENSIONS, _FORMAT, _SHAPE = 0, 3, 5, 6, 7
 _WRITABLE, _CONTIGUOUS_WITH_FORMAT = 0x01, 0x3C
-_LETTERS = {"i": "bhilq", "u": "BHILQ", "b": "?"}  # of the formats of each kind of item
+_LETTERS = {"f": "fd", "i": "bhilq", "u": "BHILQ", "b": "?"}  # of the formats of each kind of item
 
 
 def numba_type(declared: Declared) -> Any:

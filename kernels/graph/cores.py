@@ -14,7 +14,7 @@ from ..bitsets.bits import CACHED_VERTICES, at, prefetch
 from ..compiler.jit import entry
 from ..compiler.signatures import Bytes, Int32s, Int64s, ReadOnly
 from ..parallel import in_ranges, threads_for
-from .renumbering import compacted, offsets_of, reordered
+from .renumbering import among, compacted, offsets_of, reordered
 
 _PAYING_SHARE = 0.9
 
@@ -55,10 +55,12 @@ class Core(NamedTuple):
         if not (start := self.order.start_of(min_degree)):
             return self
         order = Order(*(None if column is None else column[start:] for column in self.order))  # type: ignore[arg-type]
-        lists = compacted(*self[1:], np.arange(start, len(self.order.vertices), dtype=np.int32))
-        for array in lists:
-            array.flags.writeable = False
-        return Core(order, *lists)
+        return Core(order, *among(*self[1:], np.arange(start, len(self.order.vertices))))
+
+    def stripped(self, min_degree: int, removed: NDArray[np.bool_]) -> "Core":
+        """The core of what is left, in the same order. That saves peeling, and the core numbers still bound it."""
+        kept = _survivors(self.offsets, self.neighbors, min_degree, removed)
+        return Core(Order(self.order.vertices[kept], self.order.core_numbers[kept]), *among(*self[1:], kept))
 
 
 @entry
@@ -220,6 +222,16 @@ def _peel(
                 peeled[new], places[other] = other, new
 
 
+def _survivors(
+    offsets: NDArray, neighbors: NDArray, min_degree: int, removed: NDArray[np.bool_] | None
+) -> NDArray[np.int32]:
+    is_left = np.ones(len(offsets) - 1, np.uint8) if removed is None else (~removed).view(np.uint8)
+    if min_degree and threads_for(len(neighbors)) > 1:
+        _thinned(offsets, neighbors, min_degree, is_left)
+    degrees, kept = is_left.astype(np.int32), np.empty(len(offsets), np.int32)
+    return kept[: _strip(offsets, neighbors, min_degree, degrees, kept)]
+
+
 def ordered_core(
     offsets: NDArray,
     neighbors: NDArray,
@@ -229,11 +241,7 @@ def ordered_core(
     removed: NDArray[np.bool_] | None = None,
 ) -> Core:
     """The `min_degree`-core of symmetric lists, or its part with `min_arcs` out and in. Its own lists ascend."""
-    is_left = np.ones(len(offsets) - 1, np.uint8) if removed is None else (~removed).view(np.uint8)
-    if min_degree and threads_for(len(neighbors)) > 1:
-        _thinned(offsets, neighbors, min_degree, is_left)
-    degrees, kept = is_left.astype(np.int32), np.empty(len(offsets), np.int32)
-    kept = kept[: _strip(offsets, neighbors, min_degree, degrees, kept)]
+    kept = _survivors(offsets, neighbors, min_degree, removed)
     lists = compacted(offsets, neighbors, directions, kept)
     if min_arcs:
         spare = np.tile(-np.array(min_arcs, np.int32), len(kept))

@@ -110,6 +110,14 @@ def reordered(offsets: NDArray, neighbors: NDArray, directions: NDArray, order: 
     return arrays
 
 
+def among(offsets: NDArray, neighbors: NDArray, directions: NDArray, vertices: NDArray) -> Csr:
+    """Like `induced`, and far quicker, for ascending lists and ascending vertices."""
+    lists = compacted(offsets, neighbors, directions, vertices.astype(np.int32))
+    for array in lists:
+        array.flags.writeable = False
+    return lists
+
+
 def induced(offsets: NDArray, neighbors: NDArray, directions: NDArray, vertices: NDArray) -> Csr:
     lists = compacted(offsets, neighbors, directions, vertices.astype(np.int32))
     return reordered(*lists, np.arange(len(vertices), dtype=np.int32))

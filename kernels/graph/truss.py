@@ -10,6 +10,7 @@ from ..parallel import for_each, threads_for
 from .renumbering import Csr, offsets_of
 
 _STRIDE = 8  # entries between two tests of whether an edge is decided
+_ENTRIES_PER_TURN = 1 << 22  # so that a run that is stopped does not leave a thread at work for long
 
 
 @entry
@@ -72,11 +73,12 @@ def without_weak_edges(offsets: NDArray, neighbors: NDArray, common: int) -> Csr
         threads_for(len(neighbors)),
         np.zeros(len(neighbors), np.uint8),
     )
+    turns = threads * (1 + len(neighbors) // (threads * _ENTRIES_PER_TURN))
     for_each(
         lambda turn: _flag_supported(
-            offsets, neighbors, common, turn, threads, np.zeros(vertices, np.uint8), flags
+            offsets, neighbors, common, turn, turns, np.zeros(vertices, np.uint8), flags
         ),
-        range(threads),
+        range(turns),
         threads,
     )
     flagged, degrees = np.flatnonzero(flags.view(bool)), np.zeros(vertices, np.int64)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from ..bitsets.bits import Pointer, at, copy
 from ..compiler.jit import entry, inline
 from ..compiler.signatures import Int8s, Int32s, Int64s, Matrix, ReadOnly
-from ..search.subgraph import Adjacency
+from ..search.lists import Adjacency
 
 DEPTH, LOW, HIGH, MAPPED = range(4)  # HIGH is -1 until the range is known
 STACKED, PUT_OFF, FOUND, NODES, STATE_LENGTH = range(5)

@@ -3,7 +3,7 @@
 from ..bitsets.bits import at
 from ..compiler.jit import entry
 from ..compiler.signatures import Bytes, Int32s, ReadOnly
-from ..search.subgraph import Adjacency
+from ..search.lists import Adjacency
 
 
 @entry

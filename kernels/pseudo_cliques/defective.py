@@ -16,9 +16,12 @@ from ..compiler.jit import inline, routine
 from ..compiler.signatures import Int64s, ReadOnly
 from ..search import ties
 from ..search.connectivity import keep_component
+from ..search.dominance import branch_by_dominance
 from ..search.loop import visitor
+from ..search.moves import Need
 from ..search.output import emit_counted
 from ..search.outsiders import repack_with_outsiders
+from ..search.probing import probe, wants_probe
 from ..search.scratch import kernel_counts, kernel_sets
 from ..search.stack import (
     Node,
@@ -193,6 +196,8 @@ def _visit(stack: Stack, rules: DefectiveRules, words: int) -> None:
     center, apart = around_pivot(node, cost, left) if rules.grows else (-1, 64 * words)
     picks, missing = rules.size - count(node.members, words), budget - left
     wanted = ties.steer(stack) if ties.is_steered(stack) else ties.ANY
+    if wanted == ties.GREW:
+        return
     is_whole, is_inside = picks == 0, apart == 0
     if not rules.minimize:
         missing = missing_in_all(node, cost, missing, allowed)
@@ -211,10 +216,17 @@ def _visit(stack: Stack, rules: DefectiveRules, words: int) -> None:
         repack(stack)
     elif picks >= _COLOURED_FROM + left and not _fits_in_colours(node, picks, left):
         pop(stack)
+    elif wanted == ties.ANY and wants_probe(stack, node):
+        probe(stack, Need(rules.size, 1, 0, 0, (rules.size * (rules.size - 1) >> 1) - budget))
     else:
         if picks <= 0 or apart <= _PIVOTED_UP_TO or not has(node.candidates, pivot):
             pivot = dearest(node, cost, center)
-        branch(stack, node, pivot if wanted == ties.ANY else wanted)
+        if wanted == ties.ANY and ties.is_probed(
+            node
+        ):  # on the ladder, it triples the nodes of social graphs
+            branch_by_dominance(stack, 1, pivot)
+        else:
+            branch(stack, node, pivot if wanted == ties.ANY else wanted)
 
 
 @visitor(DefectiveRules)

@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from ..bitsets.bits import Pointer, add, at, has, popcount, words_for
 from ..compiler.jit import entry, inline, routine
 from ..compiler.signatures import Bytes, Flags, Int32s, Int64s, ReadOnly
-from ..search.subgraph import Adjacency
+from ..search.lists import Adjacency
 from ..sets.family import Found
 
 # The cells of Walk.state.

@@ -12,14 +12,18 @@ k-plex may be disconnected. In such a layer, only a neighbour of the members may
 
 from ..bitsets.bits import Pointer, at, count, discard, has, ones, popcount
 from ..bitsets.lanes import least, load, minimum, store, total, where
-from ..bitsets.matrix import argmin, keep_neighbors, missed_in, neighbors_in, row
+from ..bitsets.matrix import argmin, keep_neighbors, neighbors_in, row
 from ..compiler.jit import inline, routine
 from ..search import ties
 from ..search.connectivity import keep_component, mark_beside_members
+from ..search.dominance import branch_by_dominance
 from ..search.loop import visitor
+from ..search.moves import Need
 from ..search.outsiders import any_outsider_joins, count_outsiders, repack_with_outsiders
+from ..search.probing import probe, wants_probe
 from ..search.scratch import BESIDE_MEMBERS, FULL
 from ..search.stack import (
+    COLOURING_CREDIT,
     NOTE,
     TAG,
     Node,
@@ -35,13 +39,16 @@ from ..search.stack import (
     top_words,
     worth_repacking,
 )
+from ..search.throttle import is_due, settle_account
 from .cliques import finish_cliques
+from .colouring import fits_in_colours, tightest_member
 from .endgame import Goal, finish
 from .sides import ALIVE, DEAD, GREW, GROUP, OPEN, REST, SHRUNK, STABLE, URGENCY, LayerRules, Side, view
 from .weighing import weigh
 
 _CLIQUE_SHORTFALL = 3  # vertices below the minimum size, within which bounds no longer pay on cliques
 _ENDGAME_CANDIDATES = 16  # measured: from 12 to 24 all do about as well
+_COLOURING_COST, _COLOURING_GAIN = 128, 1024
 _WEIGHED_FROM = 6  # with less slack than this, the partition leaves nothing for weighing to find
 
 
@@ -81,21 +88,6 @@ def _drop_low_degrees(node: Node, side: Side, min_size: int) -> int:
 
 
 @inline
-def _tightest_member(node: Node, side: Side) -> tuple[int, int]:
-    """The open member that misses most of the rest per unit of slack, and how many it misses."""
-    open_members, rest = scratch_set(node, OPEN), scratch_set(node, REST)
-    best, best_missed, best_slack = -1, 1, 1
-    for word in range(node.words):
-        for member in ones(open_members[word], word):
-            missed, slack = missed_in(side.matrix, node.words, rest, member), side.slack[member]
-            if missed <= slack:
-                discard(open_members, member)
-            elif missed * best_slack > best_missed * slack:
-                best, best_missed, best_slack = member, missed, slack
-    return best, best_missed
-
-
-@inline
 def _partition(node: Node, side: Side, size: int, min_size: int) -> int:
     """Bound the size by groups of candidates that one member misses: a group adds at most its slack.
 
@@ -111,7 +103,7 @@ def _partition(node: Node, side: Side, size: int, min_size: int) -> int:
         store(reach, word, 0)
     bound = size
     while True:
-        member, missed = _tightest_member(node, side)
+        member, missed = tightest_member(node, side)
         if member < 0:
             break
         bound -= missed - side.slack[member]
@@ -204,9 +196,7 @@ def _keep_harmless(node: Node, side: Side, size: int, vertices: Pointer, joining
 @inline
 def _is_loose(node: Node, rules: LayerRules, min_size: int) -> bool:
     """Two parts of a k-plex would each have more than q − k vertices."""
-    plex = min_size
-    for number in range(len(rules.plexes)):
-        plex = min(plex, view(node, rules, number).plex)
+    plex = min(view(node, rules, 0).plex, view(node, rules, len(rules.plexes) - 1).plex)
     return min_size < 2 * plex - 1
 
 
@@ -305,51 +295,41 @@ def _finish(stack: Stack, rules: LayerRules, min_size: int) -> None:
         finish(stack, node, goal, at(rules.floor, 0), rules.maximize)
 
 
-@routine
-def _take_dominators(stack: Stack, rules: LayerRules, vertex: int) -> None:
-    """A candidate with all the neighbours of a new member joins too.
-
-    A set without it would be as large with it in that member's place, and the other branch has that set.
-    """
-    node = top(stack, top_words(stack))
-    words = node.words
-    for word in range(words):
-        better = node.candidates[word]
-        for number in range(len(rules.plexes)):
-            side = view(node, rules, number)
-            better &= load(side.degree, word) >= side.degree[vertex]
-            for own in range(words):
-                alive = node.members[own] | node.candidates[own]
-                for other in ones(alive & row(side.matrix, words, vertex, own) if better else 0, own):
-                    better &= row(side.reverse, words, other, word) | (own == word) << (other & 63)
-                    if not better:
-                        break
-        node.members[word] |= better
-        node.candidates[word] &= ~better
+@inline
+def _need(node: Node, rules: LayerRules, size: int) -> Need:
+    sides = len(rules.plexes)
+    return Need(size, sides, size - view(node, rules, 0).plex, size - view(node, rules, sides - 1).plex, 0)
 
 
 @inline
 def _branch(stack: Stack, node: Node, rules: LayerRules, size: int, min_size: int, pivot: int) -> None:
-    """With a large k, weigh the node first. That may choose another pivot, unless this one is given as ~pivot."""
+    """Try the costly bounds first. They may choose another pivot, unless this one is given as ~pivot."""
     plex = max(view(node, rules, 0).plex, view(node, rules, len(rules.plexes) - 1).plex)
-    is_large, is_free, pivot = plex >= _WEIGHED_FROM, pivot >= 0, max(pivot, ~pivot)
-    if is_large and count(node.members, node.words) < min_size:
+    is_free, pivot, lacking = pivot >= 0, max(pivot, ~pivot), min_size - count(node.members, node.words)
+    if lacking > plex and len(rules.plexes) == 1 and is_due(stack, COLOURING_CREDIT):
+        is_dead = not fits_in_colours(stack, rules, lacking)
+        settle_account(stack, COLOURING_CREDIT, _COLOURING_GAIN if is_dead else -_COLOURING_COST)
+        if is_dead:
+            pop(stack)
+            return
+    if plex >= _WEIGHED_FROM and lacking > 0:
         verdict = weigh(stack, rules, size, min_size)
         if verdict != STABLE:
             if verdict == DEAD:
                 pop(stack)
             return
-        urgency, joinable = (
-            scratch_counts(node, URGENCY),
-            _joinable(node, node.candidates, _is_loose(node, rules, min_size)),
-        )
+        urgency = scratch_counts(node, URGENCY)
+        joinable = _joinable(node, node.candidates, _is_loose(node, rules, min_size))
         urgent = argmin(urgency, joinable, node.words)
         pivot = urgent if is_free and urgent >= 0 and urgency[urgent] < 0 else pivot
         if not has(node.candidates, pivot):
             return
-    branch(stack, node, pivot)
-    if is_large and rules.maximize:
-        _take_dominators(stack, rules, pivot)
+    if is_free and wants_probe(stack, node):
+        probe(stack, _need(node, rules, min_size))
+    elif rules.maximize or (is_free and ties.is_probed(node)):
+        branch_by_dominance(stack, len(rules.plexes), pivot)
+    else:
+        branch(stack, node, pivot)
 
 
 @inline
@@ -374,6 +354,8 @@ def _visit(stack: Stack, rules: LayerRules, words: int) -> None:
         return  # the members have new neighbours
     pivot = _pivot(node, rules, loose)
     wanted = ties.steer(stack) if ties.is_steered(stack) else ties.ANY
+    if wanted == ties.GREW:
+        return
     if count(node.members, words) >= sizes[1] or wanted == ties.DEAD:
         pop(stack)
     elif pivot < 0:

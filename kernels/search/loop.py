@@ -16,6 +16,19 @@ from ..compiler.jit import Entry
 from ..compiler.signatures import Int32s, Int64s, ReadOnly
 from ..sets.family import Found
 from . import stack as cells
+from .lists import (
+    BUILDER_STATE_LENGTH,
+    DEFERRED,
+    LIST_WORK,
+    NEXT_ROOT,
+    OUTSIDERS_NEEDED,
+    WANTED,
+    WORDS_NEEDED,
+    Adjacency,
+    Builder,
+    open_lists,
+)
+from .near import NEAR_CELLS
 from .scratch import SCRATCH_COUNTS, SCRATCH_SETS
 from .stack import (
     DEPTH,
@@ -26,28 +39,18 @@ from .stack import (
     LEVEL_LENGTH,
     NODES,
     SPREAD,
+    SURVEY_VISITS,
+    VISITS_LEFT,
     Stack,
+    give_up_frames,
     has_room,
     keep_on_top,
     top_words,
     with_pointers,
 )
-from .subgraph import (
-    BUILDER_STATE_LENGTH,
-    DEFERRED,
-    LIST_WORK,
-    NEXT_ROOT,
-    OUTSIDERS_NEEDED,
-    WANTED,
-    WORDS_NEEDED,
-    Adjacency,
-    Builder,
-    Reach,
-    open_lists,
-    open_root,
-)
+from .subgraph import Reach, open_root
 from .subproblem import Subproblem, frames_of, level_cells
-from .ties import MOST_HOLDER_WORDS
+from .ties import MOST_HOLDER_WORDS, QUESTION_SHIFT
 from .window import aligned, window_cells
 
 Visitor = Callable[[Stack, Any], None]
@@ -55,6 +58,7 @@ Visitor = Callable[[Stack, Any], None]
 _FINISHED, _PAUSED, _NEEDS_ROOM, _NEEDS_FRAMES = range(4)
 _WANTED_PER_PULL = 1 << 14
 _LEVELS = 64
+_MATRICES = 4  # a subgraph takes as much as so many of its matrices, with its levels, frames and tasks
 _MOST_SPREAD = 256  # frames
 _FEW_VERTICES = 1 << 16
 _BLOCK_VERTICES = 1 << 21  # NumPy asks for huge pages from 4 MB on, which saves page faults
@@ -100,7 +104,11 @@ def _loop_of(visit: Visitor) -> Callable[..., int]:
                 visit(stack, rules)  # it may count some light nodes of its own
                 budget -= 100 + 50 * words * words + 40 * (state[NODES] - before)
                 state[NODES] += 1
-                if state[SPREAD]:
+                if state[SURVEY_VISITS]:
+                    state[VISITS_LEFT] -= 1
+                    if state[VISITS_LEFT] <= 0 or state[FOUND_SETS]:
+                        give_up_frames(stack)
+                elif state[SPREAD]:
                     if not depth <= state[DEPTH] < state[SPREAD]:
                         break
                     keep_on_top(stack, depth)
@@ -110,7 +118,7 @@ def _loop_of(visit: Visitor) -> Callable[..., int]:
                 break
             elif open_root(stack, lists, reach, at(roots, 0)):
                 budget -= 20 + 2 * lists.state[LIST_WORK]
-                lists.state[LIST_WORK] = 0
+                lists.state[LIST_WORK], state[VISITS_LEFT] = 0, state[SURVEY_VISITS]
             else:
                 return _NEEDS_ROOM
         return _PAUSED
@@ -118,8 +126,14 @@ def _loop_of(visit: Visitor) -> Callable[..., int]:
     return advance
 
 
+class TooLarge(MemoryError):
+    """A root's subgraph, of so many vertices, needs more memory than a search may take."""
+
+
 class Search:
     """One thread's stack and scratch for a graph of `num_vertices` vertices."""
+
+    most_bytes = 1 << 62
 
     def __init__(self, rules: Any, reach: Reach, num_vertices: int, directed: bool) -> None:
         self.rules, self.reach = rules, reach
@@ -130,10 +144,18 @@ class Search:
         wanted, is_wanted = np.empty(2 * num_vertices, np.int32), np.zeros(2 * num_vertices, np.uint8)
         state = aligned(BUILDER_STATE_LENGTH, np.int64)
         self._builder = Builder(
-            state, chosen, slots, tallies, hits, wanted, is_wanted, window_cells(num_vertices)
+            state,
+            chosen,
+            slots,
+            tallies,
+            hits,
+            wanted,
+            is_wanted,
+            window_cells(num_vertices),
+            np.empty(NEAR_CELLS + num_vertices, np.int64),
         )
         self._state = aligned(cells.STATE_LENGTH, np.int64)
-        self._state[cells.SIDES] = self._sides
+        self._state[cells.SIDES], self._state[cells.SEED] = self._sides, 1
         self._found = np.empty(0, np.int32), np.empty(3 * cells.FOUND_ROOM + 3, np.int64)
         self._state[cells.PAUSE_AT] = cells.FOUND_ROOM
         self._ties: tuple[Int32s, Int32s, Int32s, Int64s]
@@ -147,6 +169,8 @@ class Search:
         capacity, old_room = self._state[[cells.CAPACITY, cells.OUTSIDER_ROOM]].tolist()
         if words <= capacity and room <= old_room:
             return
+        if _MATRICES * 8 * level_cells(words, self._sides, outsiders) > self.most_bytes:
+            raise TooLarge(64 * words)
         words = capacity if words <= capacity else words + words // 8
         room = old_room if room <= old_room else room + room // 2
         self._state[cells.CAPACITY], self._state[cells.OUTSIDER_ROOM] = words, room
@@ -186,6 +210,27 @@ class Search:
         """Skip the branches in which no vertex is open. A found set closes its vertices."""
         self._uncovered = is_open.astype(np.uint8)
         self._stack, self._state[cells.COVERS] = self._stack._replace(uncovered=self._uncovered), 1
+
+    def set_horizon(self, label: int) -> None:
+        """Want only sets that precede the bound by a label below this one, and pause at each."""
+        self._state[cells.HORIZON], self._state[cells.PAUSE_AT] = label + 1, 1
+
+    @property
+    def lost_from(self) -> int | None:
+        """The label from which on the frame of the last found set had passed over other sets, if it had."""
+        return (
+            (self._state.item(cells.LAST_NOTE) >> QUESTION_SHIFT) - 1
+            if self._state[cells.LAST_NOTE] >> QUESTION_SHIFT
+            else None
+        )
+
+    def survey(self, num_vertices: int, visits: int) -> None:
+        """Find no sets, but the vertices that so many visits for each root do not rule out."""
+        self.cover(np.ones(num_vertices, bool))
+        self._state[cells.COVERS], self._state[cells.SURVEY_VISITS] = 0, visits
+
+    def uncovered(self) -> NDArray[np.bool_]:
+        return self._uncovered.view(bool)
 
     def set_bound(self, members: NDArray[np.int32]) -> None:
         """Skip the sets that come after this one, whose members are in label order."""

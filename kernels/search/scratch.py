@@ -10,6 +10,7 @@ KEPT = 0  # the vertices that a repack keeps
 UNPACKED = 1  # the frame's three bitsets before it
 FULL = UNPACKED + 3  # for each of two sides, the members that can afford no more misses
 FITTING, FOUND, BESIDE_MEMBERS, REACHED, EXPANDED, PRESENT, _FIRST_FREE_SET = range(FULL + 2, FULL + 9)
+STRONGER, WEAKER = REACHED, EXPANDED  # no rule needs both pairs
 
 
 def kernel_sets(count: int) -> range:

@@ -16,7 +16,10 @@ from .scratch import KEPT, UNPACKED
 # The cells of Stack.state. If SPREAD is not 0, new frames are put aside until there are that many.
 DEPTH, FRAME_LENGTH, SIDES, CAPACITY, NODES, FOUND_SETS, FOUND_VERTICES, SPREAD = range(8)
 # The kernel pauses at PAUSE_AT found vertices. The other cells serve outsiders.py and ties.py.
-PAUSE_AT, OUTSIDER_ROOM, BOUND_SIZE, HOLDER_WORDS, COVERS, STATE_LENGTH = range(8, 14)
+PAUSE_AT, OUTSIDER_ROOM, BOUND_SIZE, HOLDER_WORDS, COVERS, HORIZON, LAST_NOTE = range(8, 15)
+# The cells of probing.py, the accounts of throttle.py, and in a survey the visits for each root and for this one.
+SEED, NODES_PROBED, NEXT_PROBE, DOMINANCE_CREDIT, COLOURING_CREDIT = range(15, 20)
+SURVEY_VISITS, VISITS_LEFT, STATE_LENGTH = range(20, 23)
 # The head of a frame. TAG and NOTE belong to the kernel. The three bitsets follow.
 LEVEL, TAG, NOTE, HEAD = range(4)
 # A row of Stack.levels.
@@ -43,7 +46,9 @@ class Stack(NamedTuple):
     bound: Int32s  # the last set that is wanted, in label order
     bound_places: Int32s  # for each vertex, 1 + its place in the bound, or 0
     holders: Int64s  # for each vertex, a bitset of the larger results that hold it
-    uncovered: Bytes  # if COVERS is set, the vertices for which a set is still wanted
+    uncovered: (
+        Bytes  # if COVERS is set, the vertices for which a set is still wanted; in a survey, those not met
+    )
 
 
 class Node(NamedTuple):
@@ -170,7 +175,21 @@ def emit(stack: Stack, node: Node, found: Pointer, edges: int, least_degree: int
     record = at(stack.found_records, 3 * state[FOUND_SETS])
     record[0], record[1], record[2] = end - start, edges, least_degree
     state[FOUND_SETS] += 1
-    state[FOUND_VERTICES] = end
+    state[FOUND_VERTICES], state[LAST_NOTE] = end, node.head[NOTE]
+
+
+@routine
+def give_up_frames(stack: Stack) -> None:
+    """In a survey: empty the stack and the found sets, and note that their vertices may be in a set."""
+    for place in range(stack.state[FOUND_VERTICES]):
+        stack.uncovered[stack.found_vertices[place]] = 0
+    stack.state[FOUND_SETS] = stack.state[FOUND_VERTICES] = 0
+    while stack.state[DEPTH]:
+        node = top(stack, top_words(stack))
+        for word in range(node.words):
+            for vertex in ones(node.members[word] | node.candidates[word], word):
+                stack.uncovered[node.ids[vertex]] = 0
+        pop(stack)
 
 
 @inline

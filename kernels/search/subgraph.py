@@ -14,7 +14,21 @@ from typing import NamedTuple
 from ..bitsets.bits import CACHED_VERTICES, Pointer, add, at, prefetch, words_for
 from ..bitsets.matrix import link, side_length, side_of
 from ..compiler.jit import inline, routine
-from ..compiler.signatures import Bytes, Int32s, Int64s
+from .lists import (
+    DEFERRED,
+    LAST_EMPTY,
+    LIST_WORK,
+    NEXT_ROOT,
+    OUTSIDERS_NEEDED,
+    WANTED,
+    WORDS_NEEDED,
+    Lists,
+    is_dominated_by,
+    later_hits,
+    list_row,
+    span,
+)
+from .near import is_beside_hubs, may_hold_plex, thin_far
 from .outsiders import outsider
 from .stack import (
     CAPACITY,
@@ -42,23 +56,12 @@ from .window import (
     unmark_all,
 )
 
-# The cells of Builder.state.
-NEXT_ROOT, DEFERRED, WANTED, WORDS_NEEDED, OUTSIDERS_NEEDED, LIST_WORK, BUILDER_STATE_LENGTH = range(7)
-
 _MISSING = -1
 _CHOSEN = -(1 << 31)  # a tally that never gets to 0
 _WIDE = 1024  # past this many vertices, thinning the lists is cheaper than a matrix of them all
+_LONG_LIST = 32  # from here on, comparing two lists costs far less than thinning one
 _EARLIER_TRIED = 128  # where exclusion only prunes
 _EXCLUDED_ROWS = 16  # the matrix has room for at least this many earlier vertices
-
-
-class Adjacency(NamedTuple):
-    """CSR lists. Vertex v has row `rows[v]`, or if that is 0, its later neighbours have row `rows[~v]`."""
-
-    rows: Int32s
-    offsets: Int64s
-    neighbors: Int32s
-    directions: Bytes
 
 
 class Reach(NamedTuple):
@@ -73,84 +76,8 @@ class Reach(NamedTuple):
     num_required: int = 0
     only_maximal: bool = False  # a set that an earlier vertex is wholly adjacent to is not wanted
     all_excluded: bool = False  # the kernel must know every earlier vertex that could join a set
-
-
-class Builder(NamedTuple):
-    """Per-thread scratch, with a cell per vertex of the graph."""
-
-    state: Int64s
-    chosen: Int32s
-    slots: Int32s  # 1 + the place in `chosen`, or 0
-    tallies: Int32s
-    hits: Int32s
-    wanted: Int32s
-    is_wanted: Bytes
-    window: Int64s
-
-
-class Lists(NamedTuple):
-    """An Adjacency and a Builder as pointers."""
-
-    last_row: int
-    is_remote: bool  # so that lists may be missing
-    rows: Pointer
-    offsets: Pointer
-    neighbors: Pointer
-    directions: Pointer
-    state: Pointer
-    chosen: Pointer
-    slots: Pointer
-    tallies: Pointer
-    hits: Pointer
-    wanted: Pointer
-    is_wanted: Pointer
-    window: Pointer
-
-
-@inline
-def open_lists(graph: Adjacency, builder: Builder) -> Lists:
-    return Lists(
-        len(graph.rows) - 1,
-        len(graph.rows) >= len(builder.chosen),  # a cache has two rows for each vertex
-        at(graph.rows, 0),
-        at(graph.offsets, 0),
-        at(graph.neighbors, 0),
-        at(graph.directions, 0),
-        at(builder.state, 0),
-        at(builder.chosen, 0),
-        at(builder.slots, 0),
-        at(builder.tallies, 0),
-        at(builder.hits, 0),
-        at(builder.wanted, 0),
-        at(builder.is_wanted, 0),
-        at(builder.window, 0),
-    )
-
-
-@inline
-def _row(lists: Lists, vertex: int) -> int:
-    """A row that holds at least the later neighbours, or 0."""
-    return lists.rows[vertex] or lists.rows[lists.last_row - vertex]
-
-
-@inline
-def _span(lists: Lists, vertex: int) -> tuple[int, int]:
-    row = _row(lists, vertex)
-    return lists.offsets[row - 1], lists.offsets[row]
-
-
-@routine
-def _later_hits(lists: Lists, vertex: int, after: int) -> int:
-    """Put the slots of the chosen neighbours of `vertex` past `after` in `hits`, and count them."""
-    start, end = _span(lists, vertex)
-    found, entry = 0, end - 1
-    while entry >= start and lists.neighbors[entry] > after:
-        slot = lists.slots[lists.neighbors[entry]]
-        lists.hits[found] = slot
-        found += slot != 0
-        entry -= 1
-    lists.state[LIST_WORK] += end - entry
-    return found
+    plex: int = 0  # if not 0, every set is a k-plex for this k
+    any_largest: bool = False  # one set will do, so a root may leave its sets to a stand-in
 
 
 @routine
@@ -177,13 +104,13 @@ def _lacks_lists(lists: Lists, root: int, whole: int, size: int) -> bool:
     lacking = 0
     for place in range(size):
         lacking += (
-            lists.rows[lists.chosen[place]] if place < whole else _row(lists, lists.chosen[place])
+            lists.rows[lists.chosen[place]] if place < whole else list_row(lists, lists.chosen[place])
         ) == 0
     if lacking:
         for place in range(size):
             _want(lists, lists.chosen[place] if place < whole else ~lists.chosen[place])
         if whole:
-            start, end = _span(lists, root)
+            start, end = span(lists, root)
             for entry in range(start, end):
                 if lists.neighbors[entry] > root:
                     _want(lists, ~lists.neighbors[entry])
@@ -198,14 +125,14 @@ def _thin(lists: Lists, size: int, degree: int, fewest: int) -> int:
     root stop after a few lists. It repeats only while a pass pays; the search finishes the job.
     """
     for place in range(1, size if lists.last_row >= CACHED_VERTICES else 0):
-        end = _span(lists, lists.chosen[place])[1]
+        end = span(lists, lists.chosen[place])[1]
         prefetch(lists.neighbors, end - 1)
         prefetch(lists.neighbors, end - 17)
     while degree > 0:
         kept = 1
         for place in range(1, size):
             vertex = lists.chosen[place]
-            found = _later_hits(lists, vertex, vertex) if kept + size - place >= fewest else -size
+            found = later_hits(lists, vertex, vertex) if kept + size - place >= fewest else -size
             if lists.tallies[place] + found >= degree:
                 for hit in range(found):
                     lists.tallies[lists.hits[hit] - 1] += 1
@@ -223,7 +150,7 @@ def _thin(lists: Lists, size: int, degree: int, fewest: int) -> int:
 
 @routine
 def _enter(lists: Lists, vertex: int) -> None:
-    start, end = _span(lists, vertex)
+    start, end = span(lists, vertex)
     enter(open_window(lists.window), vertex, at(lists.neighbors, start), end - start)
     lists.state[LIST_WORK] += end - start
 
@@ -261,7 +188,7 @@ def _next_hop(lists: Lists, root: int, first: int, size: int, common: int) -> in
     for place in range(first, size):
         if most + size - place < common:
             break
-        start, end = _span(lists, lists.chosen[place])
+        start, end = span(lists, lists.chosen[place])
         entry = end - 1
         while entry >= start and lists.neighbors[entry] > root:
             vertex = lists.neighbors[entry]
@@ -305,7 +232,7 @@ def _is_dense(lists: Lists, reach: Reach, root: int) -> bool:
 
 
 @inline
-def _choose(lists: Lists, reach: Reach, root: int) -> tuple[int, int]:
+def _choose(lists: Lists, reach: Reach, root: int, sides: int) -> tuple[int, int]:
     """Choose the root and the vertices that can share a set with it.
 
     Returns how many are chosen, and 1 if they can hold a set, 0 if not, or _MISSING.
@@ -313,12 +240,16 @@ def _choose(lists: Lists, reach: Reach, root: int) -> tuple[int, int]:
     lists.chosen[0], lists.slots[root], size = root, 1, 1
     if _lacks_lists(lists, root, 0, size):
         return size, _MISSING
-    start, end = _span(lists, root)
+    start, end = span(lists, root)
     later = end
     while later > start and lists.neighbors[later - 1] > root:
         later -= 1
     if end - later < reach.min_degree:
         return size, 0
+    if end - later >= _LONG_LIST and root < reach.first_required and sides == 1:
+        stand_in = root - 1 if reach.any_largest else lists.state[LAST_EMPTY] - 1
+        if stand_in < root and is_dominated_by(lists, root, stand_in):
+            return size, 0
     for entry in range(later, end):
         lists.chosen[size] = lists.neighbors[entry]
         size += 1
@@ -330,7 +261,10 @@ def _choose(lists: Lists, reach: Reach, root: int) -> tuple[int, int]:
         size = _thin_in_window(lists, size, reach.common_if_adjacent, reach.min_degree + 1)
     else:
         size = _thin(lists, size, reach.common_if_adjacent, reach.min_degree + 1)
-    if size <= reach.min_degree:
+    has_hubs = size > reach.min_degree and reach.hops == 2 and is_beside_hubs(lists, reach.plex, size)
+    if size <= reach.min_degree or (
+        has_hubs and not may_hold_plex(lists.near, (2 << size - 1) - 2, reach.min_degree, reach.plex)
+    ):
         return size, 0
     first = 1
     for hop in range(1, reach.hops):
@@ -339,6 +273,8 @@ def _choose(lists: Lists, reach: Reach, root: int) -> tuple[int, int]:
         first, size = size, _next_hop(lists, root, first, size, reach.common_if_apart if hop == 1 else 1)
         if first == size:
             break
+    if has_hubs and size > _WIDE >> 2 and reach.common_if_apart > reach.plex:
+        size = thin_far(lists, reach.common_if_apart, reach.plex, first, size)
     whole = size if reach.all_excluded and reach.hops > 2 else first
     if _lacks_lists(lists, root, whole, size):
         return size, _MISSING
@@ -360,7 +296,7 @@ def _choose(lists: Lists, reach: Reach, root: int) -> tuple[int, int]:
 @inline
 def _later_start(lists: Lists, vertex: int, root: int) -> int:
     """The first entry of the vertex's list that is the root or later."""
-    low, high = _span(lists, vertex)
+    low, high = span(lists, vertex)
     while low < high:
         middle = (low + high) >> 1
         low, high = (middle + 1, high) if lists.neighbors[middle] < root else (low, middle)
@@ -374,7 +310,7 @@ def _list_earlier(lists: Lists, reach: Reach, root: int, size: int) -> int:
     The root's neighbours come first. Within two hops, any other shares neighbours with the root. Beyond, it
     only has to touch a chosen vertex.
     """
-    start, later, end = _span(lists, root)[0], _later_start(lists, root, root), size
+    start, later, end = span(lists, root)[0], _later_start(lists, root, root), size
     for entry in range(
         later - 1, (start if reach.all_excluded else max(start, later - _EARLIER_TRIED)) - 1, -1
     ):
@@ -385,10 +321,10 @@ def _list_earlier(lists: Lists, reach: Reach, root: int, size: int) -> int:
     common, touched = max(1, reach.common_if_apart + 1) if reach.hops == 2 else 1, 0
     for place in range(size, end):
         lists.tallies[lists.chosen[place]] = _CHOSEN
-    for place in range(_span(lists, root)[1] - later if reach.hops == 2 else size):
+    for place in range(span(lists, root)[1] - later if reach.hops == 2 else size):
         vertex = lists.neighbors[later + place] if reach.hops == 2 else lists.chosen[place]
         if lists.slots[vertex]:
-            first, last = _span(lists, vertex)[0], _later_start(lists, vertex, root)
+            first, last = span(lists, vertex)[0], _later_start(lists, vertex, root)
             for entry in range(first, last):
                 other = lists.hits[touched] = lists.neighbors[entry]
                 touched += lists.tallies[other] == 0
@@ -413,14 +349,14 @@ def _add_earlier(lists: Lists, reach: Reach, root: int, size: int) -> int:
     limit = end if reach.all_excluded else 64 * words_for(size + _EXCLUDED_ROWS)
     for place in range(chosen, end):
         vertex = lists.chosen[place]
-        if size == limit or not _row(lists, vertex):
+        if size == limit or not list_row(lists, vertex):
             continue
         if vertex >= window.first and _is_dense(lists, reach, root):
             if not is_entered(window, vertex):
                 _enter(lists, vertex)
             hits = marked_neighbors(window, vertex, root) + are_linked(window, vertex, root)
         else:
-            hits = _later_hits(lists, vertex, root - 1)
+            hits = later_hits(lists, vertex, root - 1)
         if hits == chosen and reach.only_maximal:
             return 0
         if hits >= reach.min_degree + reach.all_excluded:
@@ -433,7 +369,7 @@ def _add_earlier(lists: Lists, reach: Reach, root: int, size: int) -> int:
 def _fill_outsider(lists: Lists, vertex: int, root: int, bits: Pointer, words: int, sides: int) -> None:
     for word in range(sides * words):
         bits[word] = 0
-    start, entry = _span(lists, vertex)
+    start, entry = span(lists, vertex)
     while entry > start and lists.neighbors[entry - 1] >= root:
         entry -= 1
         slot = lists.slots[lists.neighbors[entry]]
@@ -450,11 +386,11 @@ def _fill_matrix(lists: Lists, matrix: Pointer, words: int, sides: int, size: in
     for place in range(size):
         vertex = lists.chosen[place]
         if sides == 1:
-            for hit in range(_later_hits(lists, vertex, vertex)):
+            for hit in range(later_hits(lists, vertex, vertex)):
                 link(matrix, words, place, lists.hits[hit] - 1)
                 link(matrix, words, lists.hits[hit] - 1, place)
             continue
-        start, end = _span(lists, vertex)
+        start, end = span(lists, vertex)
         for entry in range(end - 1, start - 1, -1):
             if lists.neighbors[entry] < vertex:
                 break
@@ -473,7 +409,8 @@ def open_root(stack: Stack, lists: Lists, reach: Reach, roots: Pointer) -> bool:
     """
     state = lists.state
     root = roots[state[NEXT_ROOT]]
-    size, verdict = _choose(lists, reach, root)
+    size, verdict = _choose(lists, reach, root, stack.state[SIDES])
+    state[LAST_EMPTY] = root + 1 if verdict == 0 and size > 1 else state[LAST_EMPTY]
     if verdict == _MISSING:
         roots[state[DEFERRED]] = root
         state[DEFERRED] += 1

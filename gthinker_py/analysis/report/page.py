@@ -4,6 +4,7 @@ import os
 from typing import Unpack
 
 from ... import __version__
+from ...catalogue import nouns_of
 from ...errors import InputError
 from ...graph import Graph
 from ...locations import display_name, shell_line
@@ -18,14 +19,6 @@ from .groups import about_groups
 from .sets import about_sets
 
 _USUAL_SETS, _USUAL_GROUPS = 2000, 100_000
-_NOUNS = {  # for one row, and for several
-    "groups": ("dense group", "dense groups"),
-    "k-plexes": ("maximal k-plex", "maximal k-plexes"),
-    "maximum k-plex": ("largest k-plex", "largest k-plexes"),
-}
-for _noun in ("quasi-clique", "pseudo-clique", "defective clique"):
-    _NOUNS[f"{_noun}s"] = f"maximal {_noun}", f"maximal {_noun}s"
-    _NOUNS[f"maximum {_noun}"] = f"largest {_noun}", f"largest {_noun}s"
 
 
 def report(
@@ -95,7 +88,7 @@ def report(
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     page = environment.get_template(template).render(
         name=_name_of(graph),
-        noun=_NOUNS.get(mined.metadata["problem"], ("set", "sets"))[len(mined) != 1],
+        noun="dense " * is_groups(mined) + nouns_of(mined.metadata["problem"])[len(mined) != 1],
         result=mined,
         count=len(mined),
         graph=whole,

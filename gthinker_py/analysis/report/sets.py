@@ -7,11 +7,12 @@ import numpy as np
 
 from ...graph import Graph
 from ...kernels.graph.renumbering import offsets_of
+from ...results.communities import community_table
 from ...results.result import Result
 from ...results.source_graph import places_in
 from ...results.vertex_table import entries_of
 from ...thresholds import show_threshold
-from ..communities import Cover, community_table
+from ..communities import Cover
 from ..sources import Family
 from .packing import histogram, names_of, packed_rows, packed_table
 

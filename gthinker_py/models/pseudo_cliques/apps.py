@@ -2,20 +2,19 @@
 
 import math
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...apps.improving import Best
-from ...apps.interface import App
-from ...apps.kernel_app import KernelApp
+from ...apps.best import Best
+from ...apps.kernel_app import KernelApp, Miner
 from ...apps.swapping import Accompanied
 from ...cluster.app import NO_LISTS, Context, Frontier
 from ...kernels.graph.cores import Order
 from ...kernels.pseudo_cliques.defective import DefectiveRules
 from ...kernels.pseudo_cliques.fpce import FpceRules, ReverseSearch, record, vertices_in
-from ...kernels.search.subgraph import Adjacency
+from ...kernels.search.lists import Adjacency
 from ...results.merge.batches import candidate_rows
 from .budgets import Defect, Tolerance, allowed_missing, defective_reach, order_bound
 
@@ -94,12 +93,14 @@ class Densest(Accompanied, OneSize):
         return Finds(None, largest)
 
 
-class Fpce(App):
+class Fpce(Miner):
     """It runs on the whole graph, because a member may have a single neighbour."""
 
-    keeps_maximal = True
+    def __init__(self, density: Fraction, min_size: int) -> None:
+        self.density, self.min_size = density, min_size
 
-    def __init__(self, density: Fraction, min_size: int, order: Order) -> None:
+    def within(self, order: Order, required: int = 0) -> Self:
+        density, min_size = self.density, self.min_size
         largest = order_bound(density, order.degeneracy, len(order.vertices))
         least = [
             math.comb(size, 2) - allowed_missing(density, size) for size in range(max(largest, min_size) + 2)
@@ -110,6 +111,7 @@ class Fpce(App):
         self.rules = FpceRules(min_size, np.array(least), np.array(starts))
         clique = max(size for size in range(min_size + 1) if least[size] == math.comb(size, 2))
         self.first_root = order.start_of(clique - 1)
+        return self
 
     def roots(self, num_vertices: int) -> range:
         return range(self.first_root, num_vertices)

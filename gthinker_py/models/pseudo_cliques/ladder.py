@@ -6,28 +6,46 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...apps.improving import Best
+from ...apps.best import Best
 from ...apps.swapping import Greedy
-from ...runs.mining import Mining
+from ...runs.limits import Budget, Stop
+from ...runs.receivers import Proof
+from ...runs.run import Run
+from ...runs.search import Search
+from ..model import Bounds
 from .apps import Densest, Finds
-from .budgets import Tolerance, allowed_missing, defective_reach, order_bound, target_of
+from .budgets import Defect, Tolerance, allowed_missing, defective_reach, order_bound, target_of
+from .by_regions import ByRegions, goal_of
 from .reducing import Reduced
 
 _GAP = 1  # edges; each makes every rung cheaper but the last, and from 2 on that costs more than it saves
+_LONGER = 12
 _FIRST_RUNG = 0.15  # missing edges per member; from 0.1 to 0.25 all do about as well
 
 
 class Ladder:
     """Holds the best set, in the graph's own numbers, and a proven bound on the size."""
 
-    def __init__(self, run: Mining, reduced: Reduced, density: Tolerance, min_size: int, upper: int) -> None:
+    def __init__(
+        self, run: Run, reduced: Reduced, density: Tolerance, min_size: int, upper: int, time: Budget
+    ) -> None:
         self._run, self._reduced, self._density, self._min_size = run, reduced, density, min_size
         self.unavoidable = [0] * min_size  # a lower bound on the edges that any set of each size misses
         self.best: Best | None = None
         self.upper = upper
         self._budgets: dict[int, int] = {}  # of the rungs that need less than all that is allowed
         self._started = run.clock.working_seconds()
-        self._seeks_best = False
+        self._seeks_best, self._time = False, time
+        self.stop: Stop | None = None
+
+    @property
+    def bounds(self) -> Bounds:
+        return Bounds(self.best, self.upper, self.stop)
+
+    def start_from(self, known: Bounds) -> None:
+        self.upper = min(self.upper, known.upper)
+        if known.best:
+            self._keep(self._recounted(known.best))
 
     @property
     def open_sizes(self) -> range:
@@ -40,15 +58,14 @@ class Ladder:
         self.upper = order_bound(self._density, reduced.order.degeneracy, self.upper)
         if not required:
             self._take_peeled()
-        while (sizes := self.open_sizes) and self._run.complete:
+        while (sizes := self.open_sizes) and not self.stop:
             app = Greedy(target_of(self._density, sizes))
             if required:
-                reduced.placed(app, required)
+                reduced.holding(app.reach, required)
             else:
                 reduced.cover(app.reach.min_degree, 0)
-                app.within(reduced.order)
-            with self._run.closing_in(lambda found: self._bounds(Finds(None, found))):
-                found = self._run.search(app, f"Size {sizes.start - 1} to {self.upper}").aggregate
+            proof = Proof(lambda found: self._bounds(Finds(None, found)))
+            found, self.stop, _ = self._run.execute(Search(reduced.graph, app, (sizes,)), proof, self._time)
             if not found:
                 break
             self._keep(found.renumbered(reduced.order))
@@ -82,17 +99,43 @@ class Ladder:
                 min(each.min_degree for each in reaches), min(each.common_if_adjacent for each in reaches)
             )
 
-    def climb(self) -> None:
-        """Dropping a vertex of least degree keeps a set dense, so past an empty size all are empty."""
-        while self._run.complete and (size := len(self.unavoidable)) <= self.upper:
+    def climb(self, seconds: float = math.inf, small_budget: int = 0) -> bool:
+        """Tell whether it has ended or was stopped, and not given way after so many seconds.
+
+        While the best set has a `small_budget`, the rungs within two hops get longer, as they mostly end.
+        Dropping a vertex of least degree keeps a set dense, so past an empty size all are empty.
+        """
+        is_small = self._allowed(self.open_sizes.start) <= small_budget
+        self._proofs = (
+            Proof(self._bounds, seconds),
+            Proof(self._bounds, seconds * (_LONGER if is_small else 1)),
+        )
+        self._gave_way = False
+        while not self.stop and (size := len(self.unavoidable)) <= self.upper:
             best, fewest = self.best, self._fewest_missing(size)
-            if not self._run.complete:
-                return
+            if self.stop or self._gave_way:
+                return bool(self.stop)
             self.unavoidable.append(max(self.unavoidable[-1], fewest))
             if self.unavoidable[-1] > self._allowed(size):
                 self.upper = size - 1
             elif self._budgets and best and self.best and self.best.size > best.size:
                 self.plan()
+        return True
+
+    def close_by_regions(self, regions: ByRegions, seconds: float) -> bool:
+        """Like `climb`, from the best set upwards."""
+        proof = Proof(lambda _: self._bounds(None), seconds)
+        while self.open_sizes and not self.stop:
+            if not (goal := goal_of(self._density, self.open_sizes.start)):
+                return False
+            found, self.stop, gave_way = regions.find(goal, proof)
+            if gave_way:
+                return False
+            if found:
+                self._keep(found)
+            elif not self.stop:
+                self.upper = goal.size - 1
+        return True
 
     def is_past_order_bound(self, size: int) -> bool:
         reduced = self._reduced
@@ -108,9 +151,15 @@ class Ladder:
             budget = min(budget, math.comb(size, 2) - int(degrees[-size:].sum()) - 1)
         two_hops = size - 2 + self.unavoidable[max(size - 2, 0)]  # a budget that is far quicker to search
         for tried in sorted({min(budget, two_hops), budget}):
-            if tried >= self.unavoidable[-1] and (densest := self._densest(size, tried)):
+            if (
+                tried >= self.unavoidable[-1]
+                and not (self.stop or self._gave_way)
+                and (densest := self._densest(size, tried))
+            ):
                 budget = math.comb(size, 2) - densest.edges - 1
                 break
+        if budget == self._allowed(size) and (isinstance(self._density, Defect) or 2 * self._density >= 1):
+            return budget + 1  # a connected set can then always lose a vertex, and stay connected and dense
         # Only a set that falls into parts of four or more vertices can be denser than every connected one.
         return min(budget + 1, 4 * (size - 4)) if size >= 8 else budget + 1
 
@@ -119,17 +168,20 @@ class Ladder:
         if self._seeks_best and self.open_sizes:
             app.target = target_of(self._density, self.open_sizes)
             app.earlier_seconds = self._run.clock.working_seconds() - self._started
-        with self._run.closing_in(self._bounds):
-            finds = Finds.of(
-                self._run.search(self._reduced.placed(app), f"Densest set of size {size}").aggregate
-            )
+        search = Search(self._reduced.holding(app.reach), app, (range(size, size + 1),))
+        aggregate, self.stop, self._gave_way = self._run.execute(
+            search, self._proofs[app.reach.hops <= 2], self._time
+        )
+        finds = Finds.of(aggregate)
         if finds.densest:
             self._keep(finds.densest.renumbered(self._reduced.order))
         if finds.largest:  # the reduction was for another size, and may have taken some of its edges
-            largest = finds.largest.renumbered(self._reduced.order)
-            degrees = largest.size - 1 - self._apart(largest)[0].sum(axis=1)
-            self._keep(largest._replace(edges=int(degrees.sum()) // 2, min_degree=int(degrees.min())))
+            self._keep(self._recounted(finds.largest.renumbered(self._reduced.order)))
         return finds.densest
+
+    def _recounted(self, best: Best) -> Best:
+        degrees = best.size - 1 - self._apart(best)[0].sum(axis=1)
+        return best._replace(edges=int(degrees.sum()) // 2, min_degree=int(degrees.min()))
 
     def _apart(self, best: Best) -> tuple[NDArray[np.bool_], int]:
         """A matrix of the pairs of members that have no edge, and the most members that an outsider links to."""

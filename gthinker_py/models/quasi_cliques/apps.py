@@ -6,11 +6,16 @@ from typing import Self
 
 import numpy as np
 
+from ...apps.clique import clique_reach
 from ...apps.kernel_app import KernelApp
 from ...apps.swapping import Accompanied, Target
+from ...cluster.app import Context
+from ...kernels.cliques.search import CliqueRules
 from ...kernels.graph.cores import Order
 from ...kernels.quasi_cliques import fastqc, quickplus
 from ...kernels.quasi_cliques.layers import LayerRules
+from ...kernels.search.lists import Adjacency
+from ...kernels.search.loop import Search
 from .layers import Degrees, Layer, reach_of
 
 BRANCHINGS = {"hybrid-se": fastqc.HYBRID_SE, "sym-se": fastqc.SYM_SE, "se": fastqc.SE}
@@ -71,7 +76,7 @@ class QuickPlus(KernelApp):
     def __init__(self, degrees: Degrees, sizes: range, without: Collection[str]) -> None:
         reach = degrees.reach(sizes)
         if "size" in without:
-            reach = reach._replace(min_degree=0, common_if_adjacent=0, common_if_apart=1)
+            reach = reach._replace(min_degree=0, common_if_adjacent=0, common_if_apart=1, plex=0)
         super().__init__(reach, degrees.directed)
         spare = tuple(math.ceil((1 - gamma) * quickplus.SCALE) for gamma in degrees.gammas)
         enabled = sum(bit for name, bit in QUICK_RULES.items() if name not in without)
@@ -88,10 +93,47 @@ class MaximumPlex(Accompanied, LayerSearch):
 
     def __init__(self, layers: list[Layer], target: Target | None = None) -> None:
         super().__init__(layers)
-        self.target = target
+        self.target, self.reach = target, self.reach._replace(any_largest=True)
 
     def roots(self, num_vertices: int) -> range:
         return super().roots(num_vertices)[::-1]  # the dense end raises the floor soonest
+
+
+class TopLayer(LayerSearch):
+    """For one size, where no wanted set lies in a larger one. So it needs no exclusion set."""
+
+    def __init__(self, layers: list[Layer]) -> None:
+        super().__init__(layers)
+        self.reach = self.reach._replace(all_excluded=False)
+
+
+class TopCliques(KernelApp):
+    """The same for k = 1 in an undirected graph."""
+
+    def __init__(self, size: int) -> None:
+        super().__init__(clique_reach(size)._replace(only_maximal=True))
+
+    def make_rules(self) -> CliqueRules:
+        return CliqueRules(np.array([self.reach.min_size]), False)
+
+
+class LargestClique(Accompanied):
+    """Among those that meet the target."""
+
+    def __init__(self, target: Target) -> None:
+        super().__init__(clique_reach(target.floor)._replace(any_largest=True))
+        self.target = target
+
+    def roots(self, num_vertices: int) -> range:
+        return super().roots(num_vertices)[::-1]
+
+    def make_rules(self) -> CliqueRules:
+        return CliqueRules(np.array([self.reach.min_size]), True)
+
+    def advance(self, search: Search, graph: Adjacency, budget: int, context: Context) -> bool:
+        size = int(search.rules.floor[0])
+        search.reach = self.reach._replace(min_size=size, min_degree=size - 1, common_if_adjacent=size - 2)
+        return super().advance(search, graph, budget, context)
 
 
 def plex_layers(plex: int, sizes: range) -> list[Layer]:

@@ -1,17 +1,20 @@
 """Growing given sets: one task per seed, whose members it keeps."""
 
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...cluster.app import Context, Frontier
 from ...cluster.tables.lists import lists_of
+from ...kernels.graph.cores import Order
 from ...kernels.graph.csr import OUT
 from ...kernels.search.subproblem import Subproblem
-from ...runs.mining import Mining
-from ..model import Bounds, Stage
+from ...runs.limits import Budget
+from ...runs.run import Run
+from ...runs.search import Search
+from ..model import Bounds
 from .apps import LayerSearch, MaximumPlex
 from .layers import Layer
 from .maximum import Largest
@@ -27,9 +30,17 @@ class _Ball(NamedTuple):
 
 
 class Expansion(LayerSearch):
+    """The seeds are in the whole graph's numbers, until it is placed on a reduced one."""
+
     def __init__(self, layers: list[Layer], seeds: list[NDArray[np.int32]]) -> None:
         super().__init__(layers)
         self.seeds = [seed for seed in seeds if len(seed) < layers[-1].min_size]
+
+    def within(self, order: Order, required: int = 0) -> Self:
+        numbers = np.full(max([order.vertices.max(initial=0), *map(np.max, self.seeds)]) + 1, -1, np.int32)
+        numbers[order.vertices] = np.arange(len(order.vertices))
+        self.seeds = [numbers[seed] for seed in self.seeds if numbers[seed].min() >= 0]
+        return super().within(order, required)
 
     def roots(self, num_vertices: int) -> range:
         return range(len(self.seeds))
@@ -76,20 +87,24 @@ class LargestExpansion(Expansion, MaximumPlex):
 class ExpansionSolver(QuasiCliqueSolver):
     """Finds only the sets that hold a whole seed. The seeds are in the whole graph's numbers."""
 
-    def __init__(self, model: QuasiCliques, run: Mining, seeds: list[NDArray[np.int32]]) -> None:
+    def __init__(self, model: QuasiCliques, run: Run, seeds: list[NDArray[np.int32]]) -> None:
         super().__init__(model, run)
         self._seeds = seeds
 
-    def bounds(self, min_size: int) -> Bounds:
-        order = self.cores.reduce(min_size)
-        numbers = np.full(self.run.graph.num_vertices, -1, np.int32)
-        numbers[order.vertices] = np.arange(len(order.vertices))
-        self._reduced_seeds = [numbers[members] for members in self._seeds if numbers[members].min() >= 0]
-        largest = Largest(self.cores, min_size, self.cores.largest_size())
-        largest.prove_by_layers(lambda layers, _: LargestExpansion(layers, self._reduced_seeds))
-        return Bounds(largest.best, largest.upper)
+    def bounds(self, min_size: int, budget: Budget, known: Bounds) -> Bounds:
+        self.cores.reduce(min_size)
+        known = known._replace(upper=min(known.upper, self.cores.largest_size()))
+        largest = Largest(self.cores, min_size, known, budget)
+        largest.prove_by_layers(lambda layers, _: LargestExpansion(layers, self._seeds))
+        return largest.bounds
 
-    def stages(self, sizes: range) -> Iterator[Stage]:
+    def want_first(self, count: int) -> None:
+        """A seed tells twins apart."""
+
+    def top_searches(self, size: int, is_hard: bool = False) -> Iterator[Search]:
+        return self.searches(range(size, size + 1))
+
+    def searches(self, sizes: range) -> Iterator[Search]:
         for size in reversed(sizes):
-            app = Expansion(self.degrees.layers(own := range(size, size + 1)), self._reduced_seeds)
-            yield Stage(self.cores.placed(app), [own], is_distinct=False)
+            app = Expansion(self.degrees.layers(own := range(size, size + 1)), self._seeds)
+            yield Search(self.cores.graph, app, (own,), is_distinct=False)

@@ -133,9 +133,8 @@ def reach_of(layers: list[Layer]) -> Reach:
     # Two members of a k-plex of q vertices share q − 2k neighbours, and two more if they are apart.
     common = min(size - 2 * plex for size, plex in bounds)
     hops = max(_diameter(*bound) for bound in bounds)
-    return Reach(
-        layers[0].min_size, max(0, min(size - plex for size, plex in bounds)), common, common + 2, hops
-    )
+    degree, most = max(0, min(size - plex for size, plex in bounds)), max(plex for _, plex in bounds)
+    return Reach(layers[0].min_size, degree, common, common + 2, hops, plex=most)
 
 
 def _diameter(size: int, plex: int) -> int:

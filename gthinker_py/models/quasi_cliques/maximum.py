@@ -4,10 +4,15 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...apps.improving import Best
+from ...apps.best import Best
 from ...apps.kernel_app import KernelApp
 from ...apps.swapping import Greedy, Target
-from .apps import MaximumPlex, plex_layers
+from ...kernels.graph.colours import count_colours
+from ...runs.limits import Budget, Stop
+from ...runs.receivers import Proof
+from ...runs.search import Search
+from ..model import Bounds
+from .apps import LargestClique, MaximumPlex, plex_layers
 from .cores import Cores
 from .layers import Layer, reach_of
 
@@ -15,22 +20,28 @@ from .layers import Layer, reach_of
 class Largest:
     """Holds the best set, in the graph's own numbers, and a proven bound on the size. Both only improve."""
 
-    def __init__(self, cores: Cores, min_size: int, upper: int) -> None:
-        self._cores, self._degrees, self._run = cores, cores.degrees, cores.run
+    def __init__(self, cores: Cores, min_size: int, known: Bounds, budget: Budget) -> None:
+        self._cores, self._degrees, self._run, self._budget = cores, cores.degrees, cores.run, budget
         self.best: Best | None = None
-        self.lower = min_size - 1
-        self.upper = upper
+        self.lower, self.upper = min_size - 1, known.upper
+        self.stop: Stop | None = None
+        if known.best:
+            self._keep(known.best)
+
+    @property
+    def bounds(self) -> Bounds:
+        return Bounds(self.best, self.upper, self.stop)
 
     def bound(self) -> None:
         """Peeling bounds, a heuristic start, and the reduction that they allow."""
         cores = self._cores
-        size = max(self.lower + 1, 0 if cores.required else self._run.h_index() // 2)
-        while not len(cores.reduce(size).vertices) and size > self.lower + 1:
+        size = max(self.lower + 1, cores.first_guess())
+        while not len(cores.reduce(size)) and size > self.lower + 1:
             size = max(self.lower + 1, size // 2)
-        self.upper = min(self.upper, cores.largest_size())
+        self.upper = min(self.upper, max(self.lower, cores.largest_size()))
         self._take_peeled()
         # A larger set in this small core saves reducing to a far larger one.
-        if self._is_open() and self.best and self.lower + 1 < cores.size and self._run.scouts:
+        if self._is_open() and self.best and self.lower + 1 < cores.size:
             self._try(Greedy(self._target()))
         if self._is_open():
             if self.best and self.lower + 1 < cores.size:
@@ -44,16 +55,27 @@ class Largest:
         """Search the upper part of the open sizes, each layer with its own k, until a set is found.
 
         The first part is a half, which soon gives a bound. Then it is most, as the best set is seldom far off.
+        Sizes with one k are searched together, since that costs no more than the smallest of them does.
         """
         started, parts = self._run.clock.working_seconds(), 2
         while self._is_open():
             sizes = range(self.lower + (self.upper - self.lower) // parts + 1, self.upper + 1)
-            parts = 5 if self._run.scouts else 2
+            parts = 5 if self._degrees.plexes(self.lower) != self._degrees.plexes(self.upper) else self.upper
             app = make_app(self._degrees.layers(sizes), self._target())
             app.earlier_seconds = self._run.clock.working_seconds() - started
             self._try(app)
-            if self._run.complete:
+            if not self.stop:
                 self.upper = max(self.lower, sizes.start - 1)
+
+    def prove_clique(self) -> None:
+        """Graphs that are made from pairs, as for matching points, come labelled class by class. That gives a bound."""
+        if self._is_open() and (lists := (graph := self._cores.graph).lists):
+            self.upper = max(
+                self.lower, min(self.upper, count_colours(*lists[:2], graph.order.vertices.argsort()))
+            )
+        if self._is_open():
+            self._try(LargestClique(self._target()))
+            self.upper = self.upper if self.stop else self.lower
 
     def prove_by_iteration(self) -> None:
         """IterQC: no quasi-clique is larger than the largest k-plex, for the k of the present upper bound."""
@@ -68,18 +90,18 @@ class Largest:
                 return
             pseudo_lower = (max(guess, shortest - 1, self.lower) + self.upper) // 2
             found = self._try(MaximumPlex(plex_layers(plex, range(pseudo_lower + 1, sizes.stop))))
-            if self._run.complete:
+            if not self.stop:
                 self.upper = max(pseudo_lower, found)
 
     def _target(self) -> Target:
         return self._degrees.target(range(self.lower + 1, self.upper + 1))
 
     def _is_open(self) -> bool:
-        return self.lower < self.upper and self._run.complete
+        return self.lower < self.upper and not self.stop
 
     def _take_peeled(self) -> None:
         """What is left at some point of peeling may be a quasi-clique."""
-        order = self._cores.order
+        order = self._cores.graph.order
         if order.degrees is None or self._degrees.directed:
             return
         for size in range(min(self.upper, len(order.vertices)), self.lower, -1):
@@ -93,12 +115,12 @@ class Largest:
         def bounds(found: Best | None) -> tuple[int, int]:
             return max(self.lower, found.size if found and self._qualifies(found) else 0), self.upper
 
-        with self._run.closing_in(bounds):
-            found = self._run.search(self._cores.placed(app), f"Size {self.lower} to {self.upper}").aggregate
+        graph, sizes = self._cores.graph, range(self.lower + 1, self.upper + 1)
+        found, self.stop, _ = self._run.execute(Search(graph, app, (sizes,)), Proof(bounds), self._budget)
         if found is None:
             return 0
         if self._qualifies(found):
-            self._keep(found.renumbered(self._cores.order))
+            self._keep(found.renumbered(graph.order))
         return int(found.size)
 
     def _qualifies(self, found: Best) -> bool:

@@ -4,11 +4,13 @@ from collections.abc import Iterable, Iterator
 from fractions import Fraction
 
 from ...errors import InputError
-from ...runs.mining import Mining
+from ...runs.limits import Budget
 from ...runs.options import one_of, several
-from ..model import Model, Stage
+from ...runs.run import Run
+from ...runs.search import Search, each_size
+from ..model import Model, Request
 from .apps import BRANCHINGS, QUICK_RULES, FastQC, QuickPlus
-from .layers import Degrees
+from .layers import Degrees, degrees_of
 from .maximum import Largest
 from .solver import LayerSolver
 
@@ -26,8 +28,6 @@ def _rule_name(name: object) -> str:
 class QuasiCliques(Model):
     """`auto` is the layer search, which applies everywhere and measures fastest."""
 
-    noun = "quasi-clique"
-
     def __init__(
         self,
         degrees: Degrees,
@@ -42,6 +42,7 @@ class QuasiCliques(Model):
         if self.without and algorithm != "quickplus":
             raise InputError("--without turns off rules of Quick+. Add --algorithm quickplus.")
         is_low = min(degrees.gammas) < Fraction(1, 2)
+        self.needs_triangles = min(degrees.gammas) > Fraction(1, 2)
         if algorithm == "iterqc" and (self.directed or is_low):
             raise InputError(
                 "--algorithm iterqc is for undirected graphs and γ from 0.5. Use --algorithm layers."
@@ -58,30 +59,30 @@ class QuasiCliques(Model):
     def parameters(self) -> dict[str, str]:
         return self.degrees.parameters
 
-    def solver(self, run: Mining, required: tuple[int, ...] = ()) -> "QuasiCliqueSolver":
+    def solver(self, run: Run, required: tuple[int, ...] = ()) -> "QuasiCliqueSolver":
         return QuasiCliqueSolver(self, run, required)
 
 
 class QuasiCliqueSolver(LayerSolver):
     """It adds the papers' own algorithms to the layer search."""
 
-    def __init__(self, model: QuasiCliques, run: Mining, required: tuple[int, ...] = ()) -> None:
+    def __init__(self, model: QuasiCliques, run: Run, required: tuple[int, ...] = ()) -> None:
         super().__init__(run, model.degrees, required)
         self.model = model
 
-    def sizes(self, min_size: int, by_degree: bool = True) -> range:
-        return super().sizes(min_size, by_degree and "size" not in self.model.without)
+    def sizes(self, min_size: int, budget: Budget) -> range:
+        return self._open_sizes(min_size, "size" not in self.model.without)
 
     def prove(self, largest: Largest) -> None:
         if self.model.algorithm == "iterqc":
             largest.prove_by_iteration()
         else:
-            largest.prove_by_layers()
+            super().prove(largest)
 
-    def stages(self, sizes: range) -> Iterator[Stage]:
+    def searches(self, sizes: range) -> Iterator[Search]:
         model = self.model
         if model.algorithm not in ("fastqc", "quickplus"):
-            yield from super().stages(sizes)
+            yield from super().searches(sizes)
             return
         self.cores.cover(sizes.start)
         app = (
@@ -89,6 +90,11 @@ class QuasiCliqueSolver(LayerSolver):
             if model.algorithm == "fastqc"
             else QuickPlus(model.degrees, sizes, model.without)
         )
-        yield Stage(
-            self.cores.placed(app), [range(size, size + 1) for size in reversed(sizes)], is_distinct=False
-        )
+        yield Search(self.cores.graph, app, each_size(sizes), is_distinct=False)
+
+
+def quasi_cliques(request: Request) -> QuasiCliques:
+    values = request.values
+    degrees = degrees_of(values["gamma"], values["gamma_out"], values["gamma_in"], request.directed)
+    algorithm = one_of(request.algorithm, "--algorithm", request.algorithms)
+    return QuasiCliques(degrees, algorithm, request.branching, request.without)

@@ -7,38 +7,57 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...apps.swapping import RoughSets
-from ...runs.mining import Mining
-from ..model import Bounds, Solver, Stage
-from .apps import LayerSearch
+from ...runs.limits import Budget
+from ...runs.run import Run
+from ...runs.search import Search
+from ..model import Bounds, Solver
+from .apps import LayerSearch, TopCliques, TopLayer
 from .cores import Cores
 from .layers import DegreeRule
 from .maximum import Largest
 
 
 class LayerSolver(Solver):
-    def __init__(self, run: Mining, degrees: DegreeRule, required: tuple[int, ...] = ()) -> None:
+    def __init__(self, run: Run, degrees: DegreeRule, required: tuple[int, ...] = ()) -> None:
         super().__init__(run)
         self.degrees, self.cores = degrees, Cores(run, degrees, required)
         self._upper = run.graph.num_vertices
 
-    def sizes(self, min_size: int, by_degree: bool = True) -> range:
-        self.cores.reduce(min_size, by_degree=by_degree)
-        return range(min_size, min(self._upper, self.cores.largest_size()) + 1)
+    def sizes(self, min_size: int, budget: Budget) -> range:
+        return self._open_sizes(min_size)
 
-    def bounds(self, min_size: int) -> Bounds:
-        largest = Largest(self.cores, min_size, self._upper)
+    def bounds(self, min_size: int, budget: Budget, known: Bounds) -> Bounds:
+        largest = Largest(self.cores, min_size, known._replace(upper=min(known.upper, self._upper)), budget)
         largest.bound()
         self.prove(largest)
-        return Bounds(largest.best, largest.upper)
+        return largest.bounds
 
     def prove(self, largest: Largest) -> None:
-        largest.prove_by_layers()
+        if self.degrees.plexes(largest.upper) == (1,):
+            largest.prove_clique()
+        else:
+            largest.prove_by_layers()
 
-    def stages(self, sizes: range) -> Iterator[Stage]:
+    def top_searches(self, size: int, is_hard: bool = False) -> Iterator[Search]:
+        if is_hard:
+            self.cores.reduce(size, truss_up_to=size)
+        self.cores.cover(size)
+        is_clique, own = self.degrees.plexes(size) == (1,), range(size, size + 1)
+        yield Search(
+            self.cores.graph, TopCliques(size) if is_clique else TopLayer(self.degrees.layers(own)), (own,)
+        )
+
+    def searches(self, sizes: range) -> Iterator[Search]:
         layers = self.degrees.layers(sizes)
         self.cores.cover(sizes.start)
         ranges = [range(layer.min_size, above.min_size) for layer, above in itertools.pairwise(layers)]
-        yield Stage(self.cores.placed(LayerSearch(layers)), ranges[::-1], is_divisible=True)
+        yield Search(self.cores.graph, LayerSearch(layers), tuple(ranges[::-1]), is_divisible=True)
+
+    def want_first(self, count: int) -> None:
+        self.cores.spare_twins = count - 1
+
+    def most_unlinked(self) -> int:
+        return self.cores.most_unlinked()
 
     def min_degree(self, size: int) -> int:
         return self.degrees.min_degree(size)
@@ -57,11 +76,15 @@ class LayerSolver(Solver):
         self._upper = sizes.stop - 1
         self.cores.remove(is_removed, sizes)
 
-    def quick_stage(self, min_size: int) -> Stage | None:
-        if not (sizes := self.sizes(min_size)):
+    def quick_search(self, min_size: int) -> Search | None:
+        if not (sizes := self._open_sizes(min_size)):
             return None
         reach = self.degrees.reach(sizes[:1])
         target = self.degrees.target(sizes)._replace(
             reach=reach._replace(common_if_adjacent=reach.min_degree - 1)
         )
-        return Stage(self.cores.placed(RoughSets(target)), [sizes], is_distinct=False)
+        return Search(self.cores.graph, RoughSets(target), (sizes,), is_distinct=False)
+
+    def _open_sizes(self, min_size: int, by_degree: bool = True) -> range:
+        self.cores.reduce(min_size, by_degree=by_degree)
+        return range(min_size, min(self._upper, self.cores.largest_size()) + 1)

@@ -1,1 +1,4 @@
-"""A graph that is parsed, numbered and reduced on the vertex tables, so that no process holds all edges."""
+"""A graph that is parsed, numbered and reduced in partitions, so that no process holds all edges.
+
+In this folder, `table` is the engine's object for the process that holds one partition.
+"""

@@ -1,4 +1,4 @@
-"""Spreading a source's rows over the tables. Functions whose first argument is `table` run on one."""
+"""Spreading a source's rows over the partitions. Functions whose first argument is `table` run on one."""
 
 from __future__ import annotations
 
@@ -62,7 +62,7 @@ def size_of(part: InputFile) -> int:
 
 
 def spread_rows(pool: RayPool, parts: list[InputFile], choices: Choices) -> Tally:
-    """Tables that see the files read whole parts, or ranges of a single one. Otherwise the driver sends blocks."""
+    """Partitions that see the files read whole parts, or ranges of one. Otherwise the driver sends blocks."""
     pool.on_tables(_begin)
     distributor = _Distributor(pool)
     parts = [part if part.filesystem else part._replace(path=os.path.abspath(part.path)) for part in parts]
@@ -89,7 +89,7 @@ def spread_rows(pool: RayPool, parts: list[InputFile], choices: Choices) -> Tall
 
 
 class _Distributor(EdgeCollector):
-    """Hands blocks to the tables in turn, and holds only those under way."""
+    """Hands blocks to the partitions in turn, and holds only those under way."""
 
     def __init__(self, pool: RayPool) -> None:
         super().__init__()

@@ -1,4 +1,4 @@
-"""Thinning a partitioned graph on the tables, and bringing what is left to the driver if it is small enough."""
+"""Thinning a partitioned graph where it lies, and bringing what is left to the driver if it is small enough."""
 
 from __future__ import annotations
 
@@ -79,7 +79,7 @@ def _own_degrees(table: TableActor) -> NDArray[np.int32]:
 
 
 def _spread_offsets(table: TableActor, num_vertices: int) -> NDArray[np.int64]:
-    """Offsets for all vertices, with empty lists for those of other tables. The kernels of one process then serve."""
+    """Offsets for all vertices, with empty lists for those of other partitions, so that the usual kernels serve."""
     if table.state.spread_offsets is None:
         lengths = np.zeros(num_vertices, np.int32)
         lengths[table.number :: table.partitions] = _own_degrees(table)

@@ -1,4 +1,4 @@
-"""Numbering labels across tables. Each table owns a range of labels, so numbers follow label order."""
+"""Numbering labels across partitions. Each owns a range of labels, so numbers follow label order."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ _SAMPLES = 256
 
 @dataclasses.dataclass
 class EdgeShard:
-    """One table's edges. Vertex v of them is `labels[v]`, and is `numbers[v]` in the whole graph."""
+    """One partition's edges. Vertex v of them is `labels[v]`, and is `numbers[v]` in the whole graph."""
 
     sources: np.ndarray
     targets: np.ndarray
@@ -36,7 +36,7 @@ class EdgeShard:
 
 
 def number_across(pool: RayPool, layout: Layout, marks: list[str]) -> pa.Array:
-    """Leave a numbered EdgeShard on each table, and return all labels."""
+    """Leave a numbered EdgeShard on each partition, and return all labels."""
     as_text = any(pool.on_tables(_number_own, layout, marks))
     samples = sorted(label for sample in pool.on_tables(_sample, as_text) for label in sample)
     splitters = [samples[len(samples) * number // len(pool.tables)] for number in range(1, len(pool.tables))]

@@ -1,4 +1,4 @@
-"""Core reduction and a vertex order, by peeling rounds across the tables.
+"""Core reduction and a vertex order, by peeling rounds across the partitions.
 
 Each round removes every vertex of low degree at once and tells the owners of its neighbours. The order is
 close to a degeneracy order, and any order gives the same sets.
@@ -50,7 +50,7 @@ def peel(pool: RayPool, min_degree: int, gone: np.ndarray | None = None) -> tupl
 
 
 def arrange(pool: RayPool, vertices: np.ndarray, num_vertices: int) -> None:
-    """Have the tables serve the subgraph of `vertices`, numbered in that order."""
+    """Have the partitions serve the subgraph of `vertices`, numbered in that order."""
     numbers = np.full(num_vertices, -1, np.int32)
     numbers[vertices] = np.arange(len(vertices), dtype=np.int32)
     for _ in range(max(pool.on_tables(_begin_move, numbers))):

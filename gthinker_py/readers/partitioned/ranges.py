@@ -1,4 +1,4 @@
-"""Having each table read its own range of one large file. Functions whose first argument is `table` run on one."""
+"""Each partition reads its own range of one large file. Functions whose first argument is `table` run on one."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ _SEARCHED_BYTES = 1 << 16
 
 
 def read_in_ranges(pool: RayPool, part: InputFile, size: int, layout: Layout) -> bool:
-    """False if the file must be read from its start, and the tables may then hold some of its rows.
+    """False if the file must be read from its start, and the partitions may then hold some of its rows.
 
     That is so for a compressed file, and for one with a fault, since a range does not know the numbers of its lines.
     """

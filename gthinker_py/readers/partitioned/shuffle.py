@@ -1,4 +1,4 @@
-"""From each table's shard of the edges to the adjacency lists of its hash partition.
+"""From each partition's shard of the edges to the adjacency lists of the vertices that hash to it.
 
 An edge travels to both its ends as one integer each: the row, the neighbour and the direction. Sorting
 those gives ascending lists with every repeat beside its twin.
@@ -22,7 +22,7 @@ if TYPE_CHECKING:  # Ray may be imported only once its environment is set
     from ...cluster.transport.actors import TableActor
     from ...cluster.transport.ray_pool import RayPool
 
-CHUNK = 1 << 19  # entries that a table sends or works on at a time
+CHUNK = 1 << 19  # entries that a partition sends or works on at a time
 _FEW_PARTITIONS = 8  # for so few, a pass for each is quicker than a sort
 
 

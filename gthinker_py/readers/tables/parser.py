@@ -1,7 +1,7 @@
 """From a block of lines to the endpoints of its edges.
 
 A tidy block goes straight through Arrow's CSV reader. One with comments, padding, uneven rows or a fault
-is split by Arrow's string kernels instead, which are slower but know the line that each field came from.
+is split by Arrow's string functions instead, which are slower but know the line that each field came from.
 """
 
 import re

@@ -12,7 +12,7 @@ from ...errors import InputError
 from ...locations import resolve
 from ...notices import verbatim
 
-FORMAT_VERSION = 4  # a folder keeps the version that it was begun with
+FORMAT_VERSION = 5
 _MANIFESTS = ("run.json", "run.copy.json")
 
 
@@ -30,18 +30,18 @@ def sync(path: Path) -> None:
 
 def write_whole(path: Path, pieces: list[Any], durably: bool = False) -> None:
     """The file appears whole or not at all. It is safe from a power cut only after `sync`, or if written `durably`."""
-    draft = path.with_suffix(".tmp")
+    pending = path.with_suffix(".tmp")
     try:
-        draft.unlink(missing_ok=True)  # it could be a link to a file elsewhere
-        with draft.open("xb") as file:
+        pending.unlink(missing_ok=True)  # it could be a link to a file elsewhere
+        with pending.open("xb") as file:
             file.writelines(pieces)
         if durably:
-            sync(draft)
-        draft.replace(path)
+            sync(pending)
+        pending.replace(path)
         if durably:
             sync(path.parent)
     finally:
-        draft.unlink(missing_ok=True)
+        pending.unlink(missing_ok=True)
 
 
 def folder_path(location: str | os.PathLike[str]) -> Path:
@@ -72,12 +72,20 @@ def read_manifest(folder: Path) -> dict[str, Any] | None:
             raise InputError(
                 f"{verbatim(path)} was changed, and a run keeps its parameters. Start anew in another folder."
             )
-        return manifest
+        return _migrated(manifest)
     if present:
         raise InputError(
             f"{verbatim(present[0])} is damaged, or is not of a gthinker run. Use another folder."
         )
     return None
+
+
+def _migrated(manifest: dict[str, Any]) -> dict[str, Any]:
+    """The parts of an earlier format stay as they are, and `earlier.py` reads them."""
+    if (version := manifest["format_version"]) == FORMAT_VERSION:
+        return manifest
+    problem = "mine" if manifest.get("problem") == "pseudo" else manifest.get("problem")
+    return manifest | {"format_version": FORMAT_VERSION, "migrated_from": version, "problem": problem}
 
 
 class RunFolder:

@@ -19,6 +19,7 @@ from ...notices import verbatim
 
 _PACKAGE = __name__.partition(".")[0]
 _TUPLES = {
+    "apps.best.Best",
     "apps.improving.Best",
     "kernels.patterns.matching.Pattern",
     "kernels.search.subgraph.Reach",

@@ -1,6 +1,6 @@
-"""The file that an output is written to, before it takes the output's name.
+"""The pending file that an output is written to, before it takes the output's name.
 
-On Linux a draft has no name until it is whole, so a kill leaves nothing. Elsewhere, and on object stores, it is
+On Linux it has no name until it is whole, so a kill leaves nothing. Elsewhere, and on object stores, it is
 a hidden file whose name says which process writes it. The next writer to that folder removes those of the dead.
 """
 
@@ -20,11 +20,11 @@ if TYPE_CHECKING:
     from pyarrow.fs import FileSystem
 
 # Release 0.1.0 named no writer.
-_DRAFT_NAME = re.compile(r"\.gthinker-(?:(?P<host>[0-9a-f]{8})-(?P<pid>[0-9]{1,9})-)?[0-9a-f]{12}\.tmp")
+_PENDING_NAME = re.compile(r"\.gthinker-(?:(?P<host>[0-9a-f]{8})-(?P<pid>[0-9]{1,9})-)?[0-9a-f]{12}\.tmp")
 _ABANDONED_SECONDS = 24 * 3600  # for a writer on another machine, which cannot be asked
 
 
-def draft_beside(path: str) -> str:
+def pending_beside(path: str) -> str:
     """It keeps the path's own separator, which on an object store is not that of Windows."""
     return (
         path.removesuffix(os.path.basename(path))
@@ -35,32 +35,32 @@ def draft_beside(path: str) -> str:
 @contextlib.contextmanager
 def replacing(target: str) -> Iterator[IO[bytes]]:
     """A local file that becomes `target` if the block ends without an error."""
-    draft, unnamed = draft_beside(target), open_unnamed(os.path.dirname(target))
+    pending, unnamed = pending_beside(target), open_unnamed(os.path.dirname(target))
     try:
-        with unnamed or open(draft, "xb") as file:
+        with unnamed or open(pending, "xb") as file:
             yield file
             _sync(file)
             if unnamed:
-                give_name(unnamed, draft)
+                give_name(unnamed, pending)
         with contextlib.suppress(OSError):  # there is no earlier file, or the file system has no modes
-            shutil.copymode(target, draft)
-        _replace(draft, target)
+            shutil.copymode(target, pending)
+        _replace(pending, target)
     finally:
         with contextlib.suppress(FileNotFoundError):
-            os.remove(draft)
+            os.remove(pending)
 
 
-def _replace(draft: str, target: str) -> None:
-    """The draft is the only copy, so it stays if the target cannot be replaced.
+def _replace(pending: str, target: str) -> None:
+    """The pending file is the only copy, so it stays if the target cannot be replaced.
 
     Windows refuses while another program, such as a spreadsheet, has the target open, and Linux if it is mounted.
     """
     try:
-        os.replace(draft, target)
+        os.replace(pending, target)
     except OSError as error:
         stem, suffix = os.path.splitext(target)
         names = (f"{stem}.new{number or ''}{suffix}" for number in itertools.count())
-        os.rename(draft, spare := next(name for name in names if not os.path.lexists(name)))
+        os.rename(pending, spare := next(name for name in names if not os.path.lexists(name)))
         cause = "another program may have it open" if isinstance(error, PermissionError) else error.strerror
         raise OSError(error.errno, f"{cause}; the output is in {os.path.basename(spare)!r}") from None
 
@@ -73,7 +73,7 @@ def open_unnamed(folder: str) -> IO[bytes] | None:
 
 
 def remove_abandoned(folder: str, filesystem: "FileSystem | None") -> None:
-    """Remove the drafts that killed writers left. No write should fail because that cannot be done."""
+    """Remove the pending files that killed writers left. No write should fail because that cannot be done."""
     with contextlib.suppress(OSError):
         if filesystem:
             from pyarrow.fs import FileSelector
@@ -81,7 +81,7 @@ def remove_abandoned(folder: str, filesystem: "FileSystem | None") -> None:
             changed = {file.path: file.mtime_ns for file in filesystem.get_file_info(FileSelector(folder))}
         paths = changed if filesystem else (os.path.join(folder, name) for name in os.listdir(folder))
         for path in paths:
-            if name := _DRAFT_NAME.fullmatch(os.path.basename(path)):
+            if name := _PENDING_NAME.fullmatch(os.path.basename(path)):
                 with contextlib.suppress(OSError):
                     if _is_abandoned(name, changed[path] if filesystem else os.lstat(path).st_mtime_ns):
                         (filesystem.delete_file if filesystem else os.remove)(path)
