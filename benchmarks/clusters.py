@@ -1,7 +1,7 @@
 """On two workers: the bytes that pass through the driver, and the search of a partitioned graph.
 
     python benchmarks/clusters.py GRAPHS
-    python benchmarks/clusters.py GRAPHS --groups simulated
+    python benchmarks/clusters.py GRAPHS --groups simulated simulated-groups
 
 The second simulates whole jobs on up to 512 cores. It first runs each for real, which takes over a core-hour.
 """
@@ -11,10 +11,17 @@ import json
 import tempfile
 from pathlib import Path
 from statistics import median
+from typing import Any
 
 from cases import Case, add_case_arguments, read_cases
 from figures import Row, save
+from gthinker_py.cluster.settings import Settings
 from measuring import GTHINKER, measure, run_ours
+
+import gthinker_py as gt
+from gthinker_py.experiments.recording import record
+from gthinker_py.runs.execution import BRIEF_SECONDS
+from gthinker_py.runs.options import memory_of
 
 ON_RAY = "--workers", 2, "--threads", 1
 
@@ -60,6 +67,20 @@ def simulated(case: Case, repeats: int) -> Row:
     }
 
 
+def simulated_groups(case: Case, repeats: int) -> Row:
+    """The driver's reductions and picks count as serial, and so does reading the graph."""
+    keywords: dict[str, Any] = {flag.removeprefix("--"): value for flag, value in case.options.items()}
+    recording = record(
+        lambda output, **how: gt.groups(case.graph, trace=True, **keywords, **how), None, memory_of({})
+    )
+    assert recording
+    recording = recording._replace(driver_seconds=BRIEF_SECONDS)
+    around = recording.seconds["load"] + recording.seconds["merge"]
+    machines = {1: Settings(threads=1), 32: Settings(32, 1), 64: Settings(32, 2)}
+    seconds = {cores: around + recording.replay(settings).seconds for cores, settings in machines.items()}
+    return {"case": str(case), "seconds": seconds, "serial": around + recording.serial_seconds}
+
+
 def simulation_check(case: Case, repeats: int) -> Row:
     how = "--experiment", "simulated", "--threads", 1, "--workers", 1, "--repeats", repeats
     with tempfile.TemporaryDirectory() as folder:
@@ -80,6 +101,7 @@ _MEASURES = {
     "partitioned": partitioned,
     "simulation-check": simulation_check,
     "simulated": simulated,
+    "simulated-groups": simulated_groups,
 }
 
 

@@ -64,6 +64,10 @@ class Context(Protocol):
     def aggregated(self) -> Any:
         """The job's aggregate as far as this thread knows it."""
 
+    @property
+    def is_stopping(self) -> bool:
+        """Whether the job is being stopped. A task that is costly to split may heed this, and not `should_split`."""
+
     def add_task(self, state: Any, *, pull: Iterable[int] | None = None, size: int | None = None) -> None:
         """Have `compute` called later.
 

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from .app import App
 
 _FEWEST_ROOTS, _MOST_ROOTS, _SEEDS_PER_THREAD = 256, 8192, 64
+_FEWEST_IN_A_STRAND = 4096
 _TASK_OVERHEAD = 200  # bytes of Python objects
 
 
@@ -41,16 +42,21 @@ class Task(NamedTuple):
         return f"the task {app.describe(pickle.loads(self.work))}"
 
 
-def seeds(roots: range, partitions: int, threads: int) -> list[list[Task]]:
-    """Batches of the roots in each hash partition. Most roots take microseconds, far less than a task."""
+def seeds(roots: range, partitions: int, threads: int, are_few: bool = False) -> list[list[Task]]:
+    """Batches of the roots in each hash partition. Most roots take microseconds, far less than a task.
+
+    A job of milliseconds wants few. Each thread then gets every so-manieth root, so that all have about equal work.
+    """
     size = min(max(len(roots) // (_SEEDS_PER_THREAD * threads), _FEWEST_ROOTS), _MOST_ROOTS)
-    if threads == 1:
+    if threads == 1 or are_few:
         size = _MOST_ROOTS
+    strands = max(1, min(threads // partitions, len(roots) // _FEWEST_IN_A_STRAND)) if are_few else 1
     dealt = []
     for partition in range(partitions):
         # Each partition gets another offset, also where the roots are a sample with a longer step.
         own = roots[(partition - roots.start) * (1 if roots.step > 0 else -1) % partitions :: partitions]
-        batches = (own[start : start + size] for start in range(0, len(own), size))
+        stretches = (own[start : start + size * strands] for start in range(0, len(own), size * strands))
+        batches = (each[strand::strands] for each in stretches for strand in range(min(strands, len(each))))
         dealt.append([Task(batch, len(batch) / len(roots), id=~roots.index(batch[0])) for batch in batches])
     return dealt
 

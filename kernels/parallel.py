@@ -4,7 +4,9 @@ Each helper holds few pieces of work at once, which bounds the memory.
 """
 
 import contextvars
+import functools
 import itertools
+import os
 import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
@@ -16,7 +18,8 @@ import numpy as np
 Item = TypeVar("Item")
 Value = TypeVar("Value")
 
-LEAST_SHARE = 1 << 19  # entries; with fewer, a thread costs more than it saves
+LEAST_SHARE = 1 << 16  # entries; with fewer, a thread costs more than it saves
+_MOST_HELPERS = 256
 _threads = contextvars.ContextVar("threads", default=1)
 _unwanted = contextvars.ContextVar("unwanted", default=threading.Event())  # noqa: B039
 
@@ -53,11 +56,34 @@ def threads_for(entries: int) -> int:
 
 
 def for_each(function: Callable[[Item], Value], items: Iterable[Item], threads: int) -> list[Value]:
-    values = []
-    for value in ordered_map(function, items, threads):
-        _check_wanted()
-        values.append(value)
+    """The caller takes part, and the helpers are kept between calls. So a millisecond of work is worth sharing."""
+    waiting, unwanted = deque(enumerate(items)), _unwanted.get()
+    values: list[Any] = [None] * len(waiting)
+
+    def work() -> None:
+        try:
+            while not unwanted.is_set():
+                try:
+                    place, item = waiting.popleft()
+                except IndexError:
+                    return
+                values[place] = function(item)
+        finally:
+            waiting.clear()
+
+    helpers = [_helpers(os.getpid()).submit(work) for _ in range(min(threads, len(waiting)) - 1)]
+    work()
+    for helper in helpers:
+        if not helper.cancel():
+            helper.result()
+    _check_wanted()
     return values
+
+
+@functools.cache
+def _helpers(process: int) -> ThreadPoolExecutor:
+    """A forked process has none of its parent's threads. It starts one only when none is idle."""
+    return ThreadPoolExecutor(_MOST_HELPERS, "gthinker-part")
 
 
 def _check_wanted() -> None:

@@ -18,7 +18,7 @@ import pyarrow as pa
 from ..app import App
 from ..errors import Abandoned, ClusterError, Lost
 from ..tasks import Assignment, Commit, Load, Report, Span, Storage, Task, Transfer, combined, seeds
-from .ledger import Ledger
+from .ledger import Ledger, OpenTasks
 from .stealing import Broker
 
 _REPORT_SECONDS = 0.1
@@ -110,25 +110,37 @@ class Job:
     report_bytes: int | None = None
     gathers: Callable[[], bool] = lambda: True  # whether a stopped job wants what the workers still hold
     watch_seconds: float = _REPORT_SECONDS  # at most this long passes between two calls of `watch`
+    # Once `watch` has stopped the job, this may do other work, and give a pool on which the open tasks go on.
+    next_pool: Callable[[], WorkerPool | None] | None = None
+    is_brief: bool = False  # most likely
+    may_move: bool = False  # to a pool that can fail
 
     def run(self) -> Outcome:
         self.outcome, started = Outcome(), time.perf_counter()
         self._strikes: Counter[int] = Counter()
         self._losses, self._tickets = 0, itertools.count()
         with contextlib.ExitStack() as stack, contextlib.suppress(Abandoned):
-            needs_ledger = self.pool.can_fail or self.record
-            self._ledger = stack.enter_context(contextlib.closing(Ledger())) if needs_ledger else None
-            dealt = self._open()
-            while self.outcome.open_tasks and self.watch(self.outcome):
-                try:
-                    self.equip()
-                except Lost:
-                    continue
-                if not self.watch(self.outcome) or self._work(dealt):
-                    break
-                dealt = {}
+            self._ledger: Ledger | OpenTasks | None = None
+            if self.pool.can_fail or self.record or self.may_move:
+                self._ledger = stack.enter_context(contextlib.closing(Ledger()))
+            elif self.next_pool:
+                self._ledger = OpenTasks()
+            self._work_until_stopped(self._open())
+            while self.outcome.open_tasks and self.next_pool and (pool := self.next_pool()):
+                self.pool = pool
+                self._work_until_stopped({})
         self.outcome.seconds = time.perf_counter() - started
         return self.outcome
+
+    def _work_until_stopped(self, dealt: dict[int, list[Task]]) -> None:
+        while self.outcome.open_tasks and self.watch(self.outcome):
+            try:
+                self.equip()
+            except Lost:
+                continue
+            if not self.watch(self.outcome) or self._work(dealt):
+                break
+            dealt = {}
 
     def _open(self) -> dict[int, list[Task]]:
         """Replay the record, or else make the seeds. Worker i spawns from hash partition i."""
@@ -139,7 +151,8 @@ class Job:
         if replayed:
             return {}
         workers = self.pool.threads or {0: 1}
-        dealt = dict(zip(workers, seeds(self.roots, len(workers), sum(workers.values())), strict=True))
+        batches = seeds(self.roots, len(workers), sum(workers.values()), self.is_brief)
+        dealt = dict(zip(workers, batches, strict=True))
         self._commit(Commit({task.id: task for own in dealt.values() for task in own}))
         return dealt
 

@@ -11,6 +11,30 @@ from ..tasks import Commit, Task
 _BATCH_BYTES = 4 << 20
 
 
+class OpenTasks:
+    """A ledger for one worker that cannot fail, and a job whose tasks are few."""
+
+    def __init__(self) -> None:
+        self._tasks: dict[int, Task] = {}
+
+    def apply(self, commit: Commit, owner: int | None = None) -> None:
+        for task_id in commit.finished:
+            del self._tasks[task_id]
+        self._tasks |= commit.born
+
+    def assign(self, ids: Iterable[int], owner: int) -> None:
+        """There is only one owner."""
+
+    def get(self, ids: Iterable[int]) -> list[Task]:
+        return [self._tasks[each] for each in ids if each in self._tasks]
+
+    def batches(self, owner: int | None = None) -> Iterator[list[Task]]:
+        yield list(self._tasks.values())
+
+    def close(self) -> None:
+        self._tasks.clear()
+
+
 class Ledger:
     """Open tasks can outgrow memory, so they live in a temporary SQLite file, which has no name."""
 

@@ -16,7 +16,7 @@ from ..tasks import Assignment, Report, Task
 from ..worker.threads import Worker
 from .patience import Patience
 
-_FEW_ENTRIES = 1 << 17
+_FEW_ENTRIES = 1 << 18
 
 
 class Pool(WorkerPool, Protocol):
@@ -49,9 +49,9 @@ class LocalPool:
 
     can_fail = False
 
-    def __init__(self, settings: Settings) -> None:
-        self._settings = settings
-        self.threads = {0: settings.threads or usable_cores()}
+    def __init__(self, settings: Settings, number: int = 0) -> None:
+        self._settings, self._number = settings, number
+        self.threads = {number: settings.threads or usable_cores()}
 
     def repair(self) -> int:
         return 0
@@ -76,10 +76,10 @@ class LocalPool:
         app.prepare()
 
     def start(self, assignment: Assignment, tasks: dict[int, list[Task]], careful_seconds: float) -> None:
-        self._worker = Worker(assignment, self._table, self._settings, self.threads[0])
+        self._worker = Worker(assignment, self._table, self._settings, self.threads[self._number])
         # The caller must soon be free to answer a signal, so no call of the app may take long.
         is_prompt = getattr(assignment.app, "is_prompt", False) and len(self._lists[1]) <= _FEW_ENTRIES
-        self._worker.start(tasks[0], is_prompt and self._settings.strategy == "time")
+        self._worker.start(tasks[self._number], is_prompt and self._settings.strategy == "time")
 
     def be_careful(self, seconds: float) -> None:
         self._worker.be_careful(seconds)
@@ -88,7 +88,7 @@ class LocalPool:
         self._worker.adopt(tasks, ticket)
 
     def reports(self, aggregate: Any, wait: float) -> list[tuple[int, Report]]:
-        return [(0, self._worker.report(aggregate, wait))]
+        return [(self._number, self._worker.report(aggregate, wait))]
 
     def order(self, victim: int, thief: int, count: int) -> None:
         raise AssertionError("a lone worker has nobody to steal from")
@@ -98,7 +98,7 @@ class LocalPool:
 
     def stop(self, gather: bool) -> list[tuple[int, Report]]:
         self._worker.stop()
-        return [(0, self._worker.report(None, 0, last=True))] if gather else []
+        return [(self._number, self._worker.report(None, 0, last=True))] if gather else []
 
 
 @contextlib.contextmanager

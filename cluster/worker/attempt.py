@@ -84,11 +84,15 @@ class Attempt:
 
     @property
     def slice_seconds(self) -> float:
-        return slice_seconds(self._settings, self.task)
+        return slice_seconds(self._settings, self.task, time.perf_counter() - self._signals.started)
 
     @property
     def aggregated(self) -> Any:
         return combined(self._app, self._signals.aggregate, self.value)
+
+    @property
+    def is_stopping(self) -> bool:
+        return self._signals.stopping
 
     def add_task(self, state: Any, *, pull: Iterable[int] | None = None, size: int | None = None) -> None:
         keys = None

@@ -9,6 +9,7 @@ from ..tasks import Task
 
 _LONGEST_SLICE = 0.01
 _SPLIT_STRATEGY_SLICE = 0.0005
+_SHORTEST_SLICE, _SLICES_PER_AGE = 0.001, 32
 
 
 class Signals:
@@ -17,6 +18,7 @@ class Signals:
     stopping = False
     splits_wanted = 0  # for threads here or elsewhere that have nothing to do
     split_at = math.inf  # the time at which the calling thread hands its work to the others
+    started = -math.inf  # the job, if it has several threads
     aggregate: Any = None
 
     def __init__(self) -> None:
@@ -29,10 +31,14 @@ class Signals:
         return task.id in self.splitting
 
 
-def slice_seconds(settings: Settings, task: Task) -> float:
-    """How long a task works before it asks again."""
+def slice_seconds(settings: Settings, task: Task, age: float = math.inf) -> float:
+    """How long a task works before it asks again. An idle thread waits that long, which a young job cannot afford."""
     eager = settings.strategy == "split" and task.big
-    return min(_SPLIT_STRATEGY_SLICE if eager else _LONGEST_SLICE, settings.split_time)
+    return min(
+        _SPLIT_STRATEGY_SLICE if eager else _LONGEST_SLICE,
+        settings.split_time,
+        max(_SHORTEST_SLICE, age / _SLICES_PER_AGE),
+    )
 
 
 def must_split(settings: Settings, signals: Signals, task: Task, seconds: float, row_bytes: int) -> bool:

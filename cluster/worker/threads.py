@@ -20,7 +20,7 @@ from .outbox import Batch, hold_seconds
 from .scheduler import Scheduler
 
 _STOP_SECONDS, _LAST_STORE_SECONDS = 0.7, 15
-_BRIEF_SECONDS = 0.003  # a job that is shorter gains nothing from threads
+_BRIEF_SECONDS = 0.007  # a job that is shorter gains nothing from threads
 
 
 class Worker:
@@ -42,6 +42,8 @@ class Worker:
         batch_bytes = self._storage.batch_bytes(threads) if self._storage else 0
         self._scheduler = Scheduler(app, settings, threads, self._pull, batch_bytes)
         self._signals, self._outbox, self._stop_by = self._scheduler.signals, self._scheduler.outbox, 0.0
+        if threads > 1:
+            self._signals.started = time.perf_counter()
         self._scratches = [
             functools.cache(lambda: app.make_scratch(table.num_vertices)) for _ in range(threads)
         ]

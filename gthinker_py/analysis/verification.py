@@ -167,12 +167,19 @@ def _check_groups(result: Result, definition: Definition, labels: list[Label], v
             "Some groups are not proven, and those were not tested for a vertex that could join."
         )
     is_cut = "containing" in parameters or len(result) >= parameters.get("top", math.inf)
-    if result.complete and not is_cut and not result.metadata.get("sliced"):
-        _look_for_leftover(definition, list(row_of), parameters.get("min_size", 1), labels, verdict)
+    leaves_none = result.complete or result.metadata.get("sets_left") is False
+    if leaves_none and not is_cut and not result.metadata.get("sliced"):
+        claim = "complete" if result.complete else "as leaving no set"
+        _look_for_leftover(definition, list(row_of), parameters.get("min_size", 1), labels, verdict, claim)
 
 
 def _look_for_leftover(
-    definition: Definition, covered: list[int], min_size: int, labels: list[Label], verdict: Verdict
+    definition: Definition,
+    covered: list[int],
+    min_size: int,
+    labels: list[Label],
+    verdict: Verdict,
+    claim: str,
 ) -> None:
     try:
         members = leftover_set(definition, covered, min_size, _LOOK_SECONDS)
@@ -184,7 +191,7 @@ def _look_for_leftover(
         verdict.num_faults += 1
         named = [labels[vertex] for vertex in sorted(members)]
         # First, so that no number of faulty rows hides it.
-        verdict.faults.insert(0, f"The groups are marked complete, but leave out the qualifying set {named}.")
+        verdict.faults.insert(0, f"The groups are marked {claim}, but leave out the qualifying set {named}.")
         del verdict.faults[_MOST_LISTED:]
 
 
@@ -206,8 +213,9 @@ def verify(graph: object, result: Result | Location, **reading: Unpack[ReadingOp
 
     Each group must meet the definition, be connected, share no vertex with another, be no larger than the one
     before, and have the right fringe. A proven group must be unable to take a vertex that earlier groups left.
-    Complete groups must leave no qualifying set, unless `top` or `containing` cut them. The look for one takes
-    about three seconds at most, and the verdict's `leftover` says how it ended.
+    Complete groups must leave no qualifying set, unless `top` or `containing` cut them, and so must stopped ones
+    that say so. The look for one takes about three seconds at most, and the verdict's `leftover` says how it
+    ended.
 
     Parameters
     ----------

@@ -92,9 +92,9 @@ class KernelApp(Miner):
 
     def compute(self, state: NDArray[np.int32] | Subproblem, frontier: Frontier, context: Context) -> None:
         search, collector = context.scratch[:2]
-        graph, budget = Adjacency(*frontier), max(1, int(context.slice_seconds * 1e9))
+        graph = Adjacency(*frontier)
         search.start(state)
-        while not self.advance(search, graph, budget, context):
+        while not self.advance(search, graph, budget := max(1, int(context.slice_seconds * 1e9)), context):
             if context.should_split():
                 self._split(search, graph, budget, context)
                 break

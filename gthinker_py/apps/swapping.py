@@ -13,16 +13,17 @@ from ..kernels.search.lists import Adjacency
 from ..kernels.search.loop import Search
 from ..kernels.search.subgraph import Reach
 from ..kernels.search.subproblem import Subproblem
-from ..kernels.search.swaps import TRIES, SwapRules
+from ..kernels.search.swaps import SEED, TRIES, SwapRules
 from .best import Best
 from .improving import Improving
 from .kernel_app import KernelApp
 from .outputs import Collector
 
-_GREEDY_SWAPS, _ROUGH_SWAPS = 60, 4
+_GREEDY_SWAPS, _ROUGH_SWAPS, _LIKELY_SWAPS = 60, 4, 30
 _GREEDY_SLICE = 50_000  # nanoseconds
 _SWAPS, _STARTS = 500, 4
 _FREE_SECONDS = 0.005  # a proof that is shorter runs alone
+_LONG_SWAPS, _SWAPS_PER_MEMBER, _MOST_MOVES = 1000, 16, 1 << 21  # the last is swaps times members
 _ENDLESS = 1 << 60
 
 
@@ -42,6 +43,11 @@ class Target(NamedTuple):
         return SwapRules(
             self.degrees, self.edges, cells, swaps, starts, reach.first_required, self.floor * each_root
         )
+
+    def easier_sizes(self, size: int) -> list[int]:
+        """Those above `size` that need no more neighbours than the one before. They may have a set, if it has none."""
+        needed = self.degrees[0]
+        return (size + 1 + np.flatnonzero(needed[size + 1 :] == needed[size:-1])).tolist()
 
     @property
     def near(self) -> Reach:
@@ -88,6 +94,66 @@ class RoughSets(KernelApp):
 
     def make_rules(self) -> SwapRules:
         return self.target.rules(self.reach, _ROUGH_SWAPS, each_root=True)
+
+
+class DisjointSets(KernelApp):
+    """Around each root in turn, a large set among the vertices that the thread has not used or tried yet."""
+
+    def __init__(self, target: Target) -> None:
+        super().__init__(target.near, len(target.degrees) == 2)
+        self.target = target
+
+    def make_rules(self) -> SwapRules:
+        return self.target.rules(self.reach, _LIKELY_SWAPS, each_root=True)
+
+    def make_search(self, num_vertices: int) -> Search:
+        search = super().make_search(num_vertices)
+        search.cover(np.ones(num_vertices, bool), is_disjoint=True)
+        return search
+
+
+class Restarts(Improving):
+    """A long local search on each thread, in a small graph whose first vertex is close to all others."""
+
+    is_prompt = False
+
+    def __init__(self, target: Target, seconds: float, threads: int) -> None:
+        super().__init__(Reach(target.floor, 0, 0, 1, 2), len(target.degrees) == 2)
+        self.target, self.seconds, self.threads = target, seconds, threads
+
+    def roots(self, num_vertices: int) -> range:
+        return range(1)
+
+    def make_rules(self) -> SwapRules:
+        size = self.target.floor
+        swaps = min(max(_LONG_SWAPS, _SWAPS_PER_MEMBER * size), _MOST_MOVES // size + 1)
+        return self.target.rules(self.reach, swaps, starts=2)
+
+    def spawn(self, roots: NDArray[np.int32], context: Context) -> None:
+        for seed in range(self.threads):
+            context.add_task(np.array([seed]), pull=roots)
+
+    def compute(self, state: NDArray[np.int32] | Subproblem, frontier: Frontier, context: Context) -> None:
+        """It goes on for its `seconds`, and for half as long after each find."""
+        search, graph, random = context.scratch[0], Adjacency(*frontier), np.random.default_rng(state[0])
+        search.rules.floor[SEED] = random.integers(1, 2**31 - 2)
+        started = found_at = time.perf_counter()
+        while not context.is_stopping and time.perf_counter() < max(
+            started + self.seconds, found_at + self.seconds / 2
+        ):
+            size = context.aggregated.size + 1 if context.aggregated else self.target.floor
+            search.rules.floor[0] = random.choice([size, *self.target.easier_sizes(size)[:2]])
+            search.start(np.zeros(1, np.int32))
+            while not (ended := search.run(graph, _ENDLESS)) and not search.take_deferred():
+                found_at = time.perf_counter() if self._keeps(search, context) else found_at
+            found_at = time.perf_counter() if self._keeps(search, context) else found_at
+            if not ended or size >= len(self.target.edges):
+                break
+
+    def _keeps(self, search: Search, context: Context) -> bool:
+        if found := search.take_found():
+            context.aggregate(Best.last_of(found))
+        return bool(found)
 
 
 class _Companion:

@@ -43,6 +43,12 @@ _SHARED = (*READING, *LIMITS, RUN_DIR, *ENGINE)
     option("--min-size", "N", "The fewest vertices in a group. Default: 4.", int),
     option("--top", "K", "Stop after the K largest groups. Default: all.", int),
     CONTAINING,
+    option(
+        "--ties",
+        "RULE",
+        "Which of several largest sets is taken: the first by label (default), or by structure, which hardly "
+        "depends on the names.",
+    ),
     option("-o --output", "FILE", "Save the groups to a .parquet, .csv, .jsonl or .txt file."),
     VERTICES,
     JSON,

@@ -66,7 +66,10 @@ def _facts(result: Any, seconds: dict[str, float]) -> dict[str, Any]:
     if isinstance(result, dict):
         facts["sizes"] = result
     elif result.metadata["problem"] == "groups":
-        facts |= {name: getattr(result, name) for name in ("covered", "coverage", "proven", "vertex_output")}
+        facts |= {
+            name: getattr(result, name)
+            for name in ("covered", "coverage", "proven", "sets_left", "vertex_output")
+        }
     return facts | {
         "seconds": {phase: round(spent, 6) for phase, spent in seconds.items()},
         "parameters": result.parameters,

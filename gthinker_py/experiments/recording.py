@@ -40,6 +40,7 @@ class Recording(NamedTuple):
     memory: int  # of each process
     seconds: dict[str, float]  # of the recorded run
     serial_seconds: float  # of its search, outside the tasks
+    driver_seconds: float = 0  # for which the driver works on each job before the workers get it
 
     def replay(self, settings: Settings) -> Replay:
         """Of the search: all jobs, one after another."""
@@ -48,6 +49,13 @@ class Recording(NamedTuple):
         seconds = gil_seconds = driver_seconds = 0.0
         busy: list[tuple[int, float, float]] = []
         for tree, traffic in self.jobs:
+            if settings.workers and self.driver_seconds:  # its work counts only if that ends the job
+                seconds += min(
+                    work := sum(span.kernel_seconds for span in tree.values()), self.driver_seconds
+                )
+                if work <= self.driver_seconds:
+                    seconds += costs.task * len(tree)
+                    continue
             done = replay(
                 tree, settings, costs, traffic._replace(batch_bytes=traffic.batch_bytes and batch_bytes)
             )

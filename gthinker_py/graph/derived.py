@@ -55,10 +55,6 @@ class Derived:
                 self.nbytes -= self._values.popitem(last=False)[1][1]
         return value
 
-    def drop(self, key: Hashable) -> None:
-        with self._lock:
-            self.nbytes -= self._values.pop(key, (None, 0))[1]
-
 
 # Beside the graphs and not in them, so that it goes with its graph, and no pickle or copy has it.
 _by_graph: weakref.WeakKeyDictionary[Graph, Derived] = weakref.WeakKeyDictionary()

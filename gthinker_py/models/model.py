@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..apps.best import Best
+from ..apps.swapping import Target
 from ..catalogue import Entry, models_in
 from ..runs.limits import Budget, Stop
 from ..runs.run import Run
@@ -65,6 +66,10 @@ class Solver(ABC):
         """How many members without an edge among them a set can have."""
 
     @abstractmethod
+    def ceiling(self) -> int:
+        """A size that no set exceeds, from the degrees alone."""
+
+    @abstractmethod
     def sizes(self, min_size: int, budget: Budget) -> range | Stop:
         """From `min_size` on, the sizes that a quick bound leaves open."""
 
@@ -96,12 +101,23 @@ class Solver(ABC):
         """The neighbours that each member has in a set of that size. It does not fall as the size grows."""
 
     @abstractmethod
-    def remove(self, is_removed: NDArray[np.bool_], sizes: range) -> None:
-        """From now on, search without those vertices. Only sets of `sizes` are wanted, and none is larger."""
+    def remove(self, is_removed: NDArray[np.bool_], sizes: range, is_last: bool = False) -> None:
+        """From now on, search without those vertices. Only sets of `sizes` are wanted, and none is larger.
+
+        Unless it `is_last`, the sets that are found will be removed too, so each size has a small graph of its own.
+        """
+
+    @abstractmethod
+    def target(self, sizes: range) -> Target:
+        """What a local search for those sizes must reach."""
 
     @abstractmethod
     def quick_search(self, min_size: int) -> Search | None:
         """It finds large sets all over the graph, in about linear time and with no proof."""
+
+    @abstractmethod
+    def likely_search(self, min_size: int) -> Search | None:
+        """Like `quick_search`, for mostly disjoint sets near the largest size. It looks only where they are likely."""
 
 
 class Model(ABC):

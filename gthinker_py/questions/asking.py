@@ -4,6 +4,8 @@ import contextlib
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from ..catalogue import KEYWORDS, ModelKeywords
 from ..graph.lookup import vertices_of
 from ..models.model import Bounds, Model, Solver
@@ -39,16 +41,23 @@ class Asked(NamedTuple):
 
 @contextlib.contextmanager
 def asking(
-    graph: object, options: Options, call: Call, model: Model, containing: object = None
+    graph: object,
+    options: Options,
+    call: Call,
+    model: Model,
+    containing: object = None,
+    by_shape: bool = False,
 ) -> Iterator[Asked]:
-    with Run(graph, options, call, model.directed) as run:
-        if run.graph.reading.bipartite and model.needs_triangles:
+    with Run(graph, options, call, model.directed, by_shape) as run:
+        if run.loaded.reading.bipartite and model.needs_triangles:
             warn(
                 "A two-mode graph has no triangle, so hardly any set in it is this dense. "
                 "Give --project COL to link the vertices of one column, or --gamma 0.5 or less."
             )
-        required = vertices_of(run.graph, containing)
-        named = {"containing": [run.graph.labels[vertex].as_py() for vertex in required]} if required else {}
+        required = vertices_of(run.loaded, containing)
+        named = {"containing": [run.loaded.labels[vertex].as_py() for vertex in required]} if required else {}
+        if run.numbering is not None:
+            required = tuple(np.flatnonzero(np.isin(run.numbering, required)).tolist())
         yield Asked(run, model.solver(run, required), required, named)
 
 

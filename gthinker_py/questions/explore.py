@@ -13,7 +13,7 @@ import pyarrow as pa
 from ..errors import Interrupted
 from ..kernels.compiler.loading import compilations
 from ..kernels.sets.family import members_of
-from ..models.model import Bounds, Solver
+from ..models.model import Bounds, Model
 from ..models.quasi_cliques.layers import Degrees
 from ..models.quasi_cliques.model import QuasiCliques
 from ..readers.load import read_graph
@@ -29,6 +29,7 @@ from ..runs.sinks import Sink
 from ..thresholds import Threshold, exact_threshold, show_threshold, whole_number
 from .groups import DEFAULT_GAMMA, DEFAULT_MIN_SIZE
 from .packing import Packing
+from .provisional import Time, find_provisional
 
 GAMMAS = ("1", "0.9", "0.8", "0.7", "0.6", "0.5")
 _SMALLEST_SIZE = 3
@@ -162,26 +163,36 @@ def explore(
             options: Options = {"time_limit": share, "threads": threads, "progress": progress}
             with Run(loaded, options, Call("explore", {}), loaded.directed) as run:
                 run.bar.remark(f"γ = {(name := show_threshold(threshold))}")
-                find(table, name, QuasiCliques(Degrees((threshold,) * (1 + loaded.directed))).solver(run))
+                find(table, name, QuasiCliques(Degrees((threshold,) * (1 + loaded.directed))), run)
                 if run.interrupted:
                     raise Interrupted(table)
     return table
 
 
-def _find_groups(table: Exploration, gamma: str, solver: Solver) -> None:
-    run, packing = solver.run, Packing(solver, DEFAULT_MIN_SIZE, f"γ = {gamma}")
+def _find_groups(table: Exploration, gamma: str, model: Model, run: Run) -> None:
+    packing = Packing(model.solver(run), DEFAULT_MIN_SIZE, f"γ = {gamma}")
     seconds, everything = run.limits.seconds, run.graph.num_vertices
     stop = packing.prove(everything, Budget(seconds * _FOR_PROOFS))
+    blocks = packing.found
     if stop and not run.interrupted:
-        packing.fill_up(everything, run.overtime(seconds * _FOR_QUICK_GROUPS))
+        end = run.clock.working_seconds() + seconds * _FOR_QUICK_GROUPS
+
+        def left() -> float:
+            return 0 if run.interrupted else end - run.clock.working_seconds()
+
+        sizes = range(DEFAULT_MIN_SIZE, packing.upper + 1)
+        rest = find_provisional(
+            lambda: model.solver(run), packing.is_taken, sizes, everything, Time(left, left)
+        )
+        blocks = blocks + rest.groups
     if run.interrupted:  # these figures would look like an estimate
         return
-    covered = sum(members_of(block).size for block in packing.blocks())
-    table.groups[gamma] = GroupFigures(gamma, len(packing), covered, covered / max(1, everything), not stop)
+    count, covered = sum(map(len, blocks)), sum(members_of(block).size for block in blocks)
+    table.groups[gamma] = GroupFigures(gamma, count, covered, covered / max(1, everything), not stop)
 
 
-def _count_down(most: int, table: Exploration, gamma: str, solver: Solver) -> None:
-    run = solver.run
+def _count_down(most: int, table: Exploration, gamma: str, model: Model, run: Run) -> None:
+    solver = model.solver(run)
     sets = MaximalSets(run, Sink(run))
     best, upper, stop = solver.bounds(1, run.budget, Bounds())
     table.largest[gamma] = best.size if best else 0, upper

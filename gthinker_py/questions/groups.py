@@ -1,18 +1,22 @@
 """Disjoint groups, with their fringes and the table of vertices. `packing.py` finds them."""
 
 import math
+from collections.abc import Callable
 from typing import Any, Unpack
 
 import numpy as np
 import pyarrow as pa
 
 from ..arrays import to_arrow
+from ..cluster.app import Context
 from ..errors import InputError
 from ..kernels.graph.renumbering import offsets_of
-from ..kernels.sets.family import members_of, size_of
+from ..kernels.sets.family import Block, members_of, renumbered, size_of
 from ..models.choice import take_model
+from ..models.model import Model, Solver
 from ..results.destination import Destination, Location
 from ..results.flat_tables import check_rows, check_table, write_table
+from ..results.merge.batches import as_block, block_rows
 from ..results.part_folder import names_a_folder
 from ..results.result import Groups
 from ..results.saving import first_blocks, save
@@ -21,14 +25,16 @@ from ..results.vertex_table import count_links, vertex_table
 from ..runs.checkpoints.manifest import Call
 from ..runs.interrupts import interruptible
 from ..runs.limits import Budget, Stop
-from ..runs.options import settled
+from ..runs.options import one_of, settled
 from ..runs.run import Run
 from ..thresholds import Threshold, whole_number
 from .asking import ModelOptions, asking, documents_models
-from .packing import Packing
+from .packing import Packing, by_size
+from .pieces import FromPieces, InPieces, Piece, Watch, search_in_pieces
+from .standby import Standby
 
 DEFAULT_GAMMA, DEFAULT_MIN_SIZE = "0.8", 4
-_QUICK_SECONDS, _QUICK_SHARE = 2, 0.1  # of a time limit, for unproven groups
+_FOR_THE_FIRST = 0.2  # of a time limit, for the first groups of a graph that is then searched in pieces
 
 
 @documents_models
@@ -40,12 +46,13 @@ def groups(
     top: int | None = None,
     containing: object = None,
     vertices: Location | None = None,
+    ties: str | None = None,
     **options: Unpack[ModelOptions],
 ) -> Groups:
     """The dense groups of a network: disjoint γ-quasi-cliques, each proven to be a largest of what is left.
 
     Group 1 is a largest connected set in which each member is linked to the share γ of the others. Group 2 is a
-    largest one among the remaining vertices, and so on. Ties go to the set that is first in label order.
+    largest one among the remaining vertices, and so on.
 
     Parameters
     ----------
@@ -61,18 +68,21 @@ def groups(
         A node, or a list of nodes, that a group must hold. Groups are disjoint, so there is at most one.
     vertices : str or path, optional
         Save the table with a row per vertex to this .csv, .tsv, .xlsx, .jsonl or .parquet file.
+    ties : {"label", "structure"}, default "label"
+        Which of several largest sets is taken: the first in label order, or the first in an order that follows from
+        the graph's shape. With "structure", the groups hardly depend on what the vertices are called.
 
     Returns
     -------
     Groups
-        Largest first. If `time_limit` cuts the proof short, quick and unproven groups follow the proven ones.
+        Largest first. If the proof is cut short, provisional groups follow the proven ones.
 
     Raises
     ------
     InputError
         For a bad argument or graph.
     Interrupted
-        On Ctrl-C. Its `result` holds the groups so far.
+        On Ctrl-C. Its `result` holds the proven and the provisional groups.
 
     Examples
     --------
@@ -90,54 +100,114 @@ def groups(
     parameters: dict[str, Any] = model.parameters | {"min_size": min_size}
     if top is not None:
         parameters["top"] = top = whole_number(top, "--top")
+    if by_shape := one_of("label" if ties is None else ties, "--ties", ("label", "structure")) == "structure":
+        parameters["ties"] = "structure"
     output = options.get("output")
     if output is not None and names_a_folder(output):
         raise InputError("Groups are saved as one file. Give -o a name such as 'groups.parquet'.")
     table = None if vertices is None else check_table(vertices, graph, output)
     call = Call("groups", parameters | {"containing": containing}, outputs={"vertices": vertices})
-    with asking(graph, options, call, model, containing) as (run, solver, required, named):
+    with asking(graph, options, call, model, containing, by_shape) as (run, solver, required, named):
         if table:
             check_rows(table, run.graph.num_vertices)
         packing, limits = Packing(solver, min_size), run.limits
         wanted = min(1 if required else top or limits.results + 1, limits.results + 1)
-        quick_seconds = max(_QUICK_SECONDS, _QUICK_SHARE * limits.seconds)
-        reserved = quick_seconds - _QUICK_SECONDS if limits.seconds < math.inf else 0
-        stop = packing.prove(wanted, Budget(limits.seconds - reserved))
-        if stop and not run.interrupted:
-            packing.fill_up(wanted, run.overtime(quick_seconds))
-        count, stop = limits.cut(min(len(packing), wanted), stop)
+        standby = Standby(run, model, required, packing, min_size, wanted)
+        stop = _prove(run, model, packing, standby, min_size, wanted)
+        proven, rest = packing.in_order()
+        provisional, leaves_none = standby.after_stop() if stop else ([], False)
+        blocks, count = proven + by_size(rest + provisional), len(packing) + sum(map(len, provisional))
+        saved, stop = limits.cut(min(count, wanted), stop)
+        facts: dict[str, Any] = {}
+        if stop:
+            sizes = np.repeat([size_of(block) for block in proven], list(map(len, proven)))[saved:]
+            facts["upper_bound"] = int(sizes[0]) if len(sizes) else max([packing.upper, *map(size_of, rest)])
+            facts["sets_left"] = True if count > saved else False if leaves_none and not required else None
         with run.clock.phase("merge"):
-            result = interruptible(_saved, run, packing, count, parameters | named, stop, table)
-        rest = (
-            "The others are valid, but larger ones may exist." if result.proven < count else "More may exist."
-        )
-        notes = [] if count or stop else [f"A looser {model.entry.flag} or a lower --min-size may find some."]
-        return run.conclude(result, stop, notes, f"Groups that are proven largest: {result.proven:,}. {rest}")
+            blocks = list(first_blocks(iter(blocks), saved))
+            metadata = lambda: run.metadata("groups", parameters | named, stop) | facts  # noqa: E731
+            result = interruptible(_saved, run, blocks, sum(map(len, proven)), metadata, table)
+        notes = [] if saved or stop else [f"A looser {model.entry.flag} or a lower --min-size may find some."]
+        return run.conclude(result, stop, notes, _caveat(result))
+
+
+class _GroupsInPieces(InPieces):
+    def __init__(self, model: Model, min_size: int) -> None:
+        super().__init__(model)
+        self.min_size = min_size
+
+    def settings(self) -> dict[str, Any]:
+        return super().settings() | {"min_size": self.min_size}
+
+    def work(self, solver: Solver, piece: Piece, watch: Watch, context: Context) -> tuple[Piece, Stop | None]:
+        packing = Packing(solver, self.min_size, is_taken=piece.marks > 0, upper=piece.upper)
+        stop = packing.prove(len(piece.vertices) + 1, watch(packing.__len__))
+        for block in by_size(packing.found):
+            context.emit(block_rows(renumbered(block, piece.vertices)))
+        return Piece(piece.vertices, packing.is_taken.astype(np.int32), packing.upper), stop
+
+
+def _prove(
+    run: Run, model: Model, packing: Packing, standby: Standby, min_size: int, wanted: int
+) -> Stop | None:
+    """A piece's groups count as proven only once all pieces are past their size. So a limited run begins without."""
+    budget = Budget(run.limits.seconds, are_brief=True, pause=standby)
+    if wanted > run.graph.num_vertices and (app := _GroupsInPieces(model, min_size)).cut(run):
+        if budget.until < math.inf:
+            stop = packing.prove(wanted, budget._replace(until=_FOR_THE_FIRST * budget.until))
+            if not (stop and stop.is_of_time):
+                return stop
+        receiver = FromPieces(run.graph.num_vertices, lambda rows: packing.take_ahead(as_block(rows)))
+        with standby.without_stalls():
+            stop = search_in_pieces(run, app, receiver, budget)
+        packing.close(receiver.is_done)
+        if stop:
+            return stop
+    return packing.prove(wanted, budget)
+
+
+def _caveat(result: Groups) -> str:
+    """What a stopped result is worth."""
+    if result.upper_bound is None:  # only the fringes are missing
+        return f"Groups that are proven largest: {result.proven:,}."
+    first, left = result.proven + 1, result.sets_left
+    provisional = "The others are provisional: they are valid, but larger ones may exist. " * (
+        first <= len(result)
+    )
+    outside = (
+        "No qualifying set is left"
+        if left is False
+        else f"Qualifying sets {'are' if left else 'may be'} left"
+    )
+    return (
+        f"Groups that are proven largest: {result.proven:,}. {provisional}"
+        f"Group {first:,} can have at most {result.upper_bound:,} vertices. {outside} outside the groups."
+    )
 
 
 def _saved(
     run: Run,
-    packing: Packing,
-    count: int,
-    parameters: dict[str, Any],
-    stop: Stop | None,
+    blocks: list[Block],
+    proven: int,
+    metadata: Callable[[], dict[str, Any]],
     table: Destination | None,
 ) -> Groups:
+    """The metadata is asked for last, since the cluster may be lost while the fringes are fetched."""
     run.bar.show("Fringes")
-    blocks = list(first_blocks(iter(packing.blocks()), count))
-    labeller = Labeller(run.graph.labels, run.graph.directed)
+    count, labels = sum(map(len, blocks)), run.loaded.labels
+    if run.numbering is not None:
+        blocks = [renumbered(block, run.numbering) for block in blocks]
+    labeller = Labeller(labels, run.graph.directed)
     sizes = np.repeat(np.array(list(map(size_of, blocks)), np.int64), list(map(len, blocks)))
     members = np.concatenate([np.empty(0, np.int32), *(members_of(block).ravel() for block in blocks)])
-    links = count_links(offsets_of(sizes), members, run.whole_lists())
-    plain = labeller.schema(
-        run.metadata("groups", parameters, stop) | {"rows": count, "covered": len(members)}
-    )
+    links = count_links(offsets_of(sizes), members, run.whole_lists(as_loaded=True))
+    plain = labeller.schema(metadata() | {"rows": count, "covered": len(members)})
     schema = plain.append(pa.field("fringe", labeller.list_type)).append(pa.field("proven", pa.bool_()))
     batches = []
     if blocks:
         rows = pa.concat_batches([labeller.rows(block, plain) for block in blocks])
-        proven = to_arrow(np.arange(count) < sum(map(len, packing.proven)))
-        columns = [*rows.columns, labeller.lists(links.fringe_offsets, links.fringe), proven]
+        fringes = labeller.lists(links.fringe_offsets, links.fringe)
+        columns = [*rows.columns, fringes, to_arrow(np.arange(count) < proven)]
         batches.append(pa.RecordBatch.from_arrays(columns, schema=schema))
     earlier = run.destination.name if run.destination and run.destination.size() else None
     result = save(Groups, schema, iter(batches), run.destination, 1 << 62)
@@ -145,6 +215,6 @@ def _saved(
         # A table cannot say that it is incomplete, so it replaces another only if its groups do.
         if not result.complete and table.size() and not (earlier and earlier == result.output):
             table.mark_name("partial")
-        write_table(vertex_table(links, run.graph.labels), table)
+        write_table(vertex_table(links, labels), table)
         result.vertex_output = table.name
     return result

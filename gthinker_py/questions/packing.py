@@ -6,7 +6,11 @@ picks. A round therefore asks for the first sets of the size, picks among them, 
 last round of that size if it got fewer sets than it asked for.
 """
 
+import itertools
+from collections.abc import Callable, Iterable
+
 import numpy as np
+from numpy.typing import NDArray
 
 from ..apps.best import Best
 from ..apps.outputs import FirstSets
@@ -14,6 +18,7 @@ from ..kernels.sets.family import Block, size_of, take_disjoint
 from ..kernels.sets.sorting import sorted_block
 from ..models.model import Bounds, Packed, Solver
 from ..results.saving import first_blocks
+from ..runs.checkpoints.findings import Findings
 from ..runs.limits import Budget, Stop
 from ..runs.receivers import Gatherer, best_of, block_of
 from ..runs.search import Outcome, Search
@@ -25,68 +30,117 @@ _MOST_CELLS = 1 << 22
 _ROUNDS_PER_SURVEY = 4  # in time
 
 
-class Packing:
-    """The groups so far, as blocks in the whole graph's numbers. `remark` is for the progress bar."""
+def by_size(blocks: list[Block]) -> list[Block]:
+    """One sorted block for each size, from the largest down."""
+    alike = itertools.groupby(sorted(blocks, key=size_of, reverse=True), size_of)
+    return [sorted_block(np.concatenate(list(own))) for _, own in alike]
 
-    def __init__(self, solver: Solver, min_size: int, remark: str = "") -> None:
+
+class Packing:
+    """The groups so far, as blocks in the whole graph's numbers. `remark` is for the progress bar.
+
+    It starts where `is_taken` and `upper` say, and otherwise where the run folder of an earlier release has got to.
+    """
+
+    def __init__(
+        self,
+        solver: Solver,
+        min_size: int,
+        remark: str = "",
+        is_taken: NDArray[np.bool_] | None = None,
+        upper: int = 2**31 - 1,
+    ) -> None:
         self._solver, self._run, self._min_size, self._remark = solver, solver.run, min_size, remark
-        self._is_taken = np.zeros(solver.run.graph.num_vertices, bool)
-        self._best, upper, earlier = solver.run.findings()
-        self._upper, self._useful_sets = min(upper, len(self._is_taken)), _FEWEST_SETS
-        self.proven: list[Block] = [take_disjoint(block, self._is_taken) for block in earlier]
-        self.unproven: list[Block] = []
+        self.clock, findings = solver.run.clock, solver.run.findings() if is_taken is None else Findings()
+        self.is_taken = np.zeros(solver.run.graph.num_vertices, bool) if is_taken is None else is_taken
+        self.upper = min(upper, findings.upper, solver.ceiling())  # no set that is left is larger
+        self._best, self._useful_sets = findings.best, _FEWEST_SETS
+        self.found: list[Block] = []  # in order
+        self._ahead: list[Block] = []  # found out of turn
+        self._count = 0
         self._unpicked: list[Block] = []  # sets of a round that was stopped
         self._proof_seconds = 0.0  # that the last bounds took
+        self._take(findings.sets)
 
     def __len__(self) -> int:
-        return sum(map(len, self.proven + self.unproven))
+        return self._count
+
+    @property
+    def has_a_set(self) -> bool:
+        return bool(self._best)
+
+    @property
+    def best(self) -> Best | None:
+        """The largest set that a step has met, if that step is not done."""
+        met = [self._best, *map(best_of, self._unpicked[:1])]
+        return max(
+            (each for each in met if each and not self.is_taken[list(each.vertices)].any()), default=None
+        )
 
     def prove(self, wanted: int, budget: Budget) -> Stop | None:
         """Take groups until none is left, or `wanted` are there, or the run is stopped."""
         solver, is_gap = self._solver, True
         solver.want_first(1)
-        while self._upper >= self._min_size and (before := len(self)) < wanted:
-            solver.remove(self._is_taken, range(self._min_size, self._upper + 1))
+        self._best, budget = self.best, budget._replace(on_best=self._note)
+        while self.upper >= self._min_size and (before := len(self)) < wanted:
+            solver.remove(self.is_taken, range(self._min_size, self.upper + 1))
             if is_gap:  # bounds skip many empty sizes at once
                 started = self._run.clock.working_seconds()
-                self._best, self._upper, stop = solver.bounds(self._min_size, budget, Bounds(self._best))
+                self._best, self.upper, stop = solver.bounds(self._min_size, budget, Bounds(self._best))
                 self._proof_seconds = self._run.clock.working_seconds() - started
-                if stop or self._upper < self._min_size:
+                if stop or self.upper < self._min_size:
                     return stop
-            size = self._upper
+            size = self.upper
             if stop := self._take_size(size, wanted, is_gap, budget):
                 return stop
-            is_gap, self._best = len(self) == before or self._upper == size, None
+            is_gap, self._best = len(self) == before or self.upper == size, None
         return None
 
-    def fill_up(self, wanted: int, budget: Budget) -> None:
-        """Give what is left of the graph unproven groups, larger sets first, for as long as a pass finds any."""
-        stop = None
-        while not stop:
-            before = len(self)
-            self._solver.remove(self._is_taken, range(self._min_size, self._upper + 1))
-            with self._gatherer(self._best) as found:
-                for block in self._unpicked:
-                    found.candidates.add_block(block)
-                if search := self._solver.quick_search(self._min_size):
-                    stop = self._run.execute(search.replace(title="Unproven groups"), found, budget).stop
-                self._pick(found, self.unproven, len(found.candidates))
-            self._best, self._unpicked = None, []
-            if len(self) == before or len(self) >= wanted:
-                break
+    def take_ahead(self, block: Block) -> None:
+        """Take groups whose turn may not have come, from a search of some components."""
+        self._take([block], self._ahead)
 
-    def blocks(self) -> list[Block]:
-        """The unproven groups are sorted too. Of one size, the proven ones were found in order."""
-        sizes = sorted({size_of(block) for block in self.unproven}, reverse=True)
-        alike = ([block for block in self.unproven if size_of(block) == size] for size in sizes)
-        return self.proven + [sorted_block(np.concatenate(blocks)) for blocks in alike]
+    def close(self, is_closed: NDArray[np.bool_]) -> None:
+        """Those vertices are in no further group."""
+        self.is_taken |= is_closed
+
+    def in_order(self) -> tuple[list[Block], list[Block]]:
+        """The groups that no other can come before, and then the rest."""
+        if not self._ahead:
+            return self.found, []
+        last = self.found[-1][-1] if self.found and size_of(self.found[-1]) == self.upper else None
+        first, rest = list[Block](), list[Block]()
+        for block in by_size(self.found + self._ahead):
+            cut = len(block) if size_of(block) > self.upper else 0
+            if size_of(block) == self.upper and last is not None:
+                cut = int(
+                    block[:, 0].searchsorted(last[0], side="right")
+                )  # groups differ in their first member
+            first, rest = first + [block[:cut]] * (cut > 0), rest + [block[cut:]] * (cut < len(block))
+        return first, rest
+
+    def remark(self, text: str) -> None:
+        self._remark = text
+        self._take([])
+
+    def take_any(self, search_of: Callable[[Solver], Search | None], budget: Budget) -> None:
+        """Take the disjoint sets of a search that proves nothing, the larger ones first."""
+        self._solver.want_first(1)
+        self._solver.remove(self.is_taken, range(self._min_size, self.upper + 1))
+        if search := search_of(self._solver):
+            with self._gatherer(None) as found:
+                self._run.execute(search.replace(title="Provisional groups"), found, budget)
+                self._pick(found, len(found.candidates))
+
+    def _note(self, best: Best) -> None:
+        self._best = best
 
     def _take_size(self, size: int, wanted: int, is_bounded: bool, budget: Budget) -> Stop | None:
         """Take the groups of one size. It leaves the size open if it is unsure that a set is left."""
         if (packed := self._pack(size, wanted, False, budget)).is_progress:
             return packed.stop
         if not (search := next(self._solver.top_searches(size), None)):
-            self._upper = size - 1
+            self.upper = size - 1
             return None
         clock, before, survey_at = self._run.clock, len(self), 0.0
         search, patience = (
@@ -95,9 +149,9 @@ class Packing:
         )
         while len(self) < wanted:
             outcome, earliest = self._round(search, wanted - len(self), patience, budget)
-            if outcome.stop or self._upper < size or len(self) >= wanted:
+            if outcome.stop or self.upper < size or len(self) >= wanted:
                 return outcome.stop
-            self._solver.remove(self._is_taken, range(self._min_size, size + 1))
+            self._solver.remove(self.is_taken, range(self._min_size, size + 1))
             if outcome.gave_way and (packed := self._pack(size, wanted, True, budget)).is_progress:
                 return packed.stop
             if outcome.gave_way and packed.seconds:
@@ -106,7 +160,7 @@ class Packing:
             started = clock.working_seconds()
             if not survey_at:
                 if not (harder := next(self._solver.top_searches(size, is_hard=True), None)):
-                    self._upper = size - 1  # what is left is too sparse
+                    self.upper = size - 1  # what is left is too sparse
                     return None
                 search = harder.replace(title=search.title)
             search = self._without_taken(search)
@@ -130,12 +184,12 @@ class Packing:
         return None
 
     def _without_taken(self, search: Search) -> Search:
-        return search.replace(graph=search.graph.among(~self._is_taken[search.graph.order.vertices]))
+        return search.replace(graph=search.graph.among(~self.is_taken[search.graph.order.vertices]))
 
     def _pack(self, size: int, wanted: int, is_hard: bool, budget: Budget) -> Packed:
         packed = self._solver.pack(size, wanted - len(self), is_hard, budget)
-        self.proven += [take_disjoint(block_of(group), self._is_taken) for group in packed.groups]
-        self._upper -= packed.is_all
+        self._take(map(block_of, packed.groups))
+        self.upper -= packed.is_all
         return packed
 
     def _round(
@@ -153,8 +207,8 @@ class Packing:
                 self._unpicked = list(first_blocks(found.blocks(), most if outcome.stop else 1))
                 return outcome, best_of(self._unpicked[0]) if self._unpicked else None
             self._best, self._unpicked = None, []
-            if self._pick(found, self.proven, asked) < asked:
-                self._upper, self._useful_sets = size - 1, 2 * self._useful_sets
+            if self._pick(found, asked) < asked:
+                self.upper, self._useful_sets = size - 1, 2 * self._useful_sets
             else:  # the first sets may all be copies of one group, and then more of them do not help
                 self._useful_sets = _SETS_PER_GROUP * max(1, len(self) - before)
         return outcome, None
@@ -164,22 +218,28 @@ class Packing:
         self._best, stop = first_set(self._run, search, witness, budget)
         if not stop:
             with self._gatherer(self._best) as found:
-                self._pick(found, self.proven, 1)
+                self._pick(found, 1)
             self._best, self._unpicked = None, []
         return stop
 
     def _gatherer(self, best: Best | None) -> Gatherer:
-        found = Gatherer(len(self._is_taken), self._run.memory, self._run.threads)
+        found = Gatherer(len(self.is_taken), self._run.memory, self._run.threads)
         found.keep(best)
         return found
 
-    def _pick(self, found: Gatherer, picked: list[Block], most: int) -> int:
+    def _pick(self, found: Gatherer, most: int) -> int:
         """Go through the first `most` sets in the result's order, and count them."""
-        seen = 0
         with self._run.clock.phase("search"):
-            for block in first_blocks(found.blocks(), most):
-                seen += len(block)
-                if len(disjoint := take_disjoint(block, self._is_taken)):
-                    picked.append(disjoint)
-        self._run.bar.remark(", ".join(filter(None, [self._remark, f"{len(self):,} groups"])))
+            return self._take(first_blocks(found.blocks(), most))
+
+    def _take(self, blocks: Iterable[Block], groups: list[Block] | None = None) -> int:
+        seen = 0
+        for block in blocks:
+            seen += len(block)
+            if len(disjoint := take_disjoint(block, self.is_taken)):
+                (self.found if groups is None else groups).append(disjoint)
+                self._count += len(disjoint)
+        self._run.bar.remark(
+            ", ".join(filter(None, [self._remark, f"{len(self):,} groups" * bool(len(self))]))
+        )
         return seen

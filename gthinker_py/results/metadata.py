@@ -14,6 +14,7 @@ _OPTIONAL_FACTS = {
     **dict.fromkeys(("rows", "count", "covered", "sets", "known_groups"), int),
     **dict.fromkeys(("ordered", "sliced", "heuristic", "blob"), bool),
     "upper_bound": int | None,
+    "sets_left": bool | None,
     "scores": dict,
 }
 _OF_GRAPH = {"fingerprint": str, "vertices": int, "edges": int, "directed": bool}

@@ -215,7 +215,10 @@ class Result(Rows):
 
     @property
     def upper_bound(self) -> int | None:
-        """For `maximum`, a size that no set exceeds. It equals `largest` if the result is complete."""
+        """For `maximum`, a size that no set exceeds. It equals `largest` if the result is complete.
+
+        For groups that were stopped, it is the most vertices that the first group after the proven ones can have.
+        """
         return self.metadata.get("upper_bound")
 
     @property
@@ -257,7 +260,14 @@ class Groups(Result):
 
     def _mark_as_part(self) -> None:
         super()._mark_as_part()
-        self._amend(covered=self.covered, sliced=True)
+        self.metadata = {name: value for name, value in self.metadata.items() if name != "upper_bound"}
+        self._amend(covered=self.covered, sliced=True, sets_left=True)
+
+    @property
+    def sets_left(self) -> bool | None:
+        """Whether a qualifying set lies wholly outside the groups, or None if that is not known."""
+        is_cut = "containing" in self.parameters or len(self) >= self.parameters.get("top", len(self) + 1)
+        return self.metadata.get("sets_left", False if self.complete and not is_cut else None)
 
     @property
     def covered(self) -> int:

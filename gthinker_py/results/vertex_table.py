@@ -7,6 +7,7 @@
 ([3], ['member', 'member', 'member', 'fringe', None])
 """
 
+import functools
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -15,6 +16,7 @@ import pyarrow as pa
 
 from ..arrays import text_array, to_arrow
 from ..graph import Graph
+from ..kernels.sets.links import LinkCounter, gathered_lists
 from .schema import label_type
 
 # From vertices to the lengths of their lists, and those lists end to end. A list has the links of both directions.
@@ -44,45 +46,29 @@ def entries_of(offsets: np.ndarray, rows: np.ndarray) -> tuple[np.ndarray, np.nd
 
 
 def lists_in(graph: Graph) -> Lists:
-    def lists(vertices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        lengths, entries = entries_of(graph.offsets, vertices)
-        return lengths, graph.neighbors[entries]
-
-    return lists
+    return functools.partial(gathered_lists, graph.offsets, graph.neighbors)
 
 
 def count_links(offsets: np.ndarray, members: np.ndarray, lists: Lists) -> GroupLinks:
-    """Group g is `members[offsets[g]:offsets[g + 1]]`. `lists` is asked once for each member, a chunk at a time.
+    """Group g is `members[offsets[g]:offsets[g + 1]]`. `lists` is asked once for each member, some groups at a time.
 
     A fringe is the outside vertices that link to at least half of the group, and to at least two members.
     """
-    sizes = np.diff(offsets)
-    # A pair of a group and a vertex is one integer, so that one sort brings equal pairs together.
-    owners = np.repeat(np.arange(len(sizes), dtype=np.int64), sizes) << 32
-    member_links, nothing = np.zeros(len(members), np.int32), np.empty(0, np.int64)
-    pairs, counts, found_pairs, found_counts = nothing, nothing, [nothing], [nothing]
-    start, settled, step = 0, 0, _FIRST_MEMBERS
-    while start < len(members):
-        end = min(start + step, len(members))
-        lengths, neighbors = lists(members[start:end])
-        pairs, counts = _tally(np.repeat(owners[start:end], lengths) | neighbors, pairs, counts)
-        # The chunk may end inside a group, whose counts then wait for the next.
-        whole = int(offsets.searchsorted(end, "right")) - 1
-        cut, done = pairs.searchsorted(whole << 32), slice(settled, offsets[whole])
-        if cut:
-            own = owners[done] | members[done]
-            places = pairs[: cut - 1].searchsorted(own)
-            linked = pairs[places] == own
-            member_links[done] = counts[places] * linked
-            counts[places[linked]] = 0
-            close = np.flatnonzero(counts[:cut] >= 2)
-            close = close[2 * counts[close] >= sizes[pairs[close] >> 32]]
-            found_pairs.append(pairs[close])
-            found_counts.append(counts[close])
-        pairs, counts, settled = pairs[cut:], counts[cut:], done.stop
+    member_links, counter = np.zeros(len(members), np.int32), LinkCounter()
+    found_pairs, found_counts = [np.empty(0, np.int64)], [np.empty(0, np.int32)]
+    first, step = 0, _FIRST_MEMBERS
+    while (start := int(offsets[first])) < len(members):
+        last = min(int(offsets.searchsorted(start + step)), len(offsets) - 1)
+        own = slice(start, int(offsets[last]))
+        lengths, neighbors = lists(members[own])
+        member_links[own], pairs, counts = counter.count(
+            offsets[first : last + 1] - start, members[own], lengths, neighbors
+        )
+        found_pairs.append(pairs + (first << 32))
+        found_counts.append(counts)
         # Degrees are known only once fetched, so the last chunk sets the size of the next.
-        fitting = (end - start) * _ENTRIES_AT_ONCE // max(1, len(neighbors))
-        start, step = end, max(1, min(fitting, 2 * step, _MOST_MEMBERS))
+        fitting = len(lengths) * _ENTRIES_AT_ONCE // max(1, len(neighbors))
+        first, step = last, max(1, min(fitting, 2 * step, _MOST_MEMBERS))
     fringe = np.concatenate(found_pairs)
     return GroupLinks(
         offsets,
@@ -90,15 +76,8 @@ def count_links(offsets: np.ndarray, members: np.ndarray, lists: Lists) -> Group
         member_links,
         fringe.searchsorted(np.arange(len(offsets), dtype=np.int64) << 32),
         (fringe & 0xFFFFFFFF).astype(np.int32),
-        np.concatenate(found_counts).astype(np.int32),
+        np.concatenate(found_counts),
     )
-
-
-def _tally(new: np.ndarray, pairs: np.ndarray, counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The distinct pairs, ascending, and how often each occurs, given the counts so far."""
-    merged, totals = np.unique(np.concatenate([pairs, new]), return_counts=True)
-    totals[merged.searchsorted(pairs)] += counts - 1
-    return merged, totals
 
 
 def vertex_table(links: GroupLinks, labels: pa.Array, homes: np.ndarray | None = None) -> pa.Table:

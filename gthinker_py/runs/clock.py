@@ -2,7 +2,7 @@
 
 import contextlib
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from ..kernels.compiler.loading import compilations
 
@@ -42,3 +42,17 @@ class Clock:
             self._seconds[self._phase] = self._seconds.get(self._phase, 0.0) + elapsed - compiled
         outer, self._phase, self._charged, self._compiling = self._phase, name, now, compiling
         return outer
+
+
+class Stall:
+    """For how long a plan has been at one step, which ends when its `progress` changes."""
+
+    def __init__(self, clock: Clock, progress: Callable[[], object]) -> None:
+        self._clock, self._progress = clock, progress
+        self._last, self._since = progress(), clock.working_seconds()
+
+    def seconds(self) -> float:
+        now = self._clock.working_seconds()
+        if (progress := self._progress()) != self._last:
+            self._last, self._since = progress, now
+        return now - self._since

@@ -1,5 +1,7 @@
 """Executing a search as a job of the engine."""
 
+import math
+import time
 from dataclasses import dataclass, field
 
 from ..apps.interface import App
@@ -7,7 +9,7 @@ from ..apps.kernel_app import Miner
 from ..cluster.driver.coordinator import Job
 from ..cluster.tasks import Storage
 from ..cluster.transport.patience import Patience
-from ..cluster.transport.pools import Pool
+from ..cluster.transport.pools import LocalPool, Pool
 from .checkpoints.journal import Journal
 from .clock import Clock
 from .interrupts import Interrupts, interruptible
@@ -19,8 +21,10 @@ from .reduction import ReducedGraph
 from .search import Outcome, Search
 from .workers import WorkerFigures
 
+BRIEF_SECONDS = 0.05  # about what it costs to give a cluster a graph and a job
 _CLUSTER_SECONDS = 1
-_LEAST_THREAD_BYTES = 16 << 20
+_LEAST_THREAD_BYTES = 56 << 20
+_SPARE_BYTES = 64 << 20  # of what is allowed for Python itself
 
 
 @dataclass
@@ -32,6 +36,7 @@ class Executor:
     clock: Clock
     bar: ProgressBar
     memory: int  # that the subgraphs of one worker may take
+    own_pool: LocalPool | None  # beside a cluster, the driver's threads
     figures: WorkerFigures = field(default_factory=WorkerFigures)
 
     @property
@@ -42,21 +47,42 @@ class Executor:
     def execute(self, search: Search, receiver: Receiver, budget: Budget, journal: Journal | None) -> Outcome:
         app, graph = search.placed_app(), search.graph
         record = journal.record(search, app, receiver.can_replay) if journal else None
-        stop, gave_way = None, False
-        if self.pool.can_fail:
+        stop, gave_way, is_paused = None, False, False
+        own_pool = (
+            self.own_pool if budget.are_brief and graph.lists and getattr(app, "is_prompt", False) else None
+        )
+        moves_at = time.monotonic() + BRIEF_SECONDS if own_pool else math.inf
+        if self.pool.can_fail and not own_pool:
             receiver.allow(_CLUSTER_SECONDS)
         if isinstance(app, Miner):
-            app.thread_bytes = max(
-                self.memory // max(self.pool.threads.values(), default=1), _LEAST_THREAD_BYTES
-            )
+            threads = max([*self.pool.threads.values(), *(own_pool.threads.values() if own_pool else ()), 1])
+            app.thread_bytes = max((self.memory + _SPARE_BYTES) // threads, _LEAST_THREAD_BYTES)
 
         def watch(progress: Progress) -> bool:
-            nonlocal stop, gave_way
+            nonlocal stop, gave_way, is_paused
             # A search that gave way before must not go on when its record is replayed.
             gave_way = gave_way or bool(record and record.gave_way) or receiver.has_enough(progress)
             if not (gave_way or stop):
                 stop = self._watch(search.title, receiver, progress, budget)
-            return not (gave_way or stop)
+            is_paused = bool(budget.pause and budget.pause.is_due())
+            return not (gave_way or stop or is_paused or time.monotonic() >= moves_at)
+
+        def next_pool() -> Pool | None:
+            nonlocal moves_at
+            if gave_way or stop:
+                return None
+            started = time.monotonic()
+            if is_paused and budget.pause:
+                budget.pause.take()
+            receiver.allow(time.monotonic() - started + _CLUSTER_SECONDS * (moves_at < math.inf))
+            moves_at, job.watch_seconds = math.inf, receiver.watch_seconds
+            return self.pool
+
+        def equip() -> None:
+            if own_pool and graph.lists and job.pool is own_pool:
+                own_pool.publish(*graph.lists)
+            else:
+                self._provision(graph, app)
 
         def storage() -> Storage | None:
             output, storage = receiver.equip(search.output, graph)
@@ -65,18 +91,21 @@ class Executor:
             return storage
 
         self.interrupts.deferring = True
-        job = Job(
-            self.pool,
+        job: Job = Job(
+            own_pool or self.pool,
             app,
             app.roots(len(graph)),
             lambda rows: receiver.take(rows, graph),
             watch,
-            lambda: self._provision(graph, app),
+            equip,
             record,
             storage,
             receiver.report_bytes,
             gathers=lambda: not (gave_way and receiver.report_bytes),
-            watch_seconds=receiver.watch_seconds,
+            watch_seconds=min(receiver.watch_seconds, BRIEF_SECONDS if own_pool else math.inf),
+            next_pool=next_pool if own_pool or budget.pause else None,
+            is_brief=budget.are_brief and getattr(app, "is_prompt", False),
+            may_move=bool(own_pool),
         )
         with self.clock.phase("search"):
             try:

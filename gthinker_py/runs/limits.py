@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
+from ..apps.best import Best
 from ..kernels.search.loop import TooLarge
 from ..thresholds import whole_number
 from .options import duration
@@ -17,6 +18,11 @@ class Stop(NamedTuple):
 
     cause: str
     remedy: str = ""
+
+    @property
+    def is_of_time(self) -> bool:
+        """If so, the same work may go on later."""
+        return self == AT_TIME
 
 
 AT_TIME = Stop("Stopped at the time limit.", "A higher --time-limit goes further.")
@@ -40,14 +46,26 @@ def at_full_disk(failure: OSError | None) -> Stop | None:
     return Stop(cause, "Free some room, or set TMPDIR.")
 
 
+class Pause(Protocol):
+    """Other work, for which a search is put aside. It then goes on where it was."""
+
+    def is_due(self) -> bool: ...
+
+    def take(self) -> None: ...
+
+
 class Budget(NamedTuple):
-    """How long searches may go on."""
+    """How long searches may go on, and what may come between."""
 
     until: float  # in the run's working seconds
     is_overtime: bool = False  # it follows a stop, so its searches are not put on record
+    are_brief: bool = False  # most of them are, so the driver begins each before it troubles a cluster
+    is_called_off: Callable[[], bool] = bool
+    pause: Pause | None = None
+    on_best: Callable[[Best], None] | None = None  # may hear of a proof's best set before the proof has ended
 
     def stop_at(self, seconds: float, saving_seconds: float) -> Stop | None:
-        if seconds >= self.until:
+        if seconds >= self.until or self.is_called_off():
             return AT_TIME
         return TO_SAVE if seconds + saving_seconds >= self.until + GRACE_SECONDS / 2 else None
 

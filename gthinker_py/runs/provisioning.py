@@ -5,12 +5,14 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..apps.kernel_app import Miner
 from ..cluster.app import App
 from ..cluster.errors import ClusterError, Lost
 from ..cluster.transport.pools import Pool
-from ..graph import Graph
+from ..graph import Graph, views
+from ..kernels.graph.components import components
 from ..kernels.graph.cores import Order
 from ..kernels.graph.renumbering import Csr
 from .reducers import PartitionReducer, WholeReducer, with_few_twins
@@ -21,6 +23,7 @@ if TYPE_CHECKING:
 
 Value = TypeVar("Value")
 
+_SAMPLED_ENTRIES = 2  # of each list, which nearly always show a giant component
 _prepared_here: set[tuple[type, bool, type]] = set()  # the miners whose code this process has loaded
 
 
@@ -35,10 +38,14 @@ class Provisioner:
     A reduced graph of up to `memory` bytes is held whole, even if the graph is partitioned.
     """
 
-    graph: "Graph | PartitionedGraph"
+    loaded: "Graph | PartitionedGraph"
+    graph: "Graph | PartitionedGraph"  # the same, in the numbers that the searches use
+    numbering: NDArray[np.int32] | None = (
+        None  # the loaded graph's vertex behind each of those, unless they agree
+    )
 
     def __init__(self, pool: Pool, memory: int, load: Callable[[], "Graph | PartitionedGraph"]) -> None:
-        self._pool, self._load = pool, load
+        self._pool, self._load, self._memory = pool, load, memory
         self._loaded_on: int | None = None  # the pool's count of lost tables at the time
         self._served: Order | None = None
         self._lists: Csr | None = None  # of the order that is served
@@ -55,9 +62,47 @@ class Provisioner:
         graph = ReducedGraph(order, self.graph.num_vertices, len(reduction.required), lists, lists is None)
         return with_few_twins(graph, reduction)
 
-    def whole_lists(self, vertices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def by_shape(self) -> tuple[NDArray[np.int32], "Graph | PartitionedGraph"]:
+        """The order by shape, and the graph that is numbered in it."""
+        if isinstance(self.loaded, Graph):
+            return (order := views.shape_order(self.loaded)), views.renumbered(self.loaded, order)
+        order = self._surviving(lambda: cast("PartitionedGraph", self.loaded).shape_order())
+        return order, self.loaded.renumbered(order)
+
+    def renumber(self, order: NDArray[np.int32], graph: "Graph | PartitionedGraph") -> None:
+        """Before any reduction."""
+        self.numbering, self.graph = order, graph
+        if isinstance(graph, Graph):
+            self._reducer = WholeReducer(graph)
+
+    def components(self) -> NDArray[np.int32] | None:
+        """None if a first look shows that most of the graph is in one."""
+        if not isinstance(graph := self.graph, Graph):
+            return self._surviving(lambda: cast("PartitionedGraph", self.graph).components())
+        sampled = components(graph.offsets, graph.neighbors, _SAMPLED_ENTRIES)
+        if 2 * np.bincount(sampled, np.diff(graph.offsets)).max() > len(graph.neighbors):
+            return None
+        return components(graph.offsets, graph.neighbors)
+
+    def in_process(
+        self, removed: NDArray[np.bool_], min_degree: int
+    ) -> tuple[Graph, NDArray[np.int32]] | None:
+        if isinstance(self.graph, Graph):
+            return self.graph, np.arange(self.graph.num_vertices, dtype=np.int32)
+
+        def gather() -> tuple[Graph, NDArray[np.int32]] | None:
+            graph = cast("PartitionedGraph", self.graph)
+            vertices = np.sort(graph.thinned(min_degree, removed, self._memory))
+            lists = graph.gathered(vertices, self._memory)
+            return (views.unnamed(lists, graph.directed), vertices) if lists else None
+
+        return self._surviving(gather)
+
+    def whole_lists(self, vertices: np.ndarray, as_loaded: bool) -> tuple[np.ndarray, np.ndarray]:
         """Some lists of a partitioned graph: their lengths, and their entries end to end."""
-        return self._surviving(lambda: cast("PartitionedGraph", self.graph).lists(vertices))
+        return self._surviving(
+            lambda: cast("PartitionedGraph", self.loaded if as_loaded else self.graph).lists(vertices)
+        )
 
     def lists_among(self, graph: ReducedGraph) -> Csr | None:
         lists: Csr | None = self._surviving(
@@ -104,11 +149,15 @@ class Provisioner:
         if (losses := self._pool.repair()) == self._loaded_on:
             return
         self._served, graph = None, self._load()
-        if self._loaded_on is not None and graph.fingerprint != self.graph.fingerprint:
+        if self._loaded_on is not None and graph.fingerprint != self.loaded.fingerprint:
             raise ClusterError(
                 "A graph partition was lost, and the graph's file has changed since it was read."
             )
-        self.graph, self._loaded_on = graph, losses
+        self.loaded, self._loaded_on = graph, losses
+        if self.numbering is None:
+            self.graph = graph
+        elif not isinstance(graph, Graph):
+            self.graph = graph.renumbered(self.numbering)
 
     def _surviving(self, step: Callable[[], Value]) -> Value:
         while True:

@@ -12,7 +12,8 @@ from ..arrays import read_only
 from ..graph.derived import Derived, derived_from
 from ..graph.graph import Graph, LoadedGraph, degrees_in
 from ..kernels.graph.cores import Core, Order, ordered_core
-from ..kernels.graph.renumbering import Csr, among, induced, reordered
+from ..kernels.graph.renumbering import Csr, among, compacted, induced, reordered
+from ..kernels.graph.sieve import Needs, Sieve
 from ..kernels.graph.truss import without_weak_edges
 from ..kernels.graph.twins import ranked_twins
 from ..results.vertex_table import Lists, lists_in
@@ -39,39 +40,44 @@ class Reducer:
     def __init__(self, lists: Csr, kept: Derived) -> None:
         self._lists, self._kept = lists, kept
         self._base: _Base | None = None
+        self._sieve: Sieve | None = None
 
     def reduce(self, reduction: Reduction) -> Core:
         """It takes no notice of required vertices."""
-        common = 0 if len(self._lists[2]) else max(0, reduction.common)
-        if reduction.removed is not None and not reduction.min_arcs:
-            core = self._remainder(reduction, reduction.removed)
+        common, removed = 0 if len(self._lists[2]) else max(0, reduction.common), reduction.removed
+        needs = _sieve_needs(reduction)
+        if removed is not None and needs and (sifted := self._sifted(needs, reduction.min_arcs, removed)):
+            core = sifted
         elif reduction.min_arcs:
-            core = ordered_core(*self._lists, reduction.min_degree, reduction.min_arcs, reduction.removed)
+            core = ordered_core(*self._lists, reduction.min_degree, reduction.min_arcs, removed)
+        elif removed is not None:
+            core = self._remainder(reduction, removed)
         else:
             return self._whole_truss(reduction.min_degree, common)
         return _truss(core, reduction) if common else core
 
+    def _sifted(self, needs: Needs, min_arcs: tuple[int, ...], removed: NDArray[np.bool_]) -> Core | None:
+        # A call that is abandoned may still be at work on it, and so takes it along.
+        sieve, self._sieve = self._sieve, None
+        sieve = sieve if sieve and sieve.serves(removed) else Sieve(*self._lists[:2])
+        vertices, self._sieve = sieve.passing(needs, removed), sieve
+        if vertices is None:
+            return None
+        kept, self._base = vertices.astype(np.int32), None
+        return _renumbered(ordered_core(*compacted(*self._lists, kept), needs.min_degree, min_arcs), kept)
+
     def _remainder(self, reduction: Reduction, removed: NDArray[np.bool_]) -> Core:
         """A plan that removes vertices asks for ever lower cores. One peeling serves it for several sizes."""
         degree, base = reduction.min_degree, self._base
-        if (
-            base
-            and base.min_degree <= degree
-            and base.within == reduction.within
-            and removed[base.removed].all()
-        ):
+        if base and base.min_degree <= degree and removed[base.removed].all():
             core = base.core.stripped(degree, removed[base.core.order.vertices])
             is_worth_peeling = reduction.needs_peeling and len(core.neighbors) < _MOST_PEELED_AGAIN
             if not is_worth_peeling and len(core.neighbors) >= _STALE_SHARE * len(base.core.neighbors):
                 return core
             return _renumbered(ordered_core(*core[1:], degree), core.order.vertices)
-        lower, self._base = reduction._replace(min_degree=degree - degree // 8), None
-        core = (
-            self._in_truss(lower.within, lower)
-            if lower.within
-            else ordered_core(*self._lists, lower.min_degree, (), removed)
-        )
-        self._base = _Base(lower.min_degree, lower.within, removed.copy(), core)
+        lower, self._base = degree - degree // 8, None
+        core = ordered_core(*self._lists, lower, (), removed)
+        self._base = _Base(lower, removed.copy(), core)
         return core.inner(degree)
 
     def _whole_truss(self, degree: int, common: int) -> Core:
@@ -88,19 +94,9 @@ class Reducer:
                 return lower.inner(degree)
         return ordered_core(*self._lists, degree)
 
-    def _in_truss(self, within: tuple[int, int], reduction: Reduction) -> Core:
-        """A wanted set has all its edges in the truss, so its degrees there are the true ones."""
-        truss = self._whole_truss(*within)
-        self._kept.drop(_Kept(within[0], 0))  # nearly the whole graph again, and no longer needed
-        core = ordered_core(
-            *truss[1:], reduction.min_degree, removed=_among(truss.order.vertices, reduction).removed
-        )
-        return _renumbered(core, truss.order.vertices)
-
 
 class _Base(NamedTuple):
     min_degree: int
-    within: tuple[int, int] | None
     removed: NDArray[np.bool_]
     core: Core
 
@@ -155,10 +151,7 @@ class PartitionReducer:
             if near is not None and (lists := self.lists_among(graph, near)):
                 return _with_required(near, lists, reduction)
         elif gathered := self._holding(graph, reduction):
-            within = (
-                reduction.within if reduction.within and reduction.within[0] >= gathered.min_degree else None
-            )
-            core = gathered.reducer.reduce(_among(gathered.vertices, reduction)._replace(within=within))
+            core = gathered.reducer.reduce(_among(gathered.vertices, reduction))
             return _renumbered(core, gathered.vertices).order, core[1:]
         order = graph.order(reduction.min_degree, reduction.removed)
         return _required_last(order, reduction.required)[0] if reduction.required else order, None
@@ -167,9 +160,11 @@ class PartitionReducer:
         return graph.gathered(vertices, self._memory)
 
     def _holding(self, graph: "PartitionedGraph", reduction: Reduction) -> _Gathered | None:
-        for degree in dict.fromkeys([*(reduction.within or ())[:1], reduction.min_degree]):
-            if self._kept and self._kept.min_degree <= degree:
-                return self._kept
+        """A plan that removes vertices will soon ask for lower cores."""
+        if self._kept and self._kept.min_degree <= reduction.min_degree:
+            return self._kept
+        lower = reduction.min_degree if reduction.removed is None else (reduction.min_degree + 1) // 2
+        for degree in dict.fromkeys([lower, reduction.min_degree]):
             if degree > self._too_large:
                 if gathered := self._gather(graph, degree, None):
                     self._kept = gathered
@@ -243,6 +238,11 @@ def h_index(graph: LoadedGraph) -> int:
         return int(np.count_nonzero(at_least > np.arange(len(at_least))))
 
     return _kept_with(graph, "h-index", compute)
+
+
+def _sieve_needs(reduction: Reduction) -> Needs | None:
+    common = max(reduction.common, reduction.sifted[0])
+    return Needs(reduction.min_degree, common, max(common + 1, reduction.sifted[1])) if common > 0 else None
 
 
 def _among(vertices: np.ndarray, reduction: Reduction) -> Reduction:

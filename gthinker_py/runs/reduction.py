@@ -26,10 +26,10 @@ class Reduction(NamedTuple):
     min_arcs: tuple[int, ...] = ()  # out and in
     required: tuple[int, ...] = ()  # vertices of every set; they are numbered last
     reach: Reach | None = None  # around each required vertex
-    common: int = 0  # the neighbours that it shares with each neighbour
+    common: int = 0  # the neighbours that it shares with each neighbour; with any other member it shares more
     removed: NDArray[np.bool_] | None = None  # the vertices that are in no wanted set
-    # The degree and the common neighbours of a truss that holds the sets of later reductions too, and so is kept.
-    within: tuple[int, int] | None = None
+    # With `removed`: what it shares with a neighbour and with any other member. It asks for the sieve, and no truss.
+    sifted: tuple[int, int] = (0, 0)
     twins: Twins | None = None
     needs_peeling: bool = False  # its order must be its own, for the bounds and the sets that peeling gives
 
@@ -65,6 +65,9 @@ class ReducedGraph:
         order = Order(self.order.vertices[places], self.order.core_numbers[places])
         lists = among(*self.lists, places) if self.lists else None
         return dataclasses.replace(self, order=order, required=self.required * bool(len(places)), lists=lists)
+
+    def densest_first(self) -> Self:
+        return self.arranged(np.arange(len(self))[::-1], 0)
 
     def with_first(self, is_first: NDArray[np.bool_]) -> Self:
         return self.arranged(np.argsort(~is_first, kind="stable"), self.required)

@@ -4,19 +4,22 @@ A run knows no question and no model. It reduces its graph and executes searches
 """
 
 import contextlib
+import dataclasses
 import functools
 import math
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, Self, TypeVar
+from typing import TYPE_CHECKING, Any, Self, TypeVar, cast
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..cluster.errors import Abandoned, SetupError
 from ..cluster.process import usable_cores, usable_memory
 from ..cluster.transport.patience import Patience
-from ..cluster.transport.pools import open_pool
+from ..cluster.transport.pools import LocalPool, open_pool
 from ..errors import InputError, Interrupted, StorageError, is_full_disk
 from ..graph import Graph
+from ..graph.views import lists_of
 from ..kernels.graph.renumbering import Csr
 from ..kernels.parallel import Unwanted, on_threads
 from ..locations import is_uri, shell_line
@@ -42,6 +45,7 @@ from .receivers import Progress, Receiver
 from .reducers import load_reduction, unreduced
 from .reduction import ReducedGraph, Reduction
 from .search import Outcome, Search
+from .workers import DRIVER
 
 if TYPE_CHECKING:
     from ..readers.partitioned.graph import PartitionedGraph
@@ -56,8 +60,12 @@ _LEAST_MEMORY = 32 << 20  # with less, sorted runs are so short that their overh
 class Run(contextlib.ExitStack):
     """Checks the options when it is made, and holds the graph and the workers while it is entered."""
 
-    def __init__(self, source: Any, options: Options, call: Call, directed: bool = False) -> None:
+    def __init__(
+        self, source: Any, options: Options, call: Call, directed: bool = False, by_shape: bool = False
+    ) -> None:
+        """With `by_shape`, the searches number the vertices by the graph's shape, and not in label order."""
         super().__init__()
+        self._by_shape, self._unnumbered = by_shape, cast(Stop | None, None)
         self._source, self._options, self._call, self._directed = source, given(options), call, directed
         self._choices, self._settings = reading_choices(self._options), engine_settings(self._options)
         self.memory = max(memory_of(self._options), _LEAST_MEMORY)
@@ -88,7 +96,9 @@ class Run(contextlib.ExitStack):
             self._claim(None)
             self.bar.show("Reading")
             self._load(stack)
-            self._claim(self.graph)
+            self._claim(self.loaded)
+            if self._by_shape:
+                self._renumber()
             if self._folder:
                 part_bytes, is_trusted = 4 * self._settings.report_bytes, self._call.is_own_app
                 self._journal = Journal(self._folder, self.graph.num_vertices, part_bytes, is_trusted)
@@ -100,13 +110,25 @@ class Run(contextlib.ExitStack):
                 self.clock,
                 self.bar,
                 self._subgraph_memory,
+                self._own_pool(),
             )
             self.enter_context(stack.pop_all())
         return self
 
     @property
     def graph(self) -> "Graph | PartitionedGraph":
+        """In the numbers that the searches use."""
         return self._provisioner.graph
+
+    @property
+    def loaded(self) -> "Graph | PartitionedGraph":
+        """In label order."""
+        return self._provisioner.loaded
+
+    @property
+    def numbering(self) -> NDArray[np.int32] | None:
+        """The vertex of `loaded` behind each of `graph`, unless they are the same."""
+        return self._provisioner.numbering
 
     @property
     def interrupted(self) -> bool:
@@ -115,8 +137,11 @@ class Run(contextlib.ExitStack):
     @property
     def threads(self) -> int:
         """Those that this process may use for sorting and writing."""
-        threads = sum(self._pool.threads.values()) or 1
-        return min(threads, usable_cores()) if self._settings.on_ray else threads
+        return min(self.all_threads, usable_cores()) if self._settings.on_ray else self.all_threads
+
+    @property
+    def all_threads(self) -> int:
+        return sum(self._pool.threads.values()) or 1
 
     @property
     def _subgraph_memory(self) -> int:
@@ -149,19 +174,54 @@ class Run(contextlib.ExitStack):
     def nodes_with(self, progress: Progress) -> float:
         """The search nodes of all searches so far, and of the one that is running."""
         running = sum(each["search_nodes"] for each in progress.workers.values())
-        return self._executor.figures.total("search_nodes") + running
+        return self.total("search_nodes") + running
+
+    def total(self, counter: str) -> float:
+        """Over all workers and all searches so far."""
+        return self._executor.figures.total(counter)
 
     def on_workers(self, function: Callable[[], Any]) -> list[Any]:
         return self._pool.on_workers(function)
 
-    def whole_lists(self) -> Lists:
+    def beside(self, graph: Graph, seconds: float) -> "Run":
+        """Another run, on this process's threads and with no record, that heeds no signal."""
+        options = {
+            "threads": self.threads,
+            "memory": self._options.get("memory"),
+            "time_limit": max(0, seconds),
+        }
+        return Run(graph, cast(Options, options), Call(self._call.problem, {}), self._directed)
+
+    def in_process(
+        self, removed: NDArray[np.bool_], min_degree: int
+    ) -> tuple[Graph, NDArray[np.int32]] | None:
+        """A graph that includes that core of what is left, and its vertices in order. None if it does not fit."""
+        with contextlib.suppress(Abandoned):
+            return self._provisioner.in_process(removed, min_degree)
+        self._is_abandoned = True
+        return None
+
+    def components(self) -> NDArray[np.int32] | None:
+        """For each vertex, a number that only its component has. None if one is most of the graph."""
+        with self.clock.phase("search"), contextlib.suppress(Abandoned):
+            return interruptible(self._provisioner.components)
+        self._is_abandoned = True
+        return None
+
+    def whole(self) -> ReducedGraph:
+        """For an app that picks its own vertices."""
+        graph = self.graph
+        lists = lists_of(graph) if isinstance(graph, Graph) else None
+        return dataclasses.replace(unreduced(graph, self._unnumbered), lists=lists, is_too_large=not lists)
+
+    def whole_lists(self, as_loaded: bool = False) -> Lists:
         """From vertices of the whole graph to the lengths of their lists, and those lists end to end."""
-        if isinstance(self.graph, Graph):
-            return lists_in(self.graph)
+        if isinstance(graph := self.loaded if as_loaded else self.graph, Graph):
+            return lists_in(graph)
 
         def lists(vertices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
             with contextlib.suppress(Abandoned):
-                return self._provisioner.whole_lists(vertices)
+                return self._provisioner.whole_lists(vertices, as_loaded)
             self._lacks_links = self._is_abandoned = True
             return np.zeros(len(vertices), np.int64), np.empty(0, np.int32)
 
@@ -182,6 +242,8 @@ class Run(contextlib.ExitStack):
 
     def reduce(self, reduction: Reduction) -> ReducedGraph:
         """What is left of the graph, numbered in peeling order. Without a cluster, that is all of it."""
+        if self._unnumbered:
+            return unreduced(self.graph, self._unnumbered)
         compute = functools.partial(on_threads, self.threads, self._provisioner.reduce, reduction)
         self.bar.show("Reducing")
         if not load_reduction.cache_info().currsize:
@@ -229,8 +291,29 @@ class Run(contextlib.ExitStack):
         journal = None if budget.is_overtime else self._journal
         search = journal.resumed(search) if journal else search
         outcome = self._executor.execute(search, receiver, budget, journal)
-        self._has_stopped |= bool(outcome.stop)
+        # A plan may end a search before the time limit, and go on with others.
+        self._has_stopped |= bool(outcome.stop) and not (
+            outcome.stop == AT_TIME and budget.until < self.limits.seconds
+        )
         return outcome
+
+    def _renumber(self) -> None:
+        """If that is cut short, no search may run, since it would break ties by label."""
+        self.bar.show("Ranking the vertices")
+        compute = functools.partial(on_threads, self.threads, self._provisioner.by_shape)
+        with self.clock.phase("search"):
+            try:
+                self._provisioner.renumber(*within(self.limits.seconds + _GRACE_FOR_REDUCING[0], compute))
+            except Abandoned:
+                self._is_abandoned, self._unnumbered = True, WITHOUT_CLUSTER
+            except (Unwanted, MemoryError) as error:
+                self._unnumbered = AT_TIME if isinstance(error, Unwanted) else OUT_OF_MEMORY
+
+    def _own_pool(self) -> LocalPool | None:
+        """A trace is of the workers."""
+        if not self._settings.on_ray or self._settings.trace:
+            return None
+        return LocalPool(dataclasses.replace(self._settings, threads=self.threads), DRIVER)
 
     def _claim(self, graph: Any) -> None:
         if self._folder:
@@ -273,7 +356,7 @@ class Run(contextlib.ExitStack):
             self._provisioner = interruptible(provide) if pool.can_fail else provide()
 
     def metadata(self, problem: str, parameters: dict[str, Any], stop: Stop | None) -> dict[str, Any]:
-        graph = self.graph
+        graph = self.loaded
         about_graph: dict[str, Any] = {
             "fingerprint": graph.fingerprint,
             "vertices": graph.num_vertices,
@@ -312,9 +395,9 @@ class Run(contextlib.ExitStack):
             "estimate": estimate,
         }
         if isinstance(result, Rows):
-            result.spans, result.objects = figures.spans, self.graph.objects
+            result.spans, result.objects = figures.spans, self.loaded.objects
             result._traced_jobs = figures.traced_jobs
-            result.graph = self.graph if isinstance(self.graph, Graph) else None
+            result.graph = self.loaded if isinstance(self.loaded, Graph) else None
         vars(result).update(facts)
         if self.interrupted:
             raise Interrupted(result)

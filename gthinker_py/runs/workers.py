@@ -7,6 +7,7 @@ from ..cluster.driver.coordinator import Outcome
 from ..cluster.process import peak_memory
 from ..cluster.tasks import Span
 
+DRIVER = 2**31  # its number where it searches beside a cluster's workers, so that it comes last
 _ALWAYS_SHOWN = (
     *("threads", "busy_seconds", "idle_seconds"),
     *("tasks_run", "tasks_split", "tasks_stolen", "tasks_stolen_from_threads", "tasks_spilled"),

@@ -74,10 +74,21 @@ def offsets_of(degrees: NDArray) -> NDArray[np.int64]:
     return offsets
 
 
-def compacted(offsets: NDArray, neighbors: NDArray, directions: NDArray, kept: NDArray[np.int32]) -> Csr:
-    """The lists among `kept`. They ascend only if `kept` does."""
-    numbers = np.zeros(len(offsets) - 1, np.int32)
+def compacted(
+    offsets: NDArray,
+    neighbors: NDArray,
+    directions: NDArray,
+    kept: NDArray[np.int32],
+    rows: NDArray[np.int32] | None = None,
+    num_vertices: int = 0,
+) -> Csr:
+    """The lists among `kept`. They ascend only if `kept` does.
+
+    With `rows`, the graph has `num_vertices`, and the list of v is in row `rows[v]`, counted from 1.
+    """
+    numbers = np.zeros(num_vertices or len(offsets) - 1, np.int32)
     numbers[kept] = np.arange(1, len(kept) + 1, dtype=np.int32)
+    kept = kept if rows is None else rows[kept] - 1
     room = offsets_of(offsets[kept + 1] - offsets[kept] + 1)
     lists, entries = np.empty(room[-1], np.int32), np.empty(room[-1] * (len(directions) > 0), np.int64)
     new_offsets = np.zeros(len(kept) + 1, np.int64)

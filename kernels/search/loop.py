@@ -58,7 +58,7 @@ Visitor = Callable[[Stack, Any], None]
 _FINISHED, _PAUSED, _NEEDS_ROOM, _NEEDS_FRAMES = range(4)
 _WANTED_PER_PULL = 1 << 14
 _LEVELS = 64
-_MATRICES = 4  # a subgraph takes as much as so many of its matrices, with its levels, frames and tasks
+_MATRICES = 14  # a subgraph takes as much as so many of its matrices, with its levels, frames and tasks
 _MOST_SPREAD = 256  # frames
 _FEW_VERTICES = 1 << 16
 _BLOCK_VERTICES = 1 << 21  # NumPy asks for huge pages from 4 MB on, which saves page faults
@@ -114,6 +114,8 @@ def _loop_of(visit: Visitor) -> Callable[..., int]:
                     keep_on_top(stack, depth)
             elif lists.state[NEXT_ROOT] == len(roots):
                 return _FINISHED
+            elif state[cells.COVERS] == cells.DISJOINT and not stack.uncovered[roots[lists.state[NEXT_ROOT]]]:
+                lists.state[NEXT_ROOT] += 1
             elif lists.state[WANTED] > _WANTED_PER_PULL:
                 break
             elif open_root(stack, lists, reach, at(roots, 0)):
@@ -206,10 +208,11 @@ class Search:
         self._state[cells.HOLDER_WORDS] = holders.shape[1]
         self._state[cells.PAUSE_AT] = min(pause_at, cells.FOUND_ROOM)
 
-    def cover(self, is_open: NDArray[np.bool_]) -> None:
+    def cover(self, is_open: NDArray[np.bool_], is_disjoint: bool = False) -> None:
         """Skip the branches in which no vertex is open. A found set closes its vertices."""
         self._uncovered = is_open.astype(np.uint8)
-        self._stack, self._state[cells.COVERS] = self._stack._replace(uncovered=self._uncovered), 1
+        self._stack = self._stack._replace(uncovered=self._uncovered)
+        self._state[cells.COVERS] = cells.DISJOINT if is_disjoint else 1
 
     def set_horizon(self, label: int) -> None:
         """Want only sets that precede the bound by a label below this one, and pause at each."""

@@ -20,6 +20,7 @@ PAUSE_AT, OUTSIDER_ROOM, BOUND_SIZE, HOLDER_WORDS, COVERS, HORIZON, LAST_NOTE = 
 # The cells of probing.py, the accounts of throttle.py, and in a survey the visits for each root and for this one.
 SEED, NODES_PROBED, NEXT_PROBE, DOMINANCE_CREDIT, COLOURING_CREDIT = range(15, 20)
 SURVEY_VISITS, VISITS_LEFT, STATE_LENGTH = range(20, 23)
+DISJOINT = 2  # as the value of COVERS: a covered vertex is in no further set
 # The head of a frame. TAG and NOTE belong to the kernel. The three bitsets follow.
 LEVEL, TAG, NOTE, HEAD = range(4)
 # A row of Stack.levels.

@@ -5,7 +5,7 @@ It looks for one more vertex than the best set has, by the moves of `moves.py`.
 
 from typing import NamedTuple
 
-from ..bitsets.bits import at, count
+from ..bitsets.bits import at, count, ones
 from ..bitsets.lanes import load
 from ..bitsets.matrix import row
 from ..compiler.jit import inline, routine
@@ -13,10 +13,10 @@ from ..compiler.signatures import Int64s, ReadOnly
 from .loop import visitor
 from .moves import FIXED, INSIDE, POOL, START, Need, begin, qualifies, random_below, take_step
 from .output import emit_counted
-from .stack import Node, Stack, has_room, pop, scratch_set, top, top_words
+from .stack import COVERS, DISJOINT, Node, Stack, has_room, pop, scratch_set, top, top_words
 
 # The state of the random numbers, and a count that falls to 0 by one for each root that brings no larger set.
-_SEED, TRIES = 1, 2
+SEED, TRIES = 1, 2
 
 
 class SwapRules(NamedTuple):
@@ -24,7 +24,7 @@ class SwapRules(NamedTuple):
         ReadOnly[Int64s], ...
     ]  # each member's degree at each size, up to the largest that is wanted
     edges: ReadOnly[Int64s]  # the set's edges at each size
-    floor: Int64s  # the size to reach, which the kernel raises; then _SEED and TRIES
+    floor: Int64s  # the size to reach, which the kernel raises; then SEED and TRIES
     swaps: int  # without success, before a start is given up
     starts: int  # the first is the whole subgraph, and each other one the neighbours of a random vertex
     first_required: int  # the vertices from here on stay
@@ -60,7 +60,7 @@ def _climb(stack: Stack, node: Node, rules: SwapRules, wanted: int) -> None:
             wanted = rules.floor[0] = size + 1
             last_turn = turn + rules.swaps
         else:
-            size, turn = take_step(node, _need(rules, wanted), size, turn, at(rules.floor, _SEED))
+            size, turn = take_step(node, _need(rules, wanted), size, turn, at(rules.floor, SEED))
 
 
 @visitor(SwapRules, has_directed=True)
@@ -68,12 +68,15 @@ def _climb(stack: Stack, node: Node, rules: SwapRules, wanted: int) -> None:
 def visit(stack: Stack, rules: SwapRules) -> None:
     node = top(stack, top_words(stack))
     words, pool, start = node.words, scratch_set(node, POOL), scratch_set(node, START)
+    is_disjoint = stack.state[COVERS] == DISJOINT
     for word in range(words):
         start[word] = node.members[word] | node.candidates[word]
         pool[word] = start[word] | node.excluded[word]
+        for vertex in ones(pool[word] if is_disjoint else 0, word):
+            pool[word] ^= (stack.uncovered[node.ids[vertex]] == 0) << (vertex & 63)
         is_required = load(node.ids, word) >= rules.first_required
         scratch_set(node, FIXED)[word] = node.members[word] & (
-            -1 if rules.floor_of_each_root else is_required
+            -1 if rules.floor_of_each_root and not is_disjoint else is_required
         )
         node.candidates[word] = 0
     if rules.floor_of_each_root:
@@ -82,8 +85,13 @@ def visit(stack: Stack, rules: SwapRules) -> None:
     for attempt in range(rules.starts):
         begin(node, len(rules.needed))
         _climb(stack, node, rules, _easier_size(rules, rules.floor[0]) if attempt & 1 else rules.floor[0])
-        center = random_below(at(rules.floor, _SEED), count(pool, words))
+        center = random_below(at(rules.floor, SEED), count(pool, words))
         for word in range(words):
             start[word] = row(node.matrix, words, center, word) | (center >> 6 == word) << (center & 63)
+    for word in range(
+        words if is_disjoint and rules.floor[0] == floor else 0
+    ):  # they need no try of their own
+        for vertex in ones(scratch_set(node, INSIDE)[word], word):
+            stack.uncovered[node.ids[vertex]] = 0
     rules.floor[TRIES] -= rules.floor[0] == floor and rules.floor[TRIES] > 0
     pop(stack)

@@ -56,6 +56,11 @@ def members_of(block: Block) -> NDArray[np.int32]:
     return block[:, :-FIGURE_CELLS]
 
 
+def renumbered(block: Block, numbers: NDArray[np.int32]) -> Block:
+    """A copy in which vertex v is `numbers[v]`."""
+    return np.concatenate([np.sort(numbers[members_of(block)]), block[:, -FIGURE_CELLS:]], axis=1)
+
+
 def figures_of(block: Block) -> NDArray[np.int64]:
     """The edge counts, and the least degrees."""
     return np.ascontiguousarray(block[:, -FIGURE_CELLS:]).view(np.int64).T

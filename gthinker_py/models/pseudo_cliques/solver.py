@@ -7,7 +7,7 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
-from ...apps.swapping import RoughSets
+from ...apps.swapping import DisjointSets, RoughSets, Target
 from ...errors import InputError
 from ...kernels.search.subgraph import Reach
 from ...runs.limits import Budget, Stop
@@ -46,13 +46,16 @@ class BudgetSolver(Solver):
         self._counted_size = 0  # at which the regions have lost to the ladder
         self._climbing_for, self._turns = 0, dict[int, int]()
 
+    def ceiling(self) -> int:
+        return order_bound(self._density, h_index(self.run.graph), self._upper)
+
     def sizes(self, min_size: int, budget: Budget) -> range | Stop:
         self._begin(min_size, budget)
         if isinstance(self._density, Defect) and not self._required:
             return range(min_size, self._reduced.largest_size(self._density, self._upper) + 1)
         if self._prefers_reverse_search(min_size):
             return range(min_size, self._upper + 1)
-        upper = self._upper_with_required() if self._required else self._climbed().upper
+        upper = self._upper_with_required(budget) if self._required else self._climbed().upper
         return self._ladder.stop or range(min_size, upper + 1)
 
     def bounds(self, min_size: int, budget: Budget, known: Bounds) -> Bounds:
@@ -65,7 +68,7 @@ class BudgetSolver(Solver):
         around = self._new_ladder(min_size, budget)
         around.start_from(known)
         around.scout(self._required)
-        upper = min(around.upper, self._upper_with_required())
+        upper = min(around.upper, self._upper_with_required(budget))
         return Bounds(around.best, upper, around.stop or self._ladder.stop)
 
     def searches(self, sizes: range) -> Iterator[Search]:
@@ -113,20 +116,22 @@ class BudgetSolver(Solver):
         self._reduced.twins = Twins(self.most_unlinked(), count - 1)
 
     def most_unlinked(self) -> int:
-        size = order_bound(self._density, h_index(self.run.graph), self._upper)
-        return (1 + math.isqrt(1 + 8 * self._allowed(size))) // 2
+        return (1 + math.isqrt(1 + 8 * self._allowed(self.ceiling()))) // 2
 
     def min_degree(self, size: int) -> int:
         return max(
             min(1, size - 1), size - 1 - self._density.edges if isinstance(self._density, Defect) else 0
         )
 
-    def remove(self, is_removed: NDArray[np.bool_], sizes: range) -> None:
+    def remove(self, is_removed: NDArray[np.bool_], sizes: range, is_last: bool = False) -> None:
         """What was unavoidable stays so."""
         self._upper = sizes.stop - 1
         for reduced in (self._reduced, self._whole):
             reduced.removed = is_removed
             reduced.forget()
+
+    def target(self, sizes: range) -> Target:
+        return target_of(self._density, sizes)
 
     def quick_search(self, min_size: int) -> Search | None:
         self._reduced.cover(self.min_degree(min_size), 0)
@@ -135,6 +140,13 @@ class BudgetSolver(Solver):
             return None
         app = RoughSets(target_of(self._density, sizes))
         return Search(self._reduced.holding(app.reach, self._required), app, (sizes,), is_distinct=False)
+
+    def likely_search(self, min_size: int) -> Search | None:
+        upper = min(self.ceiling(), 2 * min_size)
+        if self._required or not (sizes := range(min_size, upper + 1)):
+            return None
+        app = DisjointSets(target_of(self._density, sizes))
+        return Search(self._reduced.holding(app.reach).densest_first(), app, (sizes,), is_distinct=False)
 
     def _new_ladder(self, min_size: int, budget: Budget) -> Ladder:
         return Ladder(self.run, self._reduced, self._density, min_size, self._upper, budget)
@@ -153,7 +165,11 @@ class BudgetSolver(Solver):
     def _close(self, budget: Budget) -> None:
         """The ladder and the regions each end at once on graphs where the other takes hours. So they take turns."""
         ladder, seconds = self._ladder, _FIRST_TURN
-        while ladder.open_sizes and self._goal(ladder.open_sizes.start):
+        while (
+            ladder.open_sizes
+            and self._algorithm != "fpce"
+            and goal_of(self._density, ladder.open_sizes.start)
+        ):
             if not (
                 self._prefers_regions and self._has_large_budget(ladder.open_sizes.start)
             ) and ladder.climb(seconds, _LARGE_BUDGET):
@@ -176,7 +192,7 @@ class BudgetSolver(Solver):
         self._ladder.climb()
         return self._ladder
 
-    def _upper_with_required(self) -> int:
+    def _upper_with_required(self, budget: Budget) -> int:
         """A member's degree limits a defective clique. A pseudo-clique may hold a vertex by one edge at any size."""
         if isinstance(self._density, Defect):
             degree = least_degree(self.run.graph, self._required)
@@ -184,7 +200,8 @@ class BudgetSolver(Solver):
             upper = min(self._upper, degree + 1 + self._density.edges)
             return order_bound(self._density, self._reduced.order.degeneracy, upper)
         self._scout()
-        return self._climbed().upper
+        self._close(budget)
+        return self._ladder.upper
 
     def _prefers_reverse_search(self, size: int) -> bool:
         """Past two hops a root's subgraph is much of a sparse graph, and lists are then quicker than bitsets."""

@@ -98,7 +98,7 @@ class Degrees(DegreeRule):
 
     def least_common(self, sizes: range) -> int:
         """It is within 1 of (2γ − 1)(size − 1), so only the first sizes matter."""
-        if self.directed or not sizes or (growth := 2 * self.gammas[0] - 1) <= Fraction(1, 100):
+        if not sizes or (growth := 2 * max(self.gammas) - 1) <= Fraction(1, 100):
             return 0
         return self.reach(sizes[: math.ceil(2 / growth) + 1]).common_if_adjacent
 

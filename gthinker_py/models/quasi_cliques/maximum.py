@@ -35,9 +35,9 @@ class Largest:
     def bound(self) -> None:
         """Peeling bounds, a heuristic start, and the reduction that they allow."""
         cores = self._cores
-        size = max(self.lower + 1, cores.first_guess())
-        while not len(cores.reduce(size)) and size > self.lower + 1:
-            size = max(self.lower + 1, size // 2)
+        for size in cores.guesses(self.lower + 1):
+            if len(cores.reduce(size)):
+                break
         self.upper = min(self.upper, max(self.lower, cores.largest_size()))
         self._take_peeled()
         # A larger set in this small core saves reducing to a far larger one.
@@ -113,7 +113,11 @@ class Largest:
         """Run a search, keep its set if that is a quasi-clique, and give the set's size."""
 
         def bounds(found: Best | None) -> tuple[int, int]:
-            return max(self.lower, found.size if found and self._qualifies(found) else 0), self.upper
+            if not (found and found.size > self.lower and self._qualifies(found)):
+                return self.lower, self.upper
+            if self._budget.on_best:
+                self._budget.on_best(found.renumbered(graph.order))
+            return found.size, self.upper
 
         graph, sizes = self._cores.graph, range(self.lower + 1, self.upper + 1)
         found, self.stop, _ = self._run.execute(Search(graph, app, (sizes,)), Proof(bounds), self._budget)
@@ -129,3 +133,5 @@ class Largest:
     def _keep(self, best: Best) -> None:
         if best.size > self.lower:
             self.best, self.lower = best, best.size
+            if self._budget.on_best:
+                self._budget.on_best(best)

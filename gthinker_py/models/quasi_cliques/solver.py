@@ -6,8 +6,9 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from ...apps.swapping import RoughSets
+from ...apps.swapping import DisjointSets, RoughSets, Target
 from ...runs.limits import Budget
+from ...runs.reducers import h_index
 from ...runs.run import Run
 from ...runs.search import Search
 from ..model import Bounds, Solver
@@ -16,12 +17,17 @@ from .cores import Cores
 from .layers import DegreeRule
 from .maximum import Largest
 
+_LIKELY_SHARE = 0.8
+
 
 class LayerSolver(Solver):
     def __init__(self, run: Run, degrees: DegreeRule, required: tuple[int, ...] = ()) -> None:
         super().__init__(run)
         self.degrees, self.cores = degrees, Cores(run, degrees, required)
         self._upper = run.graph.num_vertices
+
+    def ceiling(self) -> int:
+        return min(self._upper, self.degrees.largest_size(h_index(self.run.graph)))
 
     def sizes(self, min_size: int, budget: Budget) -> range:
         return self._open_sizes(min_size)
@@ -72,9 +78,12 @@ class LayerSolver(Solver):
             "Leave out --min-size to see the largest."
         )
 
-    def remove(self, is_removed: NDArray[np.bool_], sizes: range) -> None:
+    def remove(self, is_removed: NDArray[np.bool_], sizes: range, is_last: bool = False) -> None:
         self._upper = sizes.stop - 1
-        self.cores.remove(is_removed, sizes)
+        self.cores.remove(is_removed, sizes, is_last)
+
+    def target(self, sizes: range) -> Target:
+        return self.degrees.target(sizes)
 
     def quick_search(self, min_size: int) -> Search | None:
         if not (sizes := self._open_sizes(min_size)):
@@ -84,6 +93,19 @@ class LayerSolver(Solver):
             reach=reach._replace(common_if_adjacent=reach.min_degree - 1)
         )
         return Search(self.cores.graph, RoughSets(target), (sizes,), is_distinct=False)
+
+    def likely_search(self, min_size: int) -> Search | None:
+        """Two members share about as many neighbours as they would by chance, and not just the least that they must."""
+        upper = min(self.ceiling(), 2 * min_size)
+        if self.cores.required or not (sizes := range(min_size, upper + 1)):
+            return None
+        reach = self.degrees.reach(sizes)
+        common = max(reach.common_if_adjacent, int(_LIKELY_SHARE * (reach.min_degree - 1) ** 2 / min_size))
+        apart = max(reach.common_if_apart, common + 1, 2)
+        reach = reach._replace(common_if_adjacent=common, common_if_apart=apart, plex=0)
+        app = DisjointSets(self.degrees.target(sizes)._replace(reach=reach))
+        graph = self.cores.likely(min_size, (common, apart))
+        return Search(graph.densest_first(), app, (sizes,), is_distinct=False)
 
     def _open_sizes(self, min_size: int, by_degree: bool = True) -> range:
         self.cores.reduce(min_size, by_degree=by_degree)

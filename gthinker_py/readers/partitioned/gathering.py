@@ -22,7 +22,7 @@ _PAYING_SHARE, _HELPING_SHARE = 0.9, 0.98
 
 
 def all_degrees(pool: RayPool, num_vertices: int) -> NDArray[np.int32]:
-    return _interleaved(pool.on_tables(_own_degrees), num_vertices)
+    return interleaved(pool.on_tables(_own_degrees), num_vertices)
 
 
 def thinned(
@@ -36,7 +36,7 @@ def thinned(
     while min_degree and (entries := degrees[left].sum()) > min(_QUICK_ENTRIES, most):
         if (count := int(left.sum())) >= (_PAYING_SHARE if entries <= most else _HELPING_SHARE) * before:
             break
-        before, left = count, _interleaved(pool.on_tables(_recount_own, left, min_degree), len(left))
+        before, left = count, interleaved(pool.on_tables(_recount_own, left, min_degree), len(left))
     vertices = np.flatnonzero(left).astype(np.int32)
     return vertices[_by_table(pool, vertices)]
 
@@ -67,7 +67,7 @@ def _by_table(pool: RayPool, vertices: NDArray[np.int32]) -> NDArray[np.intp]:
     return np.argsort(vertices % len(pool.tables), kind="stable")
 
 
-def _interleaved(pieces: list[NDArray], length: int) -> NDArray:
+def interleaved(pieces: list[NDArray], length: int) -> NDArray:
     whole = np.empty(length, pieces[0].dtype)
     for number, piece in enumerate(pieces):
         whole[number :: len(pieces)] = piece
@@ -78,7 +78,7 @@ def _own_degrees(table: TableActor) -> NDArray[np.int32]:
     return np.diff(table.state.offsets).astype(np.int32)
 
 
-def _spread_offsets(table: TableActor, num_vertices: int) -> NDArray[np.int64]:
+def spread_offsets(table: TableActor, num_vertices: int) -> NDArray[np.int64]:
     """Offsets for all vertices, with empty lists for those of other partitions, so that the usual kernels serve."""
     if table.state.spread_offsets is None:
         lengths = np.zeros(num_vertices, np.int32)
@@ -90,13 +90,13 @@ def _spread_offsets(table: TableActor, num_vertices: int) -> NDArray[np.int64]:
 def _recount_own(table: TableActor, left: NDArray[np.bool_], min_degree: int) -> NDArray[np.bool_]:
     left, own = left.copy(), slice(table.number, None, table.partitions)
     vertices = (np.flatnonzero(left[own]) * table.partitions + table.number).astype(np.int32)
-    lists = _spread_offsets(table, len(left)), table.state.neighbors
+    lists = spread_offsets(table, len(left)), table.state.neighbors
     on_threads(table.threads, recount, *lists, vertices, min_degree, left.view(np.uint8))
     return left[own].copy()
 
 
 def _cut_out(table: TableActor, vertices: NDArray[np.int32], num_vertices: int) -> int:
-    lists = _spread_offsets(table, num_vertices), table.state.neighbors, table.state.directions
+    lists = spread_offsets(table, num_vertices), table.state.neighbors, table.state.directions
     offsets, neighbors, directions = on_threads(table.threads, compacted, *lists, vertices)
     table.state.work = np.diff(offsets)[vertices % table.partitions == table.number], neighbors, directions
     return len(neighbors)

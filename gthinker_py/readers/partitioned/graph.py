@@ -1,5 +1,6 @@
 """The driver's handle on a partitioned graph. It holds the labels and the degrees, and no edges."""
 
+import copy
 import dataclasses
 import os
 from typing import TYPE_CHECKING, cast
@@ -16,7 +17,7 @@ from ..files import blaming, list_parts
 from ..load import announce, reading_of, warnings_about
 from ..options import Choices
 from ..plausibility import about_names
-from . import gathering, peeling
+from . import gathering, peeling, surveying
 from .distribution import layout_of_edges, size_of, spread_rows
 from .numbering import number_across
 from .shuffle import build_lists
@@ -47,6 +48,9 @@ def suits_partitioning(source: object, choices: Choices, forced: bool) -> bool:
 
 class PartitionedGraph:
     objects = None
+    # If it is renumbered: the tables' number of each vertex, and the reverse.
+    _order: np.ndarray | None = None
+    _places: np.ndarray | None = None
 
     def __init__(self, pool: Pool, source: str | os.PathLike[str], choices: Choices, directed: bool) -> None:
         self._pool = cast("RayPool", pool)  # only a run on Ray partitions its graph
@@ -69,25 +73,59 @@ class PartitionedGraph:
             warn(notice)
         announce(self, source)
 
+    def renumbered(self, order: np.ndarray) -> "PartitionedGraph":
+        """A view whose vertex i is `order[i]`. It has no labels of its own."""
+        view = copy.copy(self)
+        view._order, view._places, view.degrees = (
+            order,
+            np.argsort(order).astype(np.int32),
+            self.degrees[order],
+        )
+        return view
+
+    def shape_order(self) -> np.ndarray:
+        return surveying.shape_order(self._pool, self._by_table(self.degrees))
+
+    def components(self) -> np.ndarray:
+        """For each vertex, a number that only its component has."""
+        firsts = surveying.all_components(self._pool, self.num_vertices)
+        return firsts if self._order is None else firsts[self._order]
+
     def order(self, min_degree: int, removed: np.ndarray | None = None) -> Order:
-        return Order(*peeling.peel(self._pool, min_degree, removed))
+        gone = None if removed is None else self._by_table(removed)
+        vertices, core_numbers = peeling.peel(self._pool, min_degree, gone)
+        return Order(self._from_tables(vertices), core_numbers)
 
     def thinned(self, min_degree: int, removed: np.ndarray | None, memory: int) -> np.ndarray:
         """Vertices that include the core. Thinning goes on longer if that may make it fit in `memory`."""
-        left = np.ones(self.num_vertices, bool) if removed is None else ~removed
-        return gathering.thinned(self._pool, self.degrees, left, min_degree, self._entries_in(memory))
+        left = np.ones(self.num_vertices, bool) if removed is None else ~self._by_table(removed)
+        degrees, most = self._by_table(self.degrees), self._entries_in(memory)
+        return self._from_tables(gathering.thinned(self._pool, degrees, left, min_degree, most))
 
     def gathered(self, vertices: np.ndarray, memory: int, ascending: bool = True) -> Csr | None:
         """The lists among some vertices, numbered in that order, if they fit in `memory`."""
-        most = self._entries_in(memory - 8 * (len(vertices) + 1))
-        return gathering.gathered(self._pool, self.degrees, vertices.astype(np.int32), most, ascending)
+        most, own = self._entries_in(memory - 8 * (len(vertices) + 1)), self._for_tables(vertices)
+        return gathering.gathered(
+            self._pool, self._by_table(self.degrees), own.astype(np.int32), most, ascending
+        )
+
+    def lists(self, vertices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        lengths, neighbors = peeling.fetch_lists(self._pool, self._for_tables(vertices))
+        return lengths, self._from_tables(neighbors)
+
+    def arrange(self, vertices: np.ndarray) -> None:
+        peeling.arrange(self._pool, self._for_tables(vertices), self.num_vertices)
+        self._pool.tables_hold(len(vertices), self.directed)
 
     def _entries_in(self, memory: int) -> int:
         return memory // (4 + self.directed)
 
-    def lists(self, vertices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        return peeling.fetch_lists(self._pool, vertices)
+    def _by_table(self, values: np.ndarray) -> np.ndarray:
+        """A value for each vertex, in the order of the tables' numbers."""
+        return values if self._places is None else values[self._places]
 
-    def arrange(self, vertices: np.ndarray) -> None:
-        peeling.arrange(self._pool, vertices, self.num_vertices)
-        self._pool.tables_hold(len(vertices), self.directed)
+    def _for_tables(self, vertices: np.ndarray) -> np.ndarray:
+        return vertices if self._order is None else self._order[vertices]
+
+    def _from_tables(self, vertices: np.ndarray) -> np.ndarray:
+        return vertices if self._places is None else self._places[vertices]
