@@ -150,6 +150,85 @@ def two_cores() -> Table:
             ]
 
 
+def groups_cores() -> Table:
+    yield ["Case", "Tuned on", "Of", "One, s", "Two, s", "Speed-up"]
+    gains = []
+    for kind, table in (("thread", "groups-cores"), ("worker", "groups-workers")):
+        for row in sorted(
+            rows_of(table), key=lambda row: (row["tuned"], median(row["seconds"][f"1 {kind}"]))
+        ):
+            one, two = median(row["seconds"][f"1 {kind}"]), median(row["seconds"][f"2 {kind}s"])
+            gains += [one / two] * (
+                kind == "thread" and one >= _NOTICEABLE and "per vertex" not in row["case"]
+            )
+            yield [
+                row["case"],
+                "yes" if row["tuned"] else "no",
+                f"{kind}s",
+                number(one),
+                number(two),
+                ratio(one, two),
+            ]
+    if gains:
+        mean = f"{number(geometric_mean(gains))}×"
+        yield [
+            f"Geometric mean of the {len(gains)} cases of `groups` over a second",
+            "",
+            "threads",
+            "",
+            "",
+            mean,
+        ]
+
+
+def simulated_groups() -> Table:
+    yield [
+        "Simulated job",
+        "One core, s",
+        "Of which serial, s",
+        "32 cores, s",
+        "64 cores, s",
+        "Simulated speed-up",
+    ]
+    for row in rows_of("simulated-groups"):
+        one, *many = row["seconds"].values()
+        yield [row["case"], *map(number, (one, row["serial"], *many)), ratio(one, many[-1])]
+
+
+def stopped() -> Table:
+    yield ["γ", "Graphs", "Stopped", "Of those, leaving no set", "Longest command, s"]
+    for gamma in sorted({row["case"].rpartition(" ")[2] for row in rows_of("stopped")}):
+        rows = [row for row in rows_of("stopped") if row["case"].endswith(gamma)]
+        cut = [row for row in rows if not row["complete"]]
+        counts = len(rows), len(cut), sum(row["sets_left"] is False for row in cut)
+        yield [gamma.strip("()"), *map(str, counts), number(max(row["command"] for row in rows))]
+
+
+def stopped_long() -> Table:
+    yield ["Case", "Ten largest groups after 10 s", "After 120 s", "Share", "Proven after 120 s"]
+    short = {row["case"]: row["first ten"] for row in rows_of("stopped")}
+    for row in rows_of("stopped-long"):
+        sums, proven = (
+            (short[row["case"]], row["first ten"]),
+            "all" if row["complete"] else f"{row['proven']:,}",
+        )
+        yield [row["case"], *(f"{each:,}" for each in sums), f"{sums[0] / sums[1]:.1%}", proven]
+
+
+def renaming() -> Table:
+    yield [
+        "Network",
+        "Groups",
+        "The same, by label",
+        "The same, by structure",
+        "Time by structure, over label",
+    ]
+    for row in rows_of("renaming"):
+        label, structure = row["label"], row["structure"]
+        shares = (f"{each['same']:.0%}" for each in (label, structure))
+        yield [row["case"], str(label["groups"]), *shares, ratio(structure["seconds"], label["seconds"])]
+
+
 def traffic() -> Table:
     yield ["Case", "Sets", "To a folder, MB", "Only counted, MB", "To one file, MB"]
     for row in rows_of("traffic"):
@@ -185,6 +264,11 @@ TABLES: dict[str, Callable[[], Table]] = {
         make.__name__: make
         for make in (
             groups,
+            groups_cores,
+            simulated_groups,
+            stopped,
+            stopped_long,
+            renaming,
             survey,
             quality,
             startup,

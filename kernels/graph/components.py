@@ -9,7 +9,7 @@ from ..compiler.signatures import Int32s, Int64s, ReadOnly
 
 
 @inline
-def _find(parents: Pointer, vertex: int) -> int:
+def find_first(parents: Pointer, vertex: int) -> int:
     while parents[vertex] != vertex:
         parents[vertex] = parents[parents[vertex]]
         vertex = parents[vertex]
@@ -20,9 +20,9 @@ def _find(parents: Pointer, vertex: int) -> int:
 def _join(offsets: ReadOnly[Int64s], lists: ReadOnly[Int32s], most: int, firsts: Int32s) -> None:
     parents = at(firsts, 0)
     for vertex in range(len(firsts)):
-        own = _find(parents, vertex)
+        own = find_first(parents, vertex)
         for entry_ in range(max(offsets[vertex], offsets[vertex + 1] - most), offsets[vertex + 1]):
-            other = _find(parents, lists[entry_])
+            other = find_first(parents, lists[entry_])
             if other != own:
                 parents[max(own, other)] = own = min(own, other)
     for vertex in range(len(firsts)):

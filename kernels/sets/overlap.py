@@ -8,26 +8,19 @@ from numpy.typing import NDArray
 from ..bitsets.bits import Pointer, at, popcount
 from ..compiler.jit import entry, inline
 from ..compiler.signatures import Bytes, Int32s, Int64s, ReadOnly
+from ..graph.components import find_first
 from ..graph.renumbering import offsets_of
 from .family import Sets, sorted_members
-
-
-@inline
-def _root(parents: NDArray, vertex: int) -> int:
-    while parents[vertex] != vertex:
-        parents[vertex] = parents[parents[vertex]]
-        vertex = parents[vertex]
-    return vertex
 
 
 @entry
 def _join_sharing(sets: ReadOnly[Sets], parents: Int32s, components: Int32s) -> None:
     for index in range(len(components)):
-        first = _root(parents, sets.vertices[sets.offsets[index]])
+        first = find_first(parents, sets.vertices[sets.offsets[index]])
         for entry_ in range(sets.offsets[index] + 1, sets.offsets[index + 1]):
-            parents[_root(parents, sets.vertices[entry_])] = first
+            parents[find_first(parents, sets.vertices[entry_])] = first
     for index in range(len(components)):
-        components[index] = _root(parents, sets.vertices[sets.offsets[index]])
+        components[index] = find_first(parents, sets.vertices[sets.offsets[index]])
 
 
 def components_by_sharing(sets: Sets, num_vertices: int) -> NDArray[np.int32]:
