@@ -4,8 +4,10 @@ import random
 import threading
 from collections.abc import Mapping
 
+import networkx as nx
 import pytest
 from gthinker_py.kernels.parallel import Unwanted
+from gthinker_py.kernels.search.loop import Search
 from oracle import graph_of
 
 import gthinker_py as gt
@@ -87,3 +89,17 @@ def test_time_for_messages_does_not_make_a_search_give_way():
     assert receiver.has_enough(None)
     receiver.allow(1000)
     assert not receiver.has_enough(None)
+
+
+@pytest.mark.parametrize("tasks", [1, 2, 5])
+def test_a_subgraph_with_room_for_few_copies_splits_into_few_tasks(graph, tasks, monkeypatch):
+    expected = answer(gt.mine(graph, gamma="0.5", min_size=4))
+    monkeypatch.setattr(Search, "affordable_tasks", lambda _: tasks)
+    assert answer(gt.mine(graph, gamma="0.5", min_size=4, threads=2, split_time=0)) == expected
+
+
+def test_a_subgraph_that_fits_only_without_its_copies_stops_the_run(monkeypatch):
+    assert gt.maximum(nx.wheel_graph(8000), "0.5", memory="64M", threads=2).complete
+    monkeypatch.setattr("gthinker_py.kernels.search.loop._COPIES", 8)
+    result = gt.mine(nx.wheel_graph(10_000), "0.5", 5, memory="32M", threads=1, split_time=0.01)
+    assert not result.complete and "too many for the memory" in " ".join(result.notes)

@@ -117,6 +117,26 @@ def test_polishing_finds_planted_sets_that_no_step_has_time_for(monkeypatch):
     assert list(map(len, gt.groups(network)))[:3] == [41, 31, 21]
 
 
+@pytest.mark.parametrize("model", [{"gamma": 0.6}, {"density": 0.8}, {"plex": 3}], ids=str)
+def test_a_provisional_group_keeps_its_required_vertex_beside_a_larger_set(model, steps, monkeypatch):
+    network = nx.gnp_random_graph(100, 0.3, seed=1)
+    network.add_edges_from(itertools.combinations(range(20), 2))
+    monkeypatch.setattr(standby, "_USUAL_SECONDS", 1)
+    stop_proof_at(monkeypatch, 0)
+    result = gt.groups(network, containing=70, **model)
+    assert len(result) == 1 and 70 in result[0] and gt.verify(network, result)
+
+
+def test_without_any_time_the_rough_pass_still_covers_the_graph(monkeypatch):
+    monkeypatch.setattr(standby.Standby, "_time", lambda _: provisional.Time(lambda: 0, lambda: 0))
+    result = gt.groups(TOWN, time_limit=0)
+    assert (
+        result.covered > 0.8 * gt.groups(TOWN).covered
+        and result.sets_left is None
+        and gt.verify(TOWN, result)
+    )
+
+
 def test_cut_results_say_what_is_left():
     whole = list(gt.groups(TOWN))
     cut = gt.groups(TOWN, max_results=5)

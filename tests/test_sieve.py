@@ -32,6 +32,18 @@ def test_every_set_passes_and_some_vertices_do_not(trial):
     assert dropped > 100
 
 
+def test_the_roots_of_a_large_clique_take_their_second_hop_together():
+    """Vertex 140 links to much of the clique, and 141 to too little."""
+    edges = [
+        *itertools.combinations(range(140), 2),
+        *((140, v) for v in range(125)),
+        *((141, v) for v in range(121)),
+    ]
+    graph = graph_of(142, edges)
+    passed = Sieve(graph.offsets, graph.neighbors).passing(Needs(130, 120, 122), np.zeros(142, bool))
+    assert passed.tolist() == list(range(141))
+
+
 def test_a_vertex_that_comes_back_needs_a_new_sieve():
     graph = graph_of(4, list(itertools.combinations(range(4), 2)))
     sieve, removed = Sieve(graph.offsets, graph.neighbors), np.arange(4) == 3

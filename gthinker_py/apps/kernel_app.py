@@ -106,10 +106,11 @@ class KernelApp(Miner):
         roots = search.take_roots()
         for turn in range(min(_PARTS, len(roots))):
             context.add_task(roots[turn::_PARTS].copy(), pull=~roots[turn::_PARTS])
-        small_frames = None if len(roots) >= _PARTS else search.spread()
+        tasks = search.affordable_tasks()
+        small_frames = None if len(roots) >= _PARTS or tasks < _PARTS + 2 else search.spread()
         if small_frames is not None:
             self.advance(search, graph, budget, context)
-        for part in search.take_frames(_PARTS) + (small_frames or []):
+        for part in search.take_frames(min(_PARTS, tasks - 1)) + (small_frames or []):
             context.add_task(part, size=part.size, pull=() if self.frames_see_lists else None)
 
     def advance(self, search: Search, graph: Adjacency, budget: int, context: Context) -> bool:

@@ -1,9 +1,10 @@
 """The local search as an app of its own, and as the companion of an exact search."""
 
+import copy
 import math
 import time
 import zlib
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -85,12 +86,19 @@ class Greedy(Improving):
 class RoughSets(KernelApp):
     """From every root, the set that peeling and a few swaps leave of its later neighbours."""
 
+    step = -1  # the densest roots first, in case time runs out
+
     def __init__(self, target: Target) -> None:
         super().__init__(target.reach._replace(hops=1), len(target.degrees) == 2)
         self.target = target
 
     def roots(self, num_vertices: int) -> range:
-        return super().roots(num_vertices)[::-1]  # the densest first, in case time runs out
+        return super().roots(num_vertices)[:: self.step]
+
+    def from_sparse_end(self) -> Self:
+        other = copy.copy(self)
+        other.step = 1
+        return other
 
     def make_rules(self) -> SwapRules:
         return self.target.rules(self.reach, _ROUGH_SWAPS, each_root=True)

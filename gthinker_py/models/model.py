@@ -54,8 +54,8 @@ class Packed(NamedTuple):
 class Solver(ABC):
     """A model at work on the graph of one run. It reduces that graph as each search needs."""
 
-    def __init__(self, run: Run) -> None:
-        self.run = run
+    def __init__(self, run: Run, required: tuple[int, ...]) -> None:
+        self.run, self.required = run, required
 
     @abstractmethod
     def want_first(self, count: int) -> None:

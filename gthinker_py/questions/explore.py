@@ -29,7 +29,7 @@ from ..runs.sinks import Sink
 from ..thresholds import Threshold, exact_threshold, show_threshold, whole_number
 from .groups import DEFAULT_GAMMA, DEFAULT_MIN_SIZE
 from .packing import Packing
-from .provisional import Time, find_provisional
+from .provisional import Start, Time, find_provisional
 
 GAMMAS = ("1", "0.9", "0.8", "0.7", "0.6", "0.5")
 _SMALLEST_SIZE = 3
@@ -180,9 +180,10 @@ def _find_groups(table: Exploration, gamma: str, model: Model, run: Run) -> None
         def left() -> float:
             return 0 if run.interrupted else end - run.clock.working_seconds()
 
-        sizes = range(DEFAULT_MIN_SIZE, packing.upper + 1)
+        # No time is planned for polishing or for exact steps, since only the coverage counts here.
+        sizes, time_left = range(DEFAULT_MIN_SIZE, packing.upper + 1), Time(lambda: 0, left)
         rest = find_provisional(
-            lambda: model.solver(run), packing.is_taken, sizes, everything, Time(left, left)
+            lambda: model.solver(run), packing.is_taken, sizes, everything, time_left, Start()
         )
         blocks = blocks + rest.groups
     if run.interrupted:  # these figures would look like an estimate

@@ -126,7 +126,7 @@ class Packing:
     def take_any(self, search_of: Callable[[Solver], Search | None], budget: Budget) -> None:
         """Take the disjoint sets of a search that proves nothing, the larger ones first."""
         self._solver.want_first(1)
-        self._solver.remove(self.is_taken, range(self._min_size, self.upper + 1))
+        self._solver.remove(self.is_taken, range(self._min_size, self.upper + 1), is_last=True)
         if search := search_of(self._solver):
             with self._gatherer(None) as found:
                 self._run.execute(search.replace(title="Provisional groups"), found, budget)

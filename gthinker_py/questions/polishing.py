@@ -31,6 +31,7 @@ def polished(
     """Disjoint sets, which it marks as taken. `seconds` gives the next search's time from the number of sets so far.
 
     The largest seed is searched until it is a result of a search and still whole. Once time is up, whole seeds will do.
+    They also must where vertices are required, which this search would let go.
     """
     heap, groups = [(-seed.size, False, seed) for seed in seeds], list[Block]()
     heapq.heapify(heap)
@@ -38,7 +39,7 @@ def polished(
         _, is_polished, seed = heapq.heappop(heap)
         members = np.array(seed.vertices, np.int32)
         free = members[~is_taken[members]]
-        is_whole, time = len(free) == seed.size, seconds(len(groups))
+        is_whole, time = len(free) == seed.size, 0 if solver.required else seconds(len(groups))
         if is_whole and (is_polished or time <= 0):
             is_taken[members] = True
             groups.append(block_of(seed))

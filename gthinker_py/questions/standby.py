@@ -17,7 +17,7 @@ from ..runs.clock import Stall
 from ..runs.receivers import block_of
 from ..runs.run import Run
 from .packing import Packing
-from .provisional import Provisional, Time, find_provisional
+from .provisional import Provisional, Start, Time, find_provisional
 
 STALL_SECONDS = 2.5  # after which a step counts as hard
 _LATE_STALL_SECONDS = 0.5  # the same in the second half of a time limit
@@ -41,6 +41,7 @@ class Standby:
         self._last_call = limit - min(limit / 3, max(0, self._needed - 1)) if limit < math.inf else limit
         self._answer, self._made_for, self._rests_until = Provisional([], False), -1, 0.0
         self._heeds_stalls = True
+        self._announced: bool | None = None  # whether the answer that the user has heard of is full
 
     @contextlib.contextmanager
     def without_stalls(self) -> Iterator[None]:
@@ -57,14 +58,15 @@ class Standby:
         return now >= self._last_call or (self._heeds_stalls and stalled >= max(usual, self._needed / 4))
 
     def take(self) -> None:
-        clock, packing, is_first = self._run.clock, self._packing, self._made_for < 0
+        clock, packing = self._run.clock, self._packing
         started = clock.working_seconds()
         self._update(may_use_cluster=False)
         self._rests_until = (now := clock.working_seconds()) + _PROOF_PER_UPDATE * (now - started)
         if not (count := sum(map(len, self._answer.groups))) or self._run.interrupted:
             return
         packing.remark("a full answer is ready" if self._answer.leaves_none else "an answer is ready")
-        if is_first:
+        if self._announced not in (True, self._answer.leaves_none):
+            self._announced = self._answer.leaves_none
             proven = sum(map(len, packing.in_order()[0]))
             _log.info(
                 f"{'A full' if self._answer.leaves_none else 'An'} answer is ready, with {proven:,} proven and "
@@ -73,7 +75,10 @@ class Standby:
             )
 
     def after_stop(self) -> Provisional:
-        if self._is_stale() or not self._answer.leaves_none:
+        has_time = (
+            self._run.clock.working_seconds() < self._run.limits.seconds + _PAST_THE_LIMIT - _LEAST_SECONDS
+        )
+        if self._is_stale() or (has_time and not self._answer.leaves_none):
             with self._run.clock.phase("search"):
                 self._update(may_use_cluster=not self._run.interrupted)
         return self._answer
@@ -106,6 +111,7 @@ class Standby:
         with self._place(is_taken, time, may_use_cluster) as (run, vertices):
             if run and np.isin(self._required, vertices).all():
                 required = tuple(vertices.searchsorted(self._required).tolist())
+                before = len(packing) + sum(len(block) for block in kept if size_of(block) >= packing.upper)
                 is_hard = not kept and self._stall.seconds() >= _LATE_STALL_SECONDS
                 if best and np.isin(best.vertices, vertices).all():
                     best = best._replace(vertices=tuple(vertices.searchsorted(best.vertices).tolist()))
@@ -113,7 +119,7 @@ class Standby:
                     best = None
                 solvers = functools.partial(self._model.solver, run, required)
                 groups, leaves_none = find_provisional(
-                    solvers, is_taken[vertices], sizes, wanted, time, best, is_hard
+                    solvers, is_taken[vertices], sizes, wanted, time, Start(before, is_hard, best)
                 )
                 self._answer = Provisional(
                     kept + [renumbered(block, vertices) for block in groups], leaves_none

@@ -23,7 +23,7 @@ from .workers import WorkerFigures
 
 BRIEF_SECONDS = 0.05  # about what it costs to give a cluster a graph and a job
 _CLUSTER_SECONDS = 1
-_LEAST_THREAD_BYTES = 56 << 20
+_LEAST_THREAD_BYTES = 32 << 20
 _SPARE_BYTES = 64 << 20  # of what is allowed for Python itself
 
 

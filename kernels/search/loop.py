@@ -58,7 +58,8 @@ Visitor = Callable[[Stack, Any], None]
 _FINISHED, _PAUSED, _NEEDS_ROOM, _NEEDS_FRAMES = range(4)
 _WANTED_PER_PULL = 1 << 14
 _LEVELS = 64
-_MATRICES = 14  # a subgraph takes as much as so many of its matrices, with its levels, frames and tasks
+_MATRICES = 4  # a subgraph takes as much as so many of its matrices, with its levels and its first frames
+_COPIES = 3  # of a task's bytes, while it is cut out, pickled and loaded
 _MOST_SPREAD = 256  # frames
 _FEW_VERTICES = 1 << 16
 _BLOCK_VERTICES = 1 << 21  # NumPy asks for huge pages from 4 MB on, which saves page faults
@@ -326,10 +327,20 @@ class Search:
     def copy_frame(self, depth: int) -> Subproblem:
         return Subproblem.cut(self._stack, frames_of(self._stack)[depth : depth + 1])
 
+    def affordable_tasks(self) -> int:
+        """How many subproblems the memory allows, as each has its own copy of the subgraph."""
+        if not len(frames := frames_of(self._stack)):
+            return self.most_bytes
+        words = self._stack.levels.item(frames.item(0, cells.LEVEL) * LEVEL_LENGTH + cells.WORDS)
+        matrix = 8 * level_cells(words, self._sides)
+        if (tasks := (self.most_bytes - matrix - (1 + _COPIES) * frames.nbytes) // (_COPIES * matrix)) < 1:
+            raise TooLarge(64 * words)
+        return tasks
+
     def take_frames(self, parts: int) -> list[Subproblem]:
         """Empty the stack into about `parts` subproblems. Neighbouring frames cost alike, so they are dealt."""
         frames = frames_of(self._stack)
-        dealt = len(frames) if self._state[SPREAD] else self._untouched(frames)
+        dealt = len(frames) if self._state[SPREAD] else self._untouched(frames) if parts else 0
         hands = [frames[turn:dealt:parts] for turn in range(min(parts, dealt))] + [frames[dealt:]]
         self._state[DEPTH] = 0
         return [Subproblem.cut(self._stack, hand) for hand in hands if len(hand)]

@@ -32,14 +32,10 @@ _FIRST_TURN, _REGIONS_TURNS, _LONGER_TURNS = 0.15, 5, 3  # seconds, and two fact
 
 class BudgetSolver(Solver):
     def __init__(self, run: Run, density: Tolerance, algorithm: str, required: tuple[int, ...]) -> None:
-        super().__init__(run)
+        super().__init__(run, required)
         if required and algorithm == "fpce":
             raise InputError("--algorithm fpce lists every set. Use --algorithm layers with --containing.")
-        self._density, self._algorithm, self._required = (
-            density,
-            "layers" if required else algorithm,
-            required,
-        )
+        self._density, self._algorithm = density, "layers" if required else algorithm
         self._reduced, self._upper = Reduced(run), run.graph.num_vertices
         self._ladder = self._new_ladder(1, run.budget)
         self._whole, self._prefers_regions = Reduced(run), False
@@ -51,30 +47,30 @@ class BudgetSolver(Solver):
 
     def sizes(self, min_size: int, budget: Budget) -> range | Stop:
         self._begin(min_size, budget)
-        if isinstance(self._density, Defect) and not self._required:
+        if isinstance(self._density, Defect) and not self.required:
             return range(min_size, self._reduced.largest_size(self._density, self._upper) + 1)
         if self._prefers_reverse_search(min_size):
             return range(min_size, self._upper + 1)
-        upper = self._upper_with_required(budget) if self._required else self._climbed().upper
+        upper = self._upper_with_required(budget) if self.required else self._climbed().upper
         return self._ladder.stop or range(min_size, upper + 1)
 
     def bounds(self, min_size: int, budget: Budget, known: Bounds) -> Bounds:
         self._ladder, self._climbing_for = self._new_ladder(min_size, budget), 0
-        if not self._required:
+        if not self.required:
             self._ladder.start_from(known)
             self._scout()
             self._close(budget)
             return self._ladder.bounds
         around = self._new_ladder(min_size, budget)
         around.start_from(known)
-        around.scout(self._required)
+        around.scout(self.required)
         upper = min(around.upper, self._upper_with_required(budget))
         return Bounds(around.best, upper, around.stop or self._ladder.stop)
 
     def searches(self, sizes: range) -> Iterator[Search]:
         if isinstance(self._density, Defect) and len(sizes) > 1:
             app: OneSize = FromSize(self._density, sizes)
-            yield Search(self._reduced.holding(app.reach, self._required), app, (sizes,))
+            yield Search(self._reduced.holding(app.reach, self.required), app, (sizes,))
             return
         for size in reversed(sizes):
             if self._prefers_reverse_search(sizes.start) or self._prefers_reverse_search(size):
@@ -82,7 +78,7 @@ class BudgetSolver(Solver):
                 return
             if (unavoidable := self._unavoidable(size))[size] <= self._allowed(size):
                 app = OneSize(self._density, size, self._allowed(size), unavoidable)
-                graph = self._reduced.holding(app.reach, self._required)
+                graph = self._reduced.holding(app.reach, self.required)
                 yield Search(graph, app, (range(size, size + 1),), f"Size {size}")
 
     def pack(self, size: int, wanted: int, is_hard: bool, budget: Budget) -> Packed:
@@ -139,11 +135,11 @@ class BudgetSolver(Solver):
         if not (sizes := range(min_size, upper + 1)):
             return None
         app = RoughSets(target_of(self._density, sizes))
-        return Search(self._reduced.holding(app.reach, self._required), app, (sizes,), is_distinct=False)
+        return Search(self._reduced.holding(app.reach, self.required), app, (sizes,), is_distinct=False)
 
     def likely_search(self, min_size: int) -> Search | None:
         upper = min(self.ceiling(), 2 * min_size)
-        if self._required or not (sizes := range(min_size, upper + 1)):
+        if self.required or not (sizes := range(min_size, upper + 1)):
             return None
         app = DisjointSets(target_of(self._density, sizes))
         return Search(self._reduced.holding(app.reach).densest_first(), app, (sizes,), is_distinct=False)
@@ -153,7 +149,7 @@ class BudgetSolver(Solver):
 
     def _begin(self, min_size: int, budget: Budget) -> None:
         self._ladder = self._new_ladder(min_size, budget)
-        if not self._required:
+        if not self.required:
             reach = self._reach(min_size)
             is_whole = self._algorithm == "fpce" or reach.hops > 2
             self._reduced.cover(*(0, 0) if is_whole else (reach.min_degree, reach.common_if_adjacent))
@@ -186,7 +182,7 @@ class BudgetSolver(Solver):
         return self._allowed(size) > _LARGE_BUDGET
 
     def _goal(self, size: int) -> Goal | None:
-        return None if self._required or self._algorithm == "fpce" else goal_of(self._density, size)
+        return None if self.required or self._algorithm == "fpce" else goal_of(self._density, size)
 
     def _climbed(self) -> Ladder:
         self._ladder.climb()
@@ -195,7 +191,7 @@ class BudgetSolver(Solver):
     def _upper_with_required(self, budget: Budget) -> int:
         """A member's degree limits a defective clique. A pseudo-clique may hold a vertex by one edge at any size."""
         if isinstance(self._density, Defect):
-            degree = least_degree(self.run.graph, self._required)
+            degree = least_degree(self.run.graph, self.required)
             self._reduced.densest_core()
             upper = min(self._upper, degree + 1 + self._density.edges)
             return order_bound(self._density, self._reduced.order.degeneracy, upper)

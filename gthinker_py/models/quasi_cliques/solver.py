@@ -22,7 +22,7 @@ _LIKELY_SHARE = 0.8
 
 class LayerSolver(Solver):
     def __init__(self, run: Run, degrees: DegreeRule, required: tuple[int, ...] = ()) -> None:
-        super().__init__(run)
+        super().__init__(run, required)
         self.degrees, self.cores = degrees, Cores(run, degrees, required)
         self._upper = run.graph.num_vertices
 
@@ -97,7 +97,7 @@ class LayerSolver(Solver):
     def likely_search(self, min_size: int) -> Search | None:
         """Two members share about as many neighbours as they would by chance, and not just the least that they must."""
         upper = min(self.ceiling(), 2 * min_size)
-        if self.cores.required or not (sizes := range(min_size, upper + 1)):
+        if self.required or not (sizes := range(min_size, upper + 1)):
             return None
         reach = self.degrees.reach(sizes)
         common = max(reach.common_if_adjacent, int(_LIKELY_SHARE * (reach.min_degree - 1) ** 2 / min_size))
