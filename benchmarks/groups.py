@@ -66,6 +66,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     add_case_arguments(parser, "groups")
     parser.add_argument("--millions", type=int, nargs="*", default=[10], help="of generated edges")
+    parser.add_argument("--generated-limit", type=float, default=300)
     parser.add_argument("--limit", type=float, default=20, help="the seconds at which a search is stopped")
     arguments = parser.parse_args()
     with on_cores(1):
@@ -73,6 +74,7 @@ def main() -> None:
             "groups",
             (groups_of(str(case), case.graph, case.is_tuned, arguments) for case in read_cases(arguments)),
         )
+        arguments.limit = arguments.generated_limit
         save("groups", (generated(millions, arguments) for millions in arguments.millions))
 
 
