@@ -9,9 +9,10 @@ from ..arrays import one_chunk, read_only, to_arrow
 from ..errors import InputError
 from ..kernels.graph import csr
 from ..kernels.parallel import for_each, in_ranges, sort, threads_for
-from .checking import MAX_VERTICES
+from .checking import MAX_VERTICES, real_numbers
 from .graph import Graph, unchecked_graph
 from .reading import Reading
+from .weights import LARGEST, Preference, mirrored, weights_of_arcs
 
 
 def from_edges(
@@ -21,6 +22,8 @@ def from_edges(
     directed: bool = False,
     *,
     reading: Reading | None = None,
+    weights: np.ndarray | None = None,
+    preference: Preference = LARGEST,
 ) -> Graph:
     """The graph whose edge i joins `labels[sources[i]]` and `labels[targets[i]]`.
 
@@ -34,6 +37,10 @@ def from_edges(
         Whether each edge is an arc from its source to its target.
     reading : Reading, optional
         How the edges were read.
+    weights : numpy.ndarray, optional
+        One for each edge, with NaN where it is missing.
+    preference : Preference, optional
+        Which weight a repeated edge keeps. By default the largest.
 
     Returns
     -------
@@ -73,12 +80,17 @@ def from_edges(
         lambda start, stop: csr.fill_lists(edges[:distinct], start, stop, ends, neighbors, directions),
         offsets,
     )
+    edges = np.empty(0, np.int64)  # its memory goes to the weights
+    if weights is not None:
+        given = read_only(real_numbers(weights, len(sources), "edges"))
+        weights = weights_of_arcs(offsets, neighbors, (sources, targets, given), preference)
+        weights = weights if directed else mirrored(offsets, neighbors, weights, preference)
 
-    graph = unchecked_graph(offsets, neighbors, labels, directions if directed else None)
+    graph = unchecked_graph(offsets, neighbors, labels, directions if directed else None, weights=weights)
     graph.reading = dataclasses.replace(
         reading or graph.reading,
-        loops_dropped=len(sources) - len(edges),
-        repeats_dropped=len(edges) - graph.num_edges,
+        loops_dropped=len(sources) - proper,
+        repeats_dropped=proper - graph.num_edges,
     )
     return graph
 
@@ -87,7 +99,7 @@ def with_both_arcs(graph: Graph) -> Graph:
     """An undirected graph as a directed one."""
     directions = np.full(len(graph.neighbors), csr.OUT | csr.IN, np.uint8)
     return unchecked_graph(
-        graph.offsets, graph.neighbors, graph.labels, directions, graph.reading, graph.objects
+        graph.offsets, graph.neighbors, graph.labels, directions, graph.reading, graph.objects, graph.weights
     )
 
 

@@ -13,6 +13,7 @@ from .. import compute as pc
 from ..arrays import to_numpy
 from ..errors import InputError
 from ..kernels.graph.csr import IN, OUT
+from .weights import mirrored
 
 MAX_VERTICES = 2**31 - 1
 _BLOCK = 1 << 16  # entries that are checked at a time, which bounds the extra memory
@@ -57,6 +58,41 @@ def checked_labels(labels: Any, num_vertices: int) -> pa.Array:
             "read_graph takes edges with labels in any order."
         )
     return labels
+
+
+def checked_weights(
+    weights: Any, offsets: np.ndarray, neighbors: np.ndarray, directions: np.ndarray | None
+) -> np.ndarray | None:
+    """A copy, for lists that have been checked."""
+    if weights is None:
+        return None
+    weights = real_numbers(weights, len(neighbors), "neighbors") + 0.0  # a copy, and without -0
+    weights[np.isnan(weights)] = np.nan  # of one spelling, for the fingerprint
+    if directions is None:
+        larger = mirrored(offsets, neighbors, weights.copy())
+        faults, cause = (larger != weights) & (larger == larger), "but the edge's other end has another"
+    else:
+        faults, cause = (directions == IN) & (weights == weights), "but no arc to it. Give NaN there"
+    if faults.any():
+        entry = int(faults.argmax())
+        raise InputError(
+            f"Vertex {_owner(offsets, entry)} has the weight {weights[entry]} for {neighbors[entry]}, {cause}."
+        )
+    return weights
+
+
+def real_numbers(weights: Any, count: int, owners: str) -> np.ndarray:
+    """As float64, and not always a copy."""
+    try:
+        array = np.asarray(weights)
+        array = array if array.dtype.kind in "cmM" else array.astype(np.float64, copy=False)
+    except (TypeError, ValueError, OverflowError):
+        array = np.array(None)
+    if array.ndim != 1 or array.dtype != np.float64:
+        raise InputError("weights must be a one-dimensional array of real numbers.")
+    if len(array) != count:
+        raise InputError(f"There are {len(array):,} weights for {count:,} {owners}.")
+    return array
 
 
 def checked_objects(objects: Any, labels: pa.Array) -> dict[str, Any] | None:
@@ -157,7 +193,7 @@ def _check_order(offsets: np.ndarray, neighbors: np.ndarray) -> None:
 
 def _is_symmetric(offsets: np.ndarray, neighbors: np.ndarray, directions: np.ndarray | None) -> bool:
     """Each edge is sought only in its shorter list. If half the entries find a mirror, the rest are the mirrors."""
-    degrees, mirrored = np.diff(offsets), 0
+    degrees, paired = np.diff(offsets), 0
     for span, owners in _blocks(offsets):
         listed = neighbors[span]
         chosen = np.flatnonzero(degrees[listed] < degrees[owners] + (listed < owners))
@@ -166,8 +202,8 @@ def _is_symmetric(offsets: np.ndarray, neighbors: np.ndarray, directions: np.nda
             return False
         if directions is not None and (directions[mirrors] != _MIRRORED[directions[span][chosen]]).any():
             return False
-        mirrored += len(chosen)
-    return 2 * mirrored == len(neighbors)
+        paired += len(chosen)
+    return 2 * paired == len(neighbors)
 
 
 def _refuse_first_asymmetry(

@@ -1,6 +1,7 @@
 """The graph in memory."""
 
 import functools
+import hashlib
 from typing import Any, Protocol
 
 import numpy as np
@@ -10,8 +11,9 @@ from ..arrays import read_only, text_buffers, to_numpy
 from ..errors import InputError
 from ..kernels.graph.csr import OUT
 from ..kernels.graph.labels import hash_integers, hash_texts, sum_hashes
-from .checking import checked_labels, checked_lists, checked_objects
+from .checking import checked_labels, checked_lists, checked_objects, checked_weights
 from .reading import Reading
+from .weights import mirrored
 
 
 class LoadedGraph(Protocol):
@@ -53,6 +55,9 @@ class Graph:
         How the input was read, and what was left out.
     objects : dict, optional
         The caller's node behind each label, if the nodes are not the labels themselves.
+    weights : numpy.ndarray, optional
+        Parallel to `neighbors`, with NaN for a missing weight. An edge has the same weight in both its lists. In a
+        directed graph, w in the list of v has the weight of v -> w, and NaN if there is no such arc.
 
     Raises
     ------
@@ -69,6 +74,8 @@ class Graph:
     <Graph: 3 vertices, 2 edges>
     """
 
+    weights: np.ndarray | None = None
+
     def __init__(
         self,
         offsets: np.ndarray,
@@ -77,12 +84,14 @@ class Graph:
         directions: np.ndarray | None = None,
         reading: Reading | None = None,
         objects: dict[str, Any] | None = None,
+        weights: np.ndarray | None = None,
     ) -> None:
         if reading and not isinstance(reading, Reading):
             raise InputError(f"reading must be the `reading` of a Graph; got a {type(reading).__name__}.")
         offsets, neighbors, directions = checked_lists(offsets, neighbors, directions)
         labels = checked_labels(labels, len(offsets) - 1)
-        self._hold(offsets, neighbors, labels, directions, reading, checked_objects(objects, labels))
+        weights = checked_weights(weights, offsets, neighbors, directions)
+        self._hold(offsets, neighbors, labels, directions, reading, checked_objects(objects, labels), weights)
 
     def _hold(
         self,
@@ -92,10 +101,12 @@ class Graph:
         directions: np.ndarray | None,
         reading: Reading | None,
         objects: dict[str, Any] | None,
+        weights: np.ndarray | None,
     ) -> None:
         self.offsets = read_only(offsets, np.int64)
         self.neighbors = read_only(neighbors, np.int32)
         self.directions = read_only(np.empty(0) if directions is None else directions, np.uint8)
+        self.weights = None if weights is None else read_only(weights, np.float64)
         self.labels = labels
         self.directed = directions is not None
         self.reading = reading or Reading()
@@ -117,17 +128,24 @@ class Graph:
         hashes = label_hashes(self.labels)
         return f"{sum_hashes(hashes, hashes, self.offsets, self.neighbors, self.directions):016x}"
 
+    @functools.cached_property
+    def weights_fingerprint(self) -> str | None:
+        """A hash of the weights, which tells apart graphs of one `fingerprint`. None if there are none."""
+        return None if self.weights is None else hashlib.sha256(self.weights.data).hexdigest()[:16]
+
     def undirected(self) -> "Graph":
-        """The graph with an edge wherever there is an arc. It shares this one's arrays."""
+        """The graph with an edge wherever there is an arc, and the larger weight of two. It shares this one's lists."""
         if not self.directed:
             return self
-        return unchecked_graph(self.offsets, self.neighbors, self.labels, None, self.reading, self.objects)
+        lists = self.offsets, self.neighbors
+        weights = None if self.weights is None else mirrored(*lists, self.weights.copy())
+        return unchecked_graph(*lists, self.labels, None, self.reading, self.objects, weights)
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Through a constructor, because unpickled arrays may be writable.
         directions = self.directions if self.directed else None
         parts = self.offsets, self.neighbors, self.labels, directions, self.reading, self.objects
-        return unchecked_graph, parts
+        return unchecked_graph, parts if self.weights is None else (*parts, self.weights)
 
     def __repr__(self) -> str:
         links = "arcs" if self.directed else "edges"
@@ -141,10 +159,11 @@ def unchecked_graph(
     directions: np.ndarray | None = None,
     reading: Reading | None = None,
     objects: dict[str, Any] | None = None,
+    weights: np.ndarray | None = None,
 ) -> Graph:
     """A Graph of arrays that this package built, which are neither checked nor copied. Pickles name this function."""
     graph = Graph.__new__(Graph)
-    graph._hold(offsets, neighbors, labels, directions, reading, objects)
+    graph._hold(offsets, neighbors, labels, directions, reading, objects, weights)
     return graph
 
 
