@@ -4,6 +4,7 @@ import contextlib
 import functools
 import logging
 import math
+import queue
 import signal
 import threading
 import time
@@ -16,6 +17,8 @@ from ..notices import relayed_warnings
 Value = TypeVar("Value")
 
 _log = logging.getLogger("gthinker_py")
+
+_NOTICE_SECONDS = 2  # a log handler may want a lock of the thread that waits for it
 
 
 def interruptible(function: Callable[..., Value], *arguments: Any, **keywords: Any) -> Value:
@@ -48,12 +51,48 @@ def within(seconds: float, function: Callable[[], Value]) -> Value:
     return outcome[0]
 
 
+class _Herald(threading.Thread):
+    """Logs the notice of a signal. The handler must not: it may have interrupted a write, or a lock's holder."""
+
+    def __init__(self) -> None:
+        super().__init__(name="gthinker-signals", daemon=True)
+        self._orders: queue.SimpleQueue[bool] = queue.SimpleQueue()  # whose `put` is reentrant
+        self._is_due = False
+
+    def announce(self) -> None:
+        self._is_due = True
+        self._orders.put(True)
+
+    def run(self) -> None:
+        if self._orders.get():
+            _log.warning("Interrupted. Keeping what was found; press Ctrl-C again to drop it.")
+
+    def filter(self, _: logging.LogRecord) -> bool:
+        """Hold later messages back until the notice is out."""
+        if self._is_due and threading.current_thread() is not self:
+            self.join(_NOTICE_SECONDS)
+            self._is_due = False
+        return True
+
+    @contextlib.contextmanager
+    def ready(self) -> Iterator[None]:
+        self.start()
+        try:
+            _log.addFilter(self)
+            yield
+        finally:
+            self._orders.put(False)
+            _log.removeFilter(self)
+            self.join(_NOTICE_SECONDS)
+
+
 class Interrupts:
     """While there is work to save, the first signal only asks for a stop. A Ctrl-C after it raises at once."""
 
     def __init__(self) -> None:
         self.asked = False
         self.deferring = self._abandoning = False
+        self._herald = _Herald()
 
     @contextlib.contextmanager
     def installed(self) -> Iterator[None]:
@@ -63,13 +102,14 @@ class Interrupts:
         ours = [
             number for number in defaults if on_main_thread and signal.getsignal(number) == defaults[number]
         ]
-        for number in ours:
-            signal.signal(number, self._handle)
-        try:
-            yield
-        finally:
-            for number in ours:
-                signal.signal(number, defaults[number])  # type: ignore[arg-type]
+        with self._herald.ready() if ours else contextlib.nullcontext():
+            try:
+                for number in ours:
+                    signal.signal(number, self._handle)
+                yield
+            finally:
+                for number in ours:
+                    signal.signal(number, defaults[number])  # type: ignore[arg-type]
 
     @contextlib.contextmanager
     def at_once(self) -> Iterator[None]:
@@ -89,6 +129,6 @@ class Interrupts:
         if self.asked or not self.deferring:
             raise KeyboardInterrupt
         self.asked = True
-        _log.warning("Interrupted. Keeping what was found; press Ctrl-C again to drop it.")
+        self._herald.announce()
         if self._abandoning:
             raise KeyboardInterrupt
