@@ -130,6 +130,16 @@ def quality() -> Table:
         yield [row["case"], *(f"{row['methods'][method][row['score']]:.2f}" for method in methods)]
 
 
+def percolation() -> Table:
+    yield ["Graph (k)", "Cliques", "Communities", "`mine` and `clusters`, s", "NetworkX, s"]
+    for row in rows_of("percolation"):
+        counts = (f"{row[name]:,}" if name in row else "" for name in ("cliques", "communities"))
+        times = (
+            number(row[side]) if row[side] else f"over {row['limit']:g}" for side in ("ours", "networkx")
+        )
+        yield [row["case"], *counts, *times]
+
+
 def startup() -> Table:
     yield ["Command", "Seconds", "MB"]
     yield from ([row["case"], spread(row["seconds"]), number(row["megabytes"])] for row in rows_of("startup"))
@@ -271,6 +281,7 @@ TABLES: dict[str, Callable[[], Table]] = {
             renaming,
             survey,
             quality,
+            percolation,
             startup,
             two_cores,
             traffic,

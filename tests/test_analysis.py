@@ -154,7 +154,7 @@ def test_communities_and_scores_equal_a_comparison_of_all_pairs():
             shared = [[len(group & members) for members in family] for group in truth]
             sensitivity = sum(max(line, default=0) for line in shared) / 20
             ppv = sum(map(max, zip(*shared, strict=True))) / (sum(map(sum, shared)) or 1)
-            assert list(found.scores[name].values()) == pytest.approx(
+            assert list(found.scores[name].values())[:3] == pytest.approx(
                 [sensitivity, ppv, math.sqrt(sensitivity * ppv)]
             )
 

@@ -49,6 +49,8 @@ BOUNDS_TESTS = {
     "models": "per_vertex colouring_in_a_dense_graph_equals_exhaustive_search",
     "large_plexes": "weighing_equals_exhaustive_search",
     "apps": "triangles_and_cliques_equal_exhaustive_search a_clique_in_wide_subgraphs match_agrees_with_networkx",
+    "percolation": "any_family_equals_a_comparison_of_all_pairs the_edges_of_small_communities_around_hubs",
+    "scores": "the_matching_is_as_heavy_as_that_of_networkx",
     "analysis": "communities_and_scores_equal_a_comparison_of_all_pairs",
 }
 

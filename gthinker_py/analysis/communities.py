@@ -12,8 +12,10 @@ from ..arrays import to_arrow, to_lists
 from ..errors import InputError
 from ..graph import Graph
 from ..kernels.graph.renumbering import offsets_of
+from ..kernels.sets.arcs import arcs_inside
 from ..kernels.sets.family import Sets
 from ..kernels.sets.overlap import components_by_sharing, components_by_similarity
+from ..kernels.sets.percolation import components_by_common
 from ..locations import is_uri
 from ..notices import on_command_line, spell
 from ..results.communities import Communities
@@ -21,11 +23,10 @@ from ..results.destination import Location
 from ..results.flat_tables import check_rows, check_table, write_table
 from ..results.result import Result
 from ..results.schema import with_metadata
-from ..results.set_files import read_groups
 from ..results.source_graph import ReadingOptions, graph_of, places_in, recorded_location
-from ..results.vertex_table import count_links, entries_of, lists_in, with_nulls
-from ..thresholds import Threshold, exact_threshold, show_threshold
-from .scores import Truth
+from ..results.vertex_table import with_nulls
+from ..thresholds import Threshold, exact_threshold, show_threshold, whole_number
+from .scores import LARGEST, SMALLEST, known_groups, scores_against
 from .sources import Family, is_groups, result_of
 
 _FINEST = 10**9  # so that products of sizes fit 64 bits
@@ -40,12 +41,14 @@ class Cover(NamedTuple):
     num_sets: np.ndarray
 
     @classmethod
-    def of(cls, family: Family, overlap: Fraction | None) -> "Cover":
+    def of(cls, family: Family, overlap: Fraction | None, common: int = 1) -> "Cover":
         count = len(family.labels)
         if overlap and count:
             components = components_by_similarity(
                 family.sets, count, overlap.limit_denominator(_FINEST) or Fraction(1, _FINEST)
             )
+        elif common > 1:
+            components = components_by_common(family.sets, count, common)
         else:
             components = components_by_sharing(family.sets, count)
         _, firsts, of_set, num_sets = np.unique(components, True, True, True)
@@ -89,6 +92,7 @@ def clusters(
     overlap: Threshold | None = None,
     truth: Location | Iterable[Iterable[Hashable]] | None = None,
     *,
+    common: int | None = None,
     graph: object = None,
     vertices: Location | None = None,
     **reading: Unpack[ReadingOptions],
@@ -104,9 +108,12 @@ def clusters(
         vertex joins them.
     truth : path or iterable of iterables, optional
         Known groups to score against, or a file with one per line.
+    common : int, optional
+        Join two sets only if they share this many vertices. On the maximal cliques with more vertices than that,
+        this is clique percolation with k = `common` + 1. It excludes `overlap`.
     graph : path, Graph or another library's graph, optional
-        The graph that was mined, for the densities and the vertex table. By default it is the one that the result
-        holds, or the local file that it records.
+        The graph that was mined, for the densities, the vertex table and the scores that are cut to it. By default
+        it is the one that the result holds, or the local file that it records.
     vertices : path, optional
         Save the vertex table to this .csv, .tsv, .xlsx, .parquet or .jsonl file.
     **reading
@@ -130,37 +137,56 @@ def clusters(
     """
     if unknown := sorted(reading.keys() - ReadingOptions.__annotations__.keys()):
         raise TypeError(f"clusters() got an unexpected keyword argument {unknown[0]!r}")
+    if common is not None and overlap is not None:
+        raise InputError("Give --common or --overlap, not both.")
+    common = None if common is None else whole_number(common, "--common")
     threshold, source = overlap_of(overlap), result_of(result)
     table_file = (
         None if vertices is None else check_table(vertices, result, truth, graph, recorded_location(source))
     )
     if table_file:
         check_rows(table_file, source.metadata["graph"]["vertices"])
-    known = read_groups(truth) if isinstance(truth, str | os.PathLike) else truth
+    known = None if truth is None else known_groups(truth)
     whole, lack = (graph_of(graph, source, reading), "") if graph is not None else _own_graph(source, reading)
     if table_file and not whole:
         raise InputError(f"--vertices needs the graph, {lack}. Give it with --graph.")
     family = Family.of(source)
-    cover = Cover.of(family, threshold)
+    cover = Cover.of(family, threshold, common or 1)
     metadata: dict[str, Any] = {
         name: source.metadata[name] for name in ("graph", "complete", "heuristic") if name in source.metadata
     }
     metadata |= {
         "problem": "communities",
-        "parameters": source.parameters | ({"overlap": show_threshold(threshold)} if threshold else {}),
+        "parameters": source.parameters
+        | ({"overlap": show_threshold(threshold)} if threshold else {})
+        | ({"common": common} if common else {}),
         "sets": len(source),
         "count": len(cover.num_sets),
         "blob": cover.is_blob(family),
     }
     if known is not None:
-        metadata |= _scores(known, source, family, cover)
+        families = {"sets": family, "communities": Family(cover.members, family.labels)}
+        metadata |= scores_against(known, source, whole, families)
     rows = _rows(family, cover, whole)
     communities = Communities(pa.Table.from_batches([rows], with_metadata(rows.schema, metadata)))
     communities.of_set, communities.objects, communities.graph = cover.of_set + 1, source.objects, whole
-    if advice := advice_on(source, family, cover, threshold):
+    if advice := advice_on(source, family, cover, threshold, common):
         communities.notes.append(spell(advice))
+    if common and (small := int((family.sizes < common).sum())):
+        communities.notes.append(
+            spell(
+                f"A set of fewer than {common:,} vertices joins no other, and this result has {small:,}. "
+                f"For clique percolation, list the cliques with --min-size {common + 1}."
+            )
+        )
     if lack and len(source):
-        communities.notes.append(spell(f"Densities need the graph, {lack}. Give it with --graph."))
+        needy = "Densities" if known is None else "Densities, the matching ratio and F1"
+        communities.notes.append(spell(f"{needy} need the graph, {lack}. Give it with --graph."))
+    if metadata.get("known_in_network") == 0:
+        communities.notes.append(
+            f"There is no matching ratio or F1: no known group has {SMALLEST} to {LARGEST} vertices, "
+            "and half of its own, in the network."
+        )
     if table_file:
         write_table(communities.vertex_table(), table_file)
     return communities
@@ -187,7 +213,8 @@ def _rows(family: Family, cover: Cover, graph: Graph | None) -> pa.RecordBatch:
     offsets, sizes = cover.members.offsets, cover.sizes
     arcs, measured = np.zeros(len(sizes), np.int64), np.full(len(sizes), graph is not None)
     if graph:
-        arcs = _arcs_inside(graph, offsets, places_in(graph.labels, family.labels)[cover.members.vertices])
+        members = Sets(offsets, places_in(graph.labels, family.labels)[cover.members.vertices])
+        arcs = arcs_inside(members, graph.offsets, graph.neighbors, graph.directions)
     columns = {
         "community": to_arrow(np.arange(1, len(offsets))),
         "size": to_arrow(sizes),
@@ -200,46 +227,20 @@ def _rows(family: Family, cover: Cover, graph: Graph | None) -> pa.RecordBatch:
     return pa.RecordBatch.from_arrays(list(columns.values()), list(columns))
 
 
-def _arcs_inside(graph: Graph, offsets: np.ndarray, members: np.ndarray) -> np.ndarray:
-    """An undirected edge counts as two."""
-
-    def successors(vertices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        lengths, entries = entries_of(graph.offsets, vertices)
-        outward = np.flatnonzero(graph.directions[entries] & 1)
-        return np.diff(outward.searchsorted(offsets_of(lengths))), graph.neighbors[entries[outward]]
-
-    links = count_links(offsets, members, successors if graph.directed else lists_in(graph))
-    return np.diff(offsets_of(links.member_links)[offsets])
-
-
-def _scores(
-    known: Iterable[Iterable[Hashable]], result: Result, family: Family, cover: Cover
-) -> dict[str, Any]:
-    label_of = {node: label for label, node in (result.objects or {}).items()}
-    labelled = [[label_of.get(node, node) for node in each] for each in known]
-    if not labelled:
-        raise InputError("There are no known groups to score against.")
-    truth = Truth(labelled, family.labels)
-    scores = {"sets": truth.score(family.sets), "communities": truth.score(cover.members)}
-    if is_groups(result):
-        widened = Family.of(result, with_fringe=True)
-        truth = Truth(labelled, widened.labels)
-        scores["with_fringe"] = truth.score(widened.sets)
-    truth.warn_if_foreign()
-    return {"known_groups": truth.count, "scores": scores}
-
-
-def advice_on(result: Result, family: Family, cover: Cover, overlap: Fraction | None) -> str | None:
+def advice_on(
+    result: Result, family: Family, cover: Cover, overlap: Fraction | None, common: int | None = None
+) -> str | None:
     """What to try if the communities tell little."""
     groups = "`gthinker groups`" if on_command_line() else "gt.groups"
     if is_groups(result):
         return "Groups share no vertex, so each is a community of its own." if len(result) else None
     if cover.is_blob(family):
         higher = next((each for each in ("0.5", "0.7", "0.9") if Fraction(each) > (overlap or 0)), None)
+        stricter = f"--common {common + 1}" if common else higher and f"--overlap {higher}"
         return (
             f"Community 1 is a blob: its sets chain together {cover.sizes[0]:,} vertices, where the "
             f"largest set has {family.sizes.max():,}. "
-            + (f"--overlap {higher} joins only sets that are more alike, and " if higher else "")
+            + (f"{stricter} joins only sets that are more alike, and " if stricter else "")
             + f"{groups} finds distinct dense groups."
         )
     if len(cover.num_sets) == 1 < len(result):

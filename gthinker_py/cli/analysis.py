@@ -11,6 +11,7 @@ from ..errors import InputError
 from .console import counted, say, say_json, say_table, tell
 from .options import GRAPH, JSON, READING, option
 from .program import command
+from .scores import FACTS, say_scores
 from .summary import listed
 
 if TYPE_CHECKING:
@@ -65,10 +66,13 @@ def verify(graph: str, result: str, as_json: bool, **reading: Any) -> int:
 @command(
     _RESULT,
     _OVERLAP,
+    option(
+        "--common", "N", "Join two sets only if they share N vertices. On cliques: clique percolation.", int
+    ),
     option("--truth", "FILE", "Known groups, one per line, to score the sets and the communities against."),
     option("-o --output", "FILE", "Save the communities to a .parquet, .csv, .jsonl or .txt file."),
     option("--vertices", "FILE", "Save a row per vertex to a .csv, .tsv, .xlsx, .parquet or .jsonl file."),
-    option("--graph", "GRAPH", "The graph, for densities and --vertices. Default: the file that was mined."),
+    option("--graph", "GRAPH", "The graph, for densities, --truth and --vertices. Default: the one mined."),
     JSON,
     *_AS_MINED,
 )
@@ -101,13 +105,13 @@ def clusters(result: str, output: str | None, as_json: bool, **arguments: Any) -
     if not found.complete:
         tell("The result is incomplete, so the communities may be too.")
     if as_json:
-        names = ("count", "sets", "complete", "blob", "known_groups", "scores")
+        names = ("count", "sets", "complete", "blob", *FACTS)
         facts = {name: found.metadata.get(name) for name in names} | {"notes": found.notes}
         say_json(facts | {"largest": found[0]["size"] if len(found) else 0, "communities": list(found)})
         return
     _say_communities(found)
     if found.scores:
-        _say_scores(found.scores, found.metadata["known_groups"])
+        say_scores(found.metadata)
     if found.notes:
         say("\n" + "\n".join(found.notes))
     if saved := [name for name in (output, table) if name]:
@@ -133,14 +137,6 @@ def _say_communities(found: "Communities") -> None:
     say_table(rows, left=[len(figures)])
     if len(found) > _SHOWN:
         say(f"… and {len(found) - _SHOWN:,} more")
-
-
-def _say_scores(scores: dict[str, dict[str, float]], known: int) -> None:
-    if "with_fringe" in scores:
-        scores = {"groups": scores["sets"], "with fringes": scores["with_fringe"]}
-    say(f"\nAgainst {counted(known, 'known group')}:")
-    figures = [[name, *(f"{value:.3f}" for value in each.values())] for name, each in scores.items()]
-    say_table([["", "sensitivity", "PPV", "accuracy"], *figures], left=[0])
 
 
 @command(

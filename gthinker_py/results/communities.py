@@ -45,7 +45,11 @@ class Communities(Rows):
 
     @property
     def scores(self) -> dict[str, dict[str, float]] | None:
-        """Against the known groups: of the `sets`, of the `communities`, and for groups also `with_fringe`."""
+        """Against the known groups: of the `sets`, of the `communities`, and for groups also `with_fringe`.
+
+        Each has `sensitivity`, `ppv` and `accuracy`. With the known groups cut to the graph, if that was at hand, it
+        also has `matching_ratio`, `matched`, `cut_accuracy`, their sum `composite`, `precision`, `recall` and `f1`.
+        """
         return self.metadata.get("scores")
 
     @property

@@ -126,6 +126,12 @@ def sorted_members(sets: Sets) -> Sets:
     return Sets(sets.offsets, (np.sort(owners << 32 | sets.vertices) & 2**32 - 1).astype(np.int32))
 
 
+def rarest_first(sets: Sets, num_vertices: int) -> Sets:
+    """The same, with the vertices renumbered by how many sets hold them."""
+    ranks = np.argsort(np.argsort(np.bincount(sets.vertices, minlength=num_vertices), kind="stable"))
+    return sorted_members(Sets(sets.offsets, ranks.astype(np.int32)[sets.vertices]))
+
+
 @entry
 def _pack(members: ReadOnly[Int32s], size: int, is_taken: Flags, chosen: Flags) -> None:
     for index in range(len(chosen)):

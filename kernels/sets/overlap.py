@@ -10,7 +10,7 @@ from ..compiler.jit import entry, inline
 from ..compiler.signatures import Bytes, Int32s, Int64s, ReadOnly
 from ..graph.components import find_first
 from ..graph.renumbering import offsets_of
-from .family import Sets, sorted_members
+from .family import Sets, rarest_first
 
 
 @entry
@@ -84,8 +84,7 @@ def components_by_similarity(sets: Sets, num_vertices: int, threshold: Fraction)
 
     Two such sets share one of the few rarest vertices of each, their prefixes, so only those pairs are compared.
     """
-    ranks = np.argsort(np.argsort(np.bincount(sets.vertices, minlength=num_vertices), kind="stable"))
-    sets = sorted_members(Sets(sets.offsets, ranks.astype(np.int32)[sets.vertices])).frozen()
+    sets = rarest_first(sets, num_vertices).frozen()
     sizes, ratio = np.diff(sets.offsets), (threshold.numerator, threshold.denominator)
     prefixes = sizes + 1 + -sizes * ratio[0] // ratio[1]
     holders = np.repeat(np.arange(len(sizes), dtype=np.int32), prefixes)
