@@ -63,10 +63,10 @@ def test_tables_from_standard_input(gthinker, tmp_path, suffix, separator):
     assert f"net.nodes.{suffix} and net.edges.{suffix}" in done.stdout and "apostrophe" in done.stderr
     with (tmp_path / f"net.edges.{suffix}").open() as file:
         assert list(csv.reader(file, delimiter=separator)) == [
-            ["source", "target", "type", "weight"],
-            ["'=A1", "b", "Directed", "5"],
-            ["b", "c, d", "Directed", "6"],
-            ["c, d", "'=A1", "Directed", "7"],
+            ["source", "target", "type", "weight", "calls"],
+            ["'=A1", "b", "Directed", "5", "1"],
+            ["b", "c, d", "Directed", "6", "2"],
+            ["c, d", "'=A1", "Directed", "7", "3"],
         ]
     nodes = pd.read_csv(tmp_path / f"net.nodes.{suffix}", sep=separator)
     assert nodes["id"].tolist() == nodes["label"].tolist() == ["'=A1", "b", "c, d"]

@@ -174,7 +174,8 @@ def test_columns_by_name_and_number(tmp_path):
     )
     for source, target in (("payer", "Payee"), (2, "5")):
         graph = gt.read_graph(path, source=source, target=target, weight="amount", min_weight=10)
-        assert edges_of(graph) == {frozenset("ab"), frozenset("ca")} and graph.reading.too_light == 2
+        assert edges_of(graph) == {frozenset("ab"), frozenset("ca")}
+        assert (graph.reading.too_light, graph.reading.missing_weights) == (1, 1)
     with pytest.raises(gt.InputError, match=r"with weight which column.*'amount', 'fee'"):
         gt.read_graph(path, source="Payer", target="Payee", min_weight=1)
     with pytest.raises(gt.InputError, match=r"no column 'Buyer' for source.*'Payer'"):

@@ -115,7 +115,7 @@ def test_a_threshold_keeps_exactly_the_heavy_edges(path, edges, least, absolute,
     ]
     graph = gt.read_graph(path, min_weight=least, absolute=absolute)
     check(graph, heavy)
-    assert graph.reading.too_light == len(rows) - len(heavy)
+    assert graph.reading.too_light + graph.reading.missing_weights == len(rows) - len(heavy)
 
 
 FRAGMENTS = [

@@ -1,8 +1,7 @@
 """A result, or one of its sets or communities, as GraphML or as node and edge tables, for Cytoscape and Gephi."""
 
-import dataclasses
 from fractions import Fraction
-from typing import Any, Unpack
+from typing import Unpack
 
 import numpy as np
 import pyarrow as pa
@@ -12,18 +11,17 @@ from ..arrays import text_array, to_arrow, to_lists
 from ..errors import InputError
 from ..graph import Graph
 from ..kernels.graph.renumbering import induced, offsets_of
-from ..notices import inform, verbatim
-from ..readers.options import Choices
-from ..readers.weights import edge_weights, readable_twice
+from ..notices import verbatim
 from ..results.communities import main_entries, renumbered
 from ..results.destination import Destination, Location
 from ..results.flat_tables import write_table, xml_text
 from ..results.result import Result
-from ..results.source_graph import ReadingOptions, places_in, read_as_mined
+from ..results.source_graph import ReadingOptions, places_in
 from ..results.vertex_table import count_links, lists_in, vertex_table, with_nulls
 from ..thresholds import Threshold, whole_number
 from .communities import Cover, overlap_of
-from .sources import Family, is_groups, result_of
+from .originals import Original
+from .sources import Family, is_groups, readable_twice, result_of
 
 _GRAPHML, _TABLES = (".graphml", ".xml"), (".csv", ".tsv")
 
@@ -39,7 +37,7 @@ def export(
     fringe: bool = True,
     **reading: Unpack[ReadingOptions],
 ) -> tuple[int, int]:
-    """Write the subgraph on the vertices of a result, with its edge weights.
+    """Write the subgraph on the vertices of a result, with its weights and the input's attributes.
 
     A node has its `label`, the number of exported `sets` that hold it, their `share`, the `community` in which it
     is most frequent, and all its `communities`, as in "1|4". For groups it also has its `group`, its `role` and
@@ -48,7 +46,7 @@ def export(
     Parameters
     ----------
     graph : path, Graph or another library's graph
-        The graph that was mined. A `Graph` holds no weights, so give its source to keep them.
+        The graph that was mined. A `Graph` holds no attributes, and weights only if it was read with them.
     result : Result or path
         The sets or groups, or a Parquet file of them.
     output : path
@@ -88,20 +86,17 @@ def export(
     for destination in destinations:
         destination.check(graph, result)
     mined = result_of(result)
-    column = (
-        reading.pop("weight", None)
-        if reading.get("min_weight") is reading.get("max_weight") is None
-        else None
-    )
     with readable_twice(graph) as source:
-        whole, used = read_as_mined(source, mined, reading)
+        original = Original(source, mined, reading)
+        whole = original.graph
         vertices, nodes = _nodes(whole, mined, threshold, row, community, fringe)
         ends = _edges(whole, vertices)
-        weights = _weights(source, used, column, whole, nodes["label"], ends)
+        edges = original.of_edges(vertices[ends])
+    nodes |= original.of_nodes(nodes)
     if len(destinations) == 1:
-        _write_graphml(destinations[0], nodes, ends, weights, whole.directed)
+        _write_graphml(destinations[0], nodes, ends, edges, whole.directed)
     else:
-        _write_tables(destinations, nodes, ends, weights, whole.directed)
+        _write_tables(destinations, nodes, ends, edges, whole.directed)
     return len(vertices), len(ends)
 
 
@@ -187,61 +182,41 @@ def _edges(graph: Graph, vertices: np.ndarray) -> np.ndarray:
     return ends[directions & 1 > 0 if graph.directed else ends[:, 0] < ends[:, 1]]
 
 
-def _weights(
-    source: object,
-    used: dict[str, Any],
-    column: str | int | None,
-    graph: Graph,
-    labels: pa.Array,
-    ends: np.ndarray,
-) -> np.ndarray | None:
-    if isinstance(source, Graph):
-        if column is not None:
-            raise InputError(
-                "A Graph holds no weights. For --weight, give the file or object that it was read from."
-            )
-        inform("A Graph holds no weights. To keep any, give the file or object that it was read from.")
-        return None
-    choices = Choices(**used).checked()
-    if column not in (None, choices.weight):  # any threshold of the run was on another column
-        choices = dataclasses.replace(
-            choices, weight=column, min_weight=None, max_weight=None, absolute=False
-        )
-    return edge_weights(source, choices, graph, labels, ends)
-
-
 def _write_graphml(
     destination: Destination,
     nodes: dict[str, pa.Array],
     ends: np.ndarray,
-    weights: np.ndarray | None,
+    edges: dict[str, pa.Array],
     directed: bool,
 ) -> None:
     import networkx as nx
 
-    network, columns = (
-        nx.DiGraph() if directed else nx.Graph(),
-        {name: nodes[name].to_pylist() for name in nodes},
+    network, names = nx.DiGraph() if directed else nx.Graph(), list(map(xml_text, nodes["label"].to_pylist()))
+    network.add_nodes_from(
+        zip(names, _records(nodes | {"label": text_array(names)}, len(names)), strict=True)
     )
-    names = columns["label"] = list(map(xml_text, columns["label"]))
-    for name, *values in zip(names, *columns.values(), strict=True):
-        network.add_node(
-            name, **{key: each for key, each in zip(columns, values, strict=True) if each is not None}
-        )
-    weights = np.full(len(ends), np.nan) if weights is None else weights
     network.add_edges_from(
-        (names[u], names[v], {"weight": weight} if weight == weight else {})
-        for (u, v), weight in zip(ends.tolist(), weights.tolist(), strict=True)
+        (names[u], names[v], facts)
+        for (u, v), facts in zip(ends.tolist(), _records(edges, len(ends)), strict=True)
     )
     with destination.writing() as file:
         nx.write_graphml_xml(network, file, named_key_ids=True)
+
+
+def _records(columns: dict[str, pa.Array], count: int) -> list[dict[str, object]]:
+    records: list[dict[str, object]] = [{} for _ in range(count)]
+    for name, column in zip(map(xml_text, columns), columns.values(), strict=True):
+        for record, value in zip(records, column.to_pylist(), strict=True):
+            if value is not None:
+                record[name] = xml_text(value) if isinstance(value, str) else value
+    return records
 
 
 def _write_tables(
     destinations: list[Destination],
     nodes: dict[str, pa.Array],
     ends: np.ndarray,
-    weights: np.ndarray | None,
+    edges: dict[str, pa.Array],
     directed: bool,
 ) -> None:
     """With the column names that Gephi looks for."""
@@ -249,9 +224,7 @@ def _write_tables(
         "source": nodes["label"].take(to_arrow(ends[:, 0])),
         "target": nodes["label"].take(to_arrow(ends[:, 1])),
         "type": pa.repeat(text_array(["Directed" if directed else "Undirected"])[0], len(ends)),
-    }
-    if weights is not None:
-        edges["weight"] = with_nulls(weights, weights == weights)
+    } | edges
     for destination, columns in zip(destinations, ({"id": nodes["label"]} | nodes, edges), strict=True):
         rows = pa.RecordBatch.from_arrays(list(columns.values()), list(columns))
         write_table(pa.Table.from_batches([rows]), destination)

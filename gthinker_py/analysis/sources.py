@@ -1,6 +1,11 @@
-"""Getting hold of a result, and of its sets as arrays."""
+"""Getting hold of a result, of its sets as arrays, and of its graph's source."""
 
+import contextlib
 import os
+import shutil
+import sys
+import tempfile
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +17,7 @@ from ..errors import InputError
 from ..kernels.graph.renumbering import offsets_of
 from ..kernels.sets.family import Sets
 from ..notices import on_command_line, verbatim
+from ..readers.files import blaming
 from ..results.destination import Location
 from ..results.opening import read_result
 from ..results.result import Result
@@ -34,6 +40,24 @@ def result_of(source: Result | Location) -> Result:
         name = verbatim(getattr(result, "output", None) or "This")
         raise InputError(f"{name} is not a result of groups or of maximal vertex sets.")
     return result
+
+
+@contextlib.contextmanager
+def readable_twice(source: object) -> Iterator[object]:
+    """The source itself, or a copy if it is standard input, a pipe or an iterator."""
+    if not isinstance(source, str | os.PathLike):
+        yield list(source) if isinstance(source, Iterator) and not hasattr(source, "read") else source
+        return
+    path = os.fsdecode(source)
+    if path != "-" and (not os.path.exists(path) or os.path.isfile(path) or os.path.isdir(path)):
+        yield source
+        return
+    with tempfile.TemporaryDirectory(prefix="gthinker-input-") as folder:
+        copy = os.path.join(folder, "standard input" if path == "-" else os.path.basename(path))
+        with contextlib.ExitStack() as stack, blaming(os.path.basename(copy)):
+            pipe = sys.stdin.buffer if path == "-" else stack.enter_context(open(path, "rb"))
+            shutil.copyfileobj(pipe, stack.enter_context(open(copy, "wb")))
+        yield copy
 
 
 class Family(NamedTuple):

@@ -184,7 +184,7 @@ def report(graph: str, result: str, output: str, **arguments: Any) -> None:
 def export(graph: str, result: str, output: str, **arguments: Any) -> None:
     """Write a result or a community as GraphML or as tables, for Cytoscape and Gephi.
 
-    Edges keep their weights. If GRAPH has several columns of numbers, --weight names the one to keep.
+    Nodes and edges keep their attributes. If GRAPH has several columns of numbers, --weight names the weights.
 
     \b
     Example:

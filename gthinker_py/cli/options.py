@@ -34,7 +34,10 @@ READING = (
     ),
     option("--source", "COL", "The column of sources, by name or by number from 1."),
     option("--target", "COL", "The column of targets."),
-    option("--weight", "COL", "The column or attribute that --min-weight and --max-weight apply to."),
+    option(
+        "--weight", "COL", "The column or attribute of weights. Without a threshold, the graph keeps them."
+    ),
+    flag("--keep-weights", "Keep the weights that --min-weight would use, with or without a threshold."),
     option("--min-weight", "W", "Keep only the edges that weigh this much or more.", float),
     option("--max-weight", "W", "Keep only the edges that weigh at most this much.", float),
     flag("--absolute --abs-weight", "Compare weights by absolute value, as for correlations."),

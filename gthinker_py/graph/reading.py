@@ -22,11 +22,16 @@ class Reading:
     projection: str | None = None
     loops_dropped: int = 0
     repeats_dropped: int = 0
-    too_light: int = 0  # edges whose weight fails a threshold, or missing
+    too_light: int = 0  # edges whose weight fails a threshold
     rows_dropped: int = 0  # titles, notes, repeated headers and commented-out rows; not blank lines
+    weights: str | None = None  # the column or attribute whose weights the graph keeps
+    # The one that seems to hold weights, and was not used. It is advice, and does not make two readings differ.
+    ignored_weights: str | None = dataclasses.field(default=None, compare=False)
+    missing_weights: int = 0  # edges without one: a threshold drops them, and else they stay
 
     def describe(self) -> str:
         """One line, such as `edge list, tab-separated, no header, columns 1 and 2; dropped 3 self-loops`."""
+        lacking = 0 if self.threshold else self.missing_weights
         facts = [
             self.format,
             self.parts > 1 and f"{self.parts:,} parts",
@@ -39,16 +44,26 @@ class Reading:
             self.threshold,
             self.bipartite and "bipartite",
             self.projection,
+            self.weights and f"weights from {'column ' * self.weights.isdigit()}{self.weights}",
+            lacking and f"{lacking:,} missing",
             self.declares_directed and "declares itself directed",
         ]
         counts = {
-            "self-loop": self.loops_dropped,
-            "repeated edge": self.repeats_dropped,
-            "lighter edge" if "≤" not in (self.threshold or "") else "other edge": self.too_light,
-            "other row": self.rows_dropped,
+            "self-loop{}": self.loops_dropped,
+            "repeated edge{}": self.repeats_dropped,
+            "lighter edge{}" if "≤" not in (self.threshold or "") else "other edge{}": self.too_light,
+            "edge{} with a missing weight": self.missing_weights - lacking,
+            "other row{}": self.rows_dropped,
         }
-        dropped = ", ".join(f"{count:,} {noun}{'s' * (count > 1)}" for noun, count in counts.items() if count)
-        return ", ".join(str(fact) for fact in facts if fact) + (f"; dropped {dropped}" if dropped else "")
+        dropped = ", ".join(
+            f"{count:,} {noun.format('s' * (count > 1))}" for noun, count in counts.items() if count
+        )
+        clauses = [
+            ", ".join(str(fact) for fact in facts if fact),
+            dropped and f"dropped {dropped}",
+            self.ignored_weights and f"ignored the weights, which --weight {self.ignored_weights} keeps",
+        ]
+        return "; ".join(filter(None, clauses))
 
     def as_dict(self) -> dict[str, Any]:
         return dataclasses.asdict(self) | {"columns": list(self.columns)}

@@ -108,10 +108,8 @@ def _read_parquet(stream: Stream, rows: EdgeCollector, choices: Choices) -> None
     ):
         choices = choices.with_ends(*first.columns)
     if layout := parquet_layout(file, choices):
-        rows.tally.agree(layout)
-        for edges, too_light in parquet_edges(file, layout):
-            rows.add(edges)
-            rows.tally.too_light += too_light
+        for parsed in parquet_edges(file, rows.tally.agree(layout)):
+            rows.add_parsed(parsed)
         rows.flush()
 
 
@@ -168,7 +166,7 @@ def _first_that_fits(doubt: NotAnEdgeList, blocks: Iterator[Block], choices: Cho
 
 
 def _read_table(layout: Layout, blocks: Iterator[Block], rows: EdgeCollector, wide: str | None) -> None:
-    rows.tally.agree(layout)
+    layout = rows.tally.agree(layout)
     rows.tally.dropped += layout.titles
     rows.add_blocks(layout, blocks, wide)
     rows.flush()

@@ -18,9 +18,11 @@ from ..locations import display_name
 from ..notices import inform, verbatim, warn
 from ..thresholds import whole_number
 from . import plausibility
+from .attributes import Listed, attach
 from .building import graph_of
 from .dispatch import read_part
 from .files import blaming, list_parts
+from .kept_weights import preference_of, record_weights, to_keep
 from .labels import Numbered, is_plain_integer
 from .options import Choices, Column
 from .tables.edges import Tally, ThreadedCollector
@@ -51,6 +53,7 @@ def read_graph(
     min_shared: int | None = None,
     max_hub: int | None = None,
     threads: int | None = None,
+    keep_weights: bool = False,
 ) -> Graph:
     """Read a graph from a file, or take it from another library's object.
 
@@ -71,11 +74,11 @@ def read_graph(
     source, target : str or int, optional
         The columns of the endpoints, by name or by number from 1. Give both or neither.
     weight : str or int, optional
-        The column or attribute that the two thresholds apply to.
+        The column or attribute of weights. Without a threshold, the graph keeps them as `Graph.weights`.
     min_weight, max_weight : float, optional
         Keep only the edges that weigh at least, or at most, this much.
     absolute : bool, default False
-        Compare weights by absolute value, as for correlations.
+        Compare and keep weights by absolute value, as for correlations.
     header : bool, optional
         Whether the first row names the columns. By default the rows decide.
     sheet : str, optional
@@ -90,6 +93,9 @@ def read_graph(
         A vertex of the other column that more than this many share links nobody.
     threads : int, optional
         How many threads read a large graph. By default there is one for each core.
+    keep_weights : bool, default False
+        Keep the weights that a threshold would use, with or without one, if the input has any. In a projection,
+        an edge weighs as much as its ends share items.
 
     Returns
     -------
@@ -112,15 +118,25 @@ def read_graph(
     <Graph: 34 vertices, 78 edges>
     >>> read_graph([("a", "b", 0.9), ("b", "c", 0.2)], min_weight=0.5)
     <Graph: 3 vertices, 1 edges>
+    >>> read_graph([("a", "b", 0.9), ("b", "c", 0.2)], keep_weights=True).weights.tolist()
+    [0.9, 0.9, 0.2, 0.2]
     """
     sides = bool(two_mode), project, min_shared, max_hub
     choices = Choices(
-        format, source, target, weight, min_weight, absolute, header, sheet, max_weight, *sides
-    ).checked()
-    if directed and project is not None:
+        format, source, target, weight, min_weight, absolute, header, sheet, max_weight, *sides, keep_weights
+    )
+    return read_as_chosen(graph, choices, directed, threads)
+
+
+def read_as_chosen(source: object, choices: Choices, directed: bool, threads: int | None = None) -> Graph:
+    choices = choices.checked()
+    if directed and choices.project is not None:
         raise InputError("A projection has no directions. Leave out --directed.")
     threads = usable_cores() if threads is None else whole_number(threads, "--threads")
-    return on_threads(threads, _read, graph, choices, directed)
+    graph = on_threads(threads, _read, source, choices, directed)
+    if choices.keeps and (unclear := graph.reading.ignored_weights) and not isinstance(source, Graph):
+        warn(f"No weights are kept. Say with --weight which column holds them: {verbatim(unclear)}.")
+    return graph
 
 
 def _read(graph: object, choices: Choices, directed: bool) -> Graph:
@@ -141,8 +157,8 @@ def _read(graph: object, choices: Choices, directed: bool) -> Graph:
 
 
 def _from_graph(graph: Graph, choices: Choices, directed: bool) -> Graph:
-    if choices.given():
-        raise InputError(f"This graph has been read already. Give {min(choices.given())} to read_graph.")
+    if late := choices.given().keys() - {"keep_weights"}:
+        raise InputError(f"This graph has been read already. Give {min(late)} to read_graph.")
     if graph.directed == bool(directed):
         return graph
     if directed:
@@ -192,6 +208,7 @@ def _from_files(location: str, choices: Choices, directed: bool) -> Graph:
         marks, layout = rows.tally.settle(), rows.tally.layout
         assert layout
         reading = reading_of(rows.tally, len(parts))
+        weights, attributes = rows.carried(layout, marks)
         if choices.project is not None:
             names = layout.columns if layout.header else ("rows", "columns") if layout.shape else ()
             sides, kept = (
@@ -200,18 +217,31 @@ def _from_files(location: str, choices: Choices, directed: bool) -> Graph:
             )
             for notice in warnings_about(layout, sides[kept].labels):
                 warn(notice)
-            return projected(sides[kept], sides[1 - kept], (names or layout.columns)[kept], choices, reading)
+            graph = projected(sides[kept], sides[1 - kept], (names or layout.columns)[kept], choices, reading)
+            return attach(graph, attributes)
         numbered = rows.numbered(layout, marks)
-    return _from_table(numbered, layout, directed, reading)
+    weights = to_keep(weights, choices)
+    graph = _from_table(numbered, weights, layout, directed, reading)
+    return attach(graph, attributes, Listed(*numbered[:2], weights, not layout.symmetric))
 
 
-def _from_table(numbered: Numbered, layout: Layout, directed: bool, reading: Reading) -> Graph:
+def _from_table(
+    numbered: Numbered, weights: np.ndarray | None, layout: Layout, directed: bool, reading: Reading
+) -> Graph:
     pa.default_memory_pool().release_unused()  # before the adjacency lists take their memory
     for notice in _miscount(layout, numbered) + warnings_about(layout, numbered.labels):
         warn(notice)
     if not (reading.bipartite or layout.shape):
         plausibility.check_columns(numbered, layout.columns if layout.header else ())
-    graph = from_edges(*numbered, directed and not layout.symmetric, reading=reading)
+    graph = from_edges(
+        *numbered,
+        directed and not layout.symmetric,
+        reading=reading,
+        weights=weights,
+        preference=preference_of(layout.choices),
+    )
+    if weights is not None:
+        record_weights(graph, layout.keepable, layout.choices)
     if layout.format == EDGE_LIST and not layout.header and layout.choices.header is None:
         for notice in plausibility.about_first_row(numbered, graph):
             warn(notice)
@@ -253,7 +283,9 @@ def reading_of(tally: Tally, parts: int) -> Reading:
         columns=() if layout.shape else layout.columns,
         threshold=layout.choices.threshold(layout.weight_name),
         sheet=tally.sheet,
-        too_light=tally.too_light,
+        too_light=tally.too_light - tally.missing_weights,
+        missing_weights=tally.missing_weights,
+        ignored_weights=None if layout.keeps_weights else layout.choices.ignored(layout.keepable),
         parts=parts,
         declares_directed=layout.declares_directed,
         bipartite=any(layout.prefixes),
@@ -277,7 +309,7 @@ def _miscount(layout: Layout, numbered: Numbered) -> list[str]:
 def warnings_about(layout: Layout, labels: pa.Array) -> list[str]:
     """The guesses that were made, and signs that the file means something else than was read."""
     notices = list(layout.notices)
-    if layout.has_negative_weights and not layout.choices.weighs:
+    if layout.has_negative_weights and not (layout.choices.weighs or layout.choices.absolute):
         notices.append(plausibility.NEGATIVE_WEIGHTS)
     if layout.format != EDGE_LIST or any(layout.prefixes):
         return notices

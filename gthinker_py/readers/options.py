@@ -5,7 +5,7 @@ import math
 import numbers
 import re
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 import pyarrow as pa
@@ -47,13 +47,37 @@ class Choices:
     project: Column | None = None
     min_shared: int | None = None
     max_hub: int | None = None
+    keep_weights: bool = False
+
+    is_verbatim: ClassVar[bool] = False
 
     @property
     def weighs(self) -> bool:
+        """Whether there is a threshold."""
         return self.min_weight is not None or self.max_weight is not None
 
     @property
+    def keeps(self) -> bool:
+        """Whether the graph is to have weights. Those of a projection are not the rows'."""
+        return self.keep_weights or (self.weight is not None and not self.weighs)
+
+    @property
+    def reads_weights(self) -> bool:
+        return self.weighs or (self.keeps and self.project is None)
+
+    @property
+    def needs_weights(self) -> bool:
+        """Whether an input without any is an error."""
+        return self.weighs or (self.weight is not None and self.project is None)
+
+    def ignored(self, weights: str | None) -> str | None:
+        """The name of weights that are not kept, if --weight would keep them and no threshold used them."""
+        return None if self.weighs or self.project is not None else weights
+
+    @property
     def threshold_option(self) -> str:
+        if not self.weighs:
+            return "--weight"
         return "--max-weight" if self.min_weight is None else "--min-weight"
 
     def with_ends(self, source: Column, target: Column) -> "Choices":
@@ -68,8 +92,8 @@ class Choices:
             )
         if (self.source is None) != (self.target is None):
             raise InputError("Give both --source and --target.")
-        if not self.weighs and (self.weight is not None or self.absolute):
-            raise InputError("Weights only choose which rows are edges. Add --min-weight or --max-weight.")
+        if self.absolute and not (self.weighs or self.keeps):
+            raise InputError("--absolute is for weights. Add --min-weight, --max-weight or --keep-weights.")
         if self.project is None and (self.min_shared is not None or self.max_hub is not None):
             raise InputError("--min-shared and --max-hub are for a projection. Add --project COL.")
         low, high = _threshold(self.min_weight, "--min-weight"), _threshold(self.max_weight, "--max-weight")
@@ -78,6 +102,7 @@ class Choices:
         return dataclasses.replace(
             self,
             format=None if name == "auto" else name,
+            keep_weights=bool(self.keep_weights),
             min_weight=low,
             max_weight=high,
             min_shared=None if self.min_shared is None else whole_number(self.min_shared, "--min-shared"),
@@ -112,6 +137,12 @@ class Choices:
     def refuse_columns(self, format_name: str) -> None:
         if self.source is not None:
             raise InputError(f"--source and --target name columns, and {format_name} has none.")
+
+
+class VerbatimChoices(Choices):
+    """For writing a graph out again: with its attributes, and with weights as written, even under --absolute."""
+
+    is_verbatim = True
 
 
 def _threshold(value: Any, option: str) -> float | None:

@@ -10,9 +10,12 @@ import pyarrow as pa
 from ..cluster.container import memory_limit
 from ..errors import InputError
 from ..graph.build import from_edges
-from ..graph.graph import Graph
+from ..graph.graph import Graph, unchecked_graph
 from ..graph.reading import Reading
+from ..graph.weights import mirrored
+from ..kernels.graph.edge_weights import count_shared
 from ..kernels.graph.projection import Projection
+from ..kernels.parallel import in_ranges
 from ..notices import warn
 from .labels import Side
 from .options import Choices
@@ -20,6 +23,7 @@ from .plausibility import missing_values
 
 DEFAULT_MAX_HUB = 1000
 _BYTES_PER_EDGE = 32  # at the peak of building the graph
+_BYTES_OF_WEIGHTS = 16
 
 
 def side_to_keep(choices: Choices, names: Sequence[str], numbers: Sequence[int] = (1, 2)) -> int:
@@ -50,7 +54,9 @@ def projected(kept: Side, other: Side, name: str, choices: Choices, reading: Rea
     projection = Projection(both.offsets, both.neighbors, count, min_shared, max_hub)
     import psutil  # slow to load, and every run imports this module
 
-    room = int(min(memory_limit(), psutil.virtual_memory().available)) // _BYTES_PER_EDGE
+    room = int(min(memory_limit(), psutil.virtual_memory().available)) // (
+        _BYTES_PER_EDGE + _BYTES_OF_WEIGHTS * choices.keeps
+    )
     if (edges := projection.count()) > room:
         raise InputError(
             f"its projection has {edges:,} edges, and the memory holds about {room:,}. "
@@ -60,4 +66,16 @@ def projected(kept: Side, other: Side, name: str, choices: Choices, reading: Rea
     graph = from_edges(*projection.edges(), kept.labels)
     repeats = both.reading.repeats_dropped
     graph.reading = dataclasses.replace(reading, projection=how, bipartite=False, repeats_dropped=repeats)
-    return graph
+    return _with_shared_items(graph, both, max_hub) if choices.keeps else graph
+
+
+def _with_shared_items(graph: Graph, both: Graph, max_hub: int) -> Graph:
+    lists, weights = (graph.offsets, graph.neighbors), np.zeros(len(graph.neighbors))
+
+    def count(start: int, stop: int) -> None:
+        entries = np.full(graph.num_vertices, -1, np.int64)
+        count_shared(both.offsets, both.neighbors, max_hub, start, stop, *lists, entries, weights)
+
+    in_ranges(count, graph.offsets)
+    reading = dataclasses.replace(graph.reading, weights="shared items")
+    return unchecked_graph(*lists, graph.labels, reading=reading, weights=mirrored(*lists, weights))

@@ -2,7 +2,7 @@
 
 import contextlib
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, Protocol, TypedDict
 
 import numpy as np
@@ -40,6 +40,7 @@ class ReadingOptions(TypedDict, total=False):
     project: str | int | None
     min_shared: int | None
     max_hub: int | None
+    keep_weights: bool
 
 
 def is_source_of(graph: Graph, result: Described) -> bool:
@@ -47,25 +48,31 @@ def is_source_of(graph: Graph, result: Described) -> bool:
 
 
 def read_as_mined(
-    source: object, result: Described, reading: Mapping[str, object], strict: bool = True
+    source: object,
+    result: Described,
+    reading: Mapping[str, object],
+    strict: bool = True,
+    read: Callable[..., Graph] = read_graph,
 ) -> tuple[Graph, dict[str, Any]]:
     """The graph, and the options that it was read with. Those in `reading` add to the run's, or else replace them."""
     about = result.metadata["graph"]
     options: dict[str, Any] = {
         name: value
         for name, value in reading.items()
-        if value is not None and (value or name not in ("absolute", "two_mode")) and name != "directed"
+        if value is not None
+        and (value or name not in ("absolute", "two_mode", "keep_weights"))
+        and name != "directed"
     }
     graph = None
     with muted_warnings():  # the run gave them, and advice such as --directed comes too late here
         if about.get("read_with") and not isinstance(source, Graph):
             with contextlib.suppress(InputError):  # it may be the same graph in another format
-                graph = read_graph(source, directed=about["directed"], **(about["read_with"] | options))
+                graph = read(source, directed=about["directed"], **(about["read_with"] | options))
             if graph and (is_source_of(graph, result) or not options):
                 options = about["read_with"] | options
             else:
                 graph = None
-        graph = graph or read_graph(source, directed=about["directed"], **options)
+        graph = graph or read(source, directed=about["directed"], **options)
     if strict and not is_source_of(graph, result):
         raise InputError(
             f"The result is of another graph, with {about['vertices']:,} vertices and {about['edges']:,} edges; "

@@ -40,6 +40,7 @@ class Options(TypedDict, total=False):
     project: Column | None
     min_shared: int | None
     max_hub: int | None
+    keep_weights: bool
     time_limit: float | None
     max_results: int | None
     run_dir: Location | None
@@ -63,7 +64,7 @@ _OPTIONS_DOC = """Other Parameters
         slash is a folder of Parquet parts.
     progress : bool, default False
         Show a progress bar.
-    directed, format, source, target, weight, min_weight, max_weight, absolute, header, sheet
+    directed, format, source, target, weight, keep_weights, min_weight, max_weight, absolute, header, sheet
         How to read the graph, as for `read_graph`.
     two_mode, project, min_shared, max_hub
         For a table of two kinds of thing, as for `read_graph`.

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...arrays import to_arrow
 from ...errors import InputError
+from ..attributes import Attribute, Attributes
 from ..detection import NETWORKX_HEADER
 from ..labels import as_integers
 from ..options import Choices
@@ -37,7 +38,16 @@ def read_metis(data: bytes, choices: Choices) -> Document:
     _check_count(len(targets), 2 * edges, "neighbours")
     weights = body.weights((places >= 0) & ~is_neighbor) if step > 1 else None
     return Document(
-        "METIS", serial_labels(vertices), body.rows[is_neighbor], targets, weights, at_both_ends=True
+        "METIS",
+        serial_labels(vertices),
+        body.rows[is_neighbor],
+        targets,
+        weights,
+        at_both_ends=True,
+        weight_name="weight" if step > 1 else None,
+        attributes=Attributes(dropped=["the weights of the vertices"])
+        if skipped and choices.is_verbatim
+        else None,
     )
 
 
@@ -110,7 +120,11 @@ def read_adjlist(data: bytes, choices: Choices) -> Document:
 def read_sif(data: bytes, choices: Choices) -> Document:
     words = Words.of(data, "^(# |$)", "\t" if b"\t" in data else None)
     words.reject(np.flatnonzero(words.counts == 2), "has a kind of edge but no target")
-    return _labelled_lists("SIF", words, 1)
+    document = _labelled_lists("SIF", words, 1)
+    if choices.is_verbatim:
+        kinds = words.fields.take(to_arrow(words.offsets[words.rows[words.places > 1]] + 1))
+        document.attributes = Attributes(edges={"interaction": Attribute([kinds])})
+    return document
 
 
 def read_iterqc(data: bytes, choices: Choices) -> Document:

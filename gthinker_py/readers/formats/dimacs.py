@@ -7,6 +7,7 @@ import numpy as np
 from ... import compute as pc
 from ...arrays import to_numpy
 from ...errors import InputError
+from ..attributes import Attributes
 from ..options import Choices
 from ..tables.blocks import bad_line, check_declared
 from .document import Document, Words, serial_labels
@@ -28,7 +29,11 @@ def read_dimacs(data: bytes, choices: Choices) -> Document:
             f"it declares {declared:,} edges, but there are {len(body.counts):,}. Is it truncated?"
         )
     sources, targets = (body.integers(body.places == place, 1, vertices) - 1 for place in (1, 2))
-    weights = body.weights(body.places == 3) if choices.weighs and (body.counts > 3).all() else None
+    has_weight, weights = body.counts > 3, None
+    if choices.reads_weights and has_weight.any():
+        weights = np.full(len(sources), np.nan)
+        weights[has_weight] = body.weights(body.places == 3)
+    has_vertex_lines = choices.is_verbatim and re.search(rb"(?m)^[ \t]*[nvdx][ \t]", data)
     return Document(
         "DIMACS",
         serial_labels(vertices),
@@ -36,4 +41,6 @@ def read_dimacs(data: bytes, choices: Choices) -> Document:
         targets,
         weights,
         to_numpy(pc.starts_with(body.lines, "a")),
+        weight_name="weight" if has_weight.any() else None,
+        attributes=Attributes(dropped=["the values of the vertices"]) if has_vertex_lines else None,
     )

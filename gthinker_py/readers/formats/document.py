@@ -2,8 +2,8 @@
 
 import dataclasses
 import re
-from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -13,9 +13,11 @@ from ...arrays import from_lists, text_array, to_arrow, to_numpy
 from ...errors import InputError
 from ...graph.build import MAX_VERTICES
 from ...notices import warn
+from ..attributes import Attributes
 from ..labels import as_integers, is_plain_integer
 from ..options import Choices, as_weights
 from ..tables.blocks import Block, bad_line, lines_of, to_utf8
+from ..tables.columns import is_cell, is_missing
 
 WEIGHT_NAMES = ("weight", "value", "score")
 
@@ -38,6 +40,11 @@ class Document:
     bipartite: bool = False  # it declares the sources and the targets to be two kinds of thing
     sides: tuple[np.ndarray, np.ndarray] | None = None  # the places of all rows and columns of a matrix
     has_negative_weights: bool = False  # even if `weights` is not set
+    weight_name: str | None = (
+        None  # if the input has weights that a graph can keep, even if `weights` is not set
+    )
+    missing_weights: int = 0  # edges that a threshold dropped for lack of one
+    attributes: Attributes | None = None
 
 
 def serial_labels(count: int, first: int = 1) -> pa.Array:
@@ -54,16 +61,34 @@ def names_or_ids(ids: Sequence[str], names: Sequence[str | None]) -> pa.Array:
     return as_integers(text_array(ids))
 
 
-def weights_from(texts: Iterable[str | None], choices: Choices) -> np.ndarray | None:
-    """None if no edge has one. Without a threshold they serve only a notice, which needs only negative ones."""
-    texts = list(texts)
-    if not choices.weighs and not any(text and "-" in text[:2] for text in texts):
+def weight_keys(choices: Choices) -> Sequence[str]:
+    return WEIGHT_NAMES if choices.weight is None else [str(choices.weight)]
+
+
+def first_key(records: Iterable[Mapping[str, Any]], keys: Sequence[str]) -> str | None:
+    return next((key for record in records for key in keys if key in record), None)
+
+
+def seem_weights(texts: Iterable[str | None]) -> bool:
+    """Going by the first that is given."""
+    return is_cell(next((text.strip() for text in texts if text and not is_missing(text.strip())), "no"))
+
+
+def name_unless_ones(values: np.ndarray) -> str | None:
+    """A matrix of 0 and 1 has no weights to speak of."""
+    return "weight" if (values != 1).any() else None
+
+
+def weights_from(texts: Sequence[str | None], choices: Choices) -> np.ndarray | None:
+    """None if no edge has one. Where they are not wanted they serve only a notice, which needs only negative ones."""
+    is_wanted = choices.needs_weights or (choices.reads_weights and seem_weights(texts))
+    if not is_wanted and not any(text and "-" in text[:2] for text in texts):
         return None
     if all(text is None for text in texts):
         return None
     weights, faulty = as_weights(text_array((text or "").strip() for text in texts))
-    if faulty.any() and choices.weighs:
-        raise InputError(f"the weight {texts[faulty.argmax()]!r} is not a number.")
+    if faulty.any() and is_wanted:
+        raise InputError(f"the weight {texts[int(faulty.argmax())]!r} is not a number.")
     return weights
 
 

@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 
 from ...errors import InputError
+from ..attributes import Attributes, from_records
 from ..options import Choices
 from ..tables.blocks import Block, to_utf8
-from .document import WEIGHT_NAMES, Document, names_or_ids, weights_from
+from .document import Document, first_key, names_or_ids, seem_weights, weight_keys, weights_from
 
 _TOKEN = re.compile(r'"[^"]*"|[\[\]]|#.*|[^\s\[\]"]+|"')
 _ENTITY = re.compile(r"&(?:#\d{1,7}|#x[0-9a-fA-F]{1,6}|\w+);")
@@ -76,8 +77,24 @@ def read_gml(data: bytes, choices: Choices) -> Document:
     except KeyError as error:
         raise _malformed(f"an edge lacks an end, or names no node: {str(error)[:40]}") from None
     labels = names_or_ids(list(place), [node.get("label", node.get("name")) for node in nodes])
-    keys = WEIGHT_NAMES if choices.weight is None else [str(choices.weight)]
-    texts = (next((edge[key] for key in keys if key in edge), None) for edge in edges)
-    return Document(
+    keys = weight_keys(choices)
+    texts = [next((edge[key] for key in keys if key in edge), None) for edge in edges]
+    document = Document(
         "GML", labels, ends[:, 0], ends[:, 1], weights_from(texts, choices), ("directed", "1") in graphs[0]
+    )
+    document.weight_name = first_key(edges, keys) if seem_weights(texts) else None
+    if choices.is_verbatim:
+        document.attributes = Attributes(
+            from_records(nodes, ["id"], is_untyped=True),
+            from_records(edges, ["source", "target"], is_untyped=True),
+            _lists_in_items(graphs[0]),
+        )
+    return document
+
+
+def _lists_in_items(graph: Pairs) -> list[str]:
+    """The keys that hold a list, as `graphics` does, or that one item has several times."""
+    items = (item for kind, item in graph if kind in ("node", "edge") and isinstance(item, list))
+    return sorted(
+        {key for item in items for key, value in item if isinstance(value, list) or dict(item)[key] != value}
     )

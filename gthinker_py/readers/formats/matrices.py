@@ -14,7 +14,7 @@ from ..tables.blocks import Block, bad_line, lines_of, to_utf8
 from ..tables.columns import matrix_key
 from ..tables.layout import DENSE_MATRIX, Layout
 from ..tables.parser import split_rows, unquoted
-from .document import Document, Words, serial_labels
+from .document import Document, Words, name_unless_ones, serial_labels
 
 
 def from_cells(rows: Iterable[np.ndarray], choices: Choices) -> Document:
@@ -40,14 +40,16 @@ def from_cells(rows: Iterable[np.ndarray], choices: Choices) -> Document:
                 "and --absolute if negative values count too."
             )
     sources, targets = np.hstack(ends)
+    values = np.concatenate(weights)
     return Document(
         DENSE_MATRIX,
         serial_labels(first, 0),
         sources,
         targets,
-        np.concatenate(weights),
+        values,
         arcs=None,
         too_light=too_light,
+        weight_name=name_unless_ones(values),
     )
 
 

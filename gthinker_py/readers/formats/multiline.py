@@ -6,11 +6,12 @@ import numpy as np
 
 from ...arrays import text_array
 from ...errors import InputError
+from ..attributes import Attributes, dictionary_keys
 from ..labels import as_integers
 from ..options import Choices
 from ..tables.blocks import Block, bad_line, to_utf8
 from ..tables.weighing import dictionary_pattern
-from .document import Document, weights_from
+from .document import Document, seem_weights, weights_from
 
 
 class _Lists:
@@ -31,7 +32,9 @@ class _Lists:
     def document(self, name: str, choices: Choices, arcs: bool | None) -> Document:
         sources, targets = np.array(self._ends, np.int64).reshape(-1, 2).T
         weights = weights_from(self._weights, choices)
-        return Document(name, as_integers(text_array(self.labels)), sources, targets, weights, arcs)
+        document = Document(name, as_integers(text_array(self.labels)), sources, targets, weights, arcs)
+        document.weight_name = str(choices.weight or "weight") if seem_weights(self._weights) else None
+        return document
 
 
 def _lines(data: bytes) -> list[tuple[int, str]]:
@@ -54,7 +57,7 @@ def read_lgl(data: bytes, choices: Choices) -> Document:
 
 def read_multiline(data: bytes, choices: Choices) -> Document:
     lists, left, weight = _Lists(), 0, re.compile(dictionary_pattern(choices))
-    for number, line in _lines(data):
+    for number, line in (lines := _lines(data)):
         if line[0] == "#":
             continue
         if left:
@@ -68,4 +71,8 @@ def read_multiline(data: bytes, choices: Choices) -> Document:
             raise bad_line(number, line, "should hold a vertex and its number of neighbours")
     if left:
         raise InputError(f"its last vertex lacks {left:,} of its neighbours. Is it truncated?")
-    return lists.document("multiline adjacency lists", choices, arcs=None)
+    document = lists.document("multiline adjacency lists", choices, arcs=None)
+    if choices.is_verbatim:
+        keys = dictionary_keys(line for _, line in lines)
+        document.attributes = Attributes(dropped=[key for key in keys if key != document.weight_name])
+    return document

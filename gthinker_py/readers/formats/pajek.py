@@ -10,9 +10,10 @@ from ... import compute as pc
 from ...arrays import to_numpy
 from ...errors import InputError
 from ...notices import warn
+from ..attributes import Attributes
 from ..options import Choices
 from ..tables.blocks import check_declared
-from .document import Document, Words, names_or_ids, serial_labels
+from .document import Document, Words, name_unless_ones, names_or_ids, serial_labels
 
 _VERTEX = re.compile(r'([0-9]{1,18})(?:\s+(?:"(.*?)"(?=\s|$)|(\S+)))?')
 _OTHER_OBJECTS = ("*partition", "*vector", "*permutation", "*cluster", "*hierarchy")
@@ -23,6 +24,7 @@ def read_pajek(data: bytes, choices: Choices) -> Document:
     # A line may begin with the number of its relation. All relations are read as one.
     words = Words.of(re.sub(rb"(?m)^[ \t]*[0-9]+:[ \t]*", b"", data) if b":" in data else data, "^(%|#|$)")
     labels, rows, pieces = None, 0, [(np.empty(0, np.int64),) * 3 + (np.empty(0, bool),)]
+    has_weights, dropped = False, _other_objects(words) if choices.is_verbatim else []
     for kind, start, stop in _sections_of_the_network(words):
         title, body = words.lines[start].as_py(), words.part(start + 1, stop)
         if count := re.match(r"(?i)\*vertices\s+([0-9]{1,18})\b(?:\s+([0-9]{1,18})\b)?", title):
@@ -31,8 +33,16 @@ def read_pajek(data: bytes, choices: Choices) -> Document:
             check_declared(int(count[1]), len(words.counts), int(words.numbers[start]), title)
             labels, rows = _labels(body, int(count[1])), int(count[2] or 0)
             rows = rows if rows < len(labels) else 0  # of a two-mode network
+            if choices.is_verbatim and any(
+                _VERTEX.sub("", line, count=1).strip() for line in body.lines.to_pylist()
+            ):
+                dropped.append("what follows the vertices' labels")
         elif labels is not None and kind in _LINES:
             sources, targets, weights = _edges(kind, body, len(labels), rows, choices)
+            is_listed = kind in ("*edges", "*arcs")
+            has_weights |= bool((body.counts > 2).any() if is_listed else name_unless_ones(weights))
+            if is_listed and (body.counts > 3).any():
+                dropped.append("what follows the edges' weights")
             pieces.append(
                 (sources, targets, weights, np.full(len(sources), "edges" not in kind and not rows))
             )
@@ -41,16 +51,18 @@ def read_pajek(data: bytes, choices: Choices) -> Document:
     if labels is None:
         raise InputError("the Pajek file has no *Vertices line.")
     sources, targets, weights, arcs = map(np.concatenate, zip(*pieces, strict=True))
-    if not rows or ((sources < rows) == (targets < rows)).any():
-        return Document("Pajek", labels, sources, targets, weights, arcs)
-    sources, targets, sides = (
-        np.minimum(sources, targets),
-        np.maximum(sources, targets),
-        np.split(np.arange(len(labels)), [rows]),
-    )
-    return Document(
-        "Pajek", labels, sources, targets, weights, arcs, bipartite=True, sides=(sides[0], sides[1])
-    )
+    document = Document("Pajek", labels, sources, targets, weights, arcs)
+    document.weight_name = "weight" if has_weights else None
+    document.attributes = Attributes(dropped=dropped) if choices.is_verbatim else None
+    if rows and ((sources < rows) != (targets < rows)).all():
+        document.sources, document.targets = np.minimum(sources, targets), np.maximum(sources, targets)
+        document.bipartite, document.sides = True, (np.arange(rows), np.arange(rows, len(labels)))
+    return document
+
+
+def _other_objects(words: Words) -> list[str]:
+    titles = words.lines.filter(pc.starts_with(words.lines, "*")).to_pylist()
+    return [title for title in titles if title.lower().startswith(_OTHER_OBJECTS)]
 
 
 def _sections_of_the_network(words: Words) -> list[tuple[str, int, int]]:
@@ -94,7 +106,7 @@ def _edges(kind: str, body: Words, count: int, rows: int, choices: Choices) -> t
         return sources[body.rows[places > 0]], targets, np.ones(len(targets))
     body.reject(np.flatnonzero(body.counts < 2), "has one field, but an edge needs two")
     weights = np.ones(len(sources))
-    if choices.weighs:
+    if choices.reads_weights:
         weights[body.counts > 2] = body.weights(places == 2)
     elif (body.counts > 2).any():  # only their signs matter, for a notice
         weights[body.counts > 2] -= 2 * to_numpy(pc.starts_with(body.fields, "-"))[places == 2]

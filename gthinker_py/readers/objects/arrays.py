@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ...errors import InputError
-from ..formats.document import Document, serial_labels
+from ..formats.document import Document, name_unless_ones, serial_labels
 from ..formats.matrices import from_cells, with_names
 from ..options import Choices
 from .columns import column_of, from_columns
@@ -28,6 +28,7 @@ def from_entries(
     document = Document(
         "sparse matrix", serial_labels(shape[0], 0), rows[linked], columns[linked], values[linked], arcs=None
     )
+    document.weight_name = name_unless_ones(values[linked])
     document.too_light = int(present.sum() - linked.sum())
     return with_names(document, None, None, shape[1])
 

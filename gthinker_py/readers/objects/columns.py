@@ -8,6 +8,7 @@ import pyarrow as pa
 
 from ...arrays import one_chunk, to_arrow
 from ...errors import InputError
+from ..attributes import Attribute, Attributes
 from ..formats.document import Document, serial_labels
 from ..formats.matrices import from_cells
 from ..labels import as_integers, without_point_zero
@@ -15,6 +16,7 @@ from ..options import Choices
 from ..tables import weighing
 from ..tables.columns import matrix_key
 from ..tables.endpoints import choose_endpoints
+from ..tables.layout import attribute_names
 from ..tables.names import names_roles
 from ..tables.parquet import decoded, numeric_weights, sample_rows
 from .nodes import Read, from_rows, labels_of, weights_of
@@ -59,12 +61,23 @@ def from_columns(name: str, names: Sequence[str], values: Sequence[Any], choices
     document, objects = _edges(name, _plain(values[ends[0]]), _plain(values[ends[1]]), choices)
     document.columns = tuple(names[end] if names else str(end + 1) for end in ends)
     document.column_numbers = ends[0] + 1, ends[1] + 1
-    if (weight := weighing.choose_weight(names, rows, ends, choices)) is not None:
+    weight, document.weight_name, _ = weighing.weighing_of(names, rows, ends, choices)
+    if weight is not None:
         column = values[weight]
         document.weights = (
             weights_of(column, choices) if isinstance(column, list) else numeric_weights(column, 1)
         )
     document.has_negative_weights = weighing.has_negative_weights(names, rows, ends)
+    if choices.is_verbatim:
+        others = [
+            each
+            for each in range(len(values))
+            if each not in (*ends, weight if choices.project is None else None)
+        ]
+        titles = attribute_names(names, others)
+        document.attributes = Attributes(
+            edges={title: Attribute([values[each]]) for title, each in zip(titles, others, strict=True)}
+        )
     return document, objects
 
 

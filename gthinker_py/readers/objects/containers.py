@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from ...errors import InputError
-from ..formats.document import WEIGHT_NAMES, names_or_ids
+from ..attributes import Attributes, from_records
+from ..formats.document import first_key, names_or_ids, weight_keys
 from ..formats.matrices import from_cells, with_names
 from ..options import Choices
 from ..tables.columns import names_endpoints
@@ -16,6 +17,7 @@ from .columns import cells_of, column_of, from_columns, from_table, looks_like_a
 from .nodes import Read, from_rows
 
 _MOST_COLUMNS = 12  # a dict with more keys is taken for adjacency lists, unless its names say otherwise
+_NAMING = ("value", "label", "name")
 
 
 def is_collection(value: Any) -> bool:
@@ -119,9 +121,17 @@ def _from_cytoscape(elements: Any, choices: Choices, directed: Any) -> Read:
     nodes = [each for each in facts if not ("source" in each and "target" in each)]
     # NetworkX writes each id as text, and the node itself as its value.
     is_by_value = all("value" in node and str(node["value"]) == node.get("id") for node in nodes)
-    nodes = [{"id": node["value"]} for node in nodes] if is_by_value else nodes
+    if is_by_value:
+        nodes = [
+            {name: each for name, each in node.items() if name not in _NAMING} | {"id": node["value"]}
+            for node in nodes
+        ]
     document, objects = _from_node_link(nodes, links, choices, directed)
     document.format = "Cytoscape elements"
+    if document.attributes:
+        document.attributes.dropped = sorted(
+            {str(key) for element in elements for key in element} - {"data", "group"}
+        )
     return document, objects
 
 
@@ -155,7 +165,7 @@ def _from_node_link(nodes: Any, links: list[Any], choices: Choices, directed: An
         raise InputError(f"an edge names {unknown[0]!r:.40}, which is not among its nodes.")
     elif nodes and not set(ends) <= set(ids):
         ends = [known[str(end)] for end in ends]
-    wanted = WEIGHT_NAMES if choices.weight is None else [str(choices.weight)]
+    wanted = weight_keys(choices)
     weights = (next((link[name] for name in wanted if name in link), None) for link in links)
     rows = zip(ends[::2], ends[1::2], weights, strict=True)
     document, objects = from_rows(
@@ -166,6 +176,10 @@ def _from_node_link(nodes: Any, links: list[Any], choices: Choices, directed: An
         if list(map(str, named.to_pylist())) != list(map(str, ids)):
             document.labels, objects = named, None
     document.takes_columns = True
+    document.weight_name = document.weight_name and first_key(links, wanted)
+    if choices.is_verbatim:
+        records = list(dict(zip(ids, nodes, strict=True)).values())  # in the order of the labels
+        document.attributes = Attributes(from_records(records, [key]), from_records(links, keys))
     return document, objects
 
 

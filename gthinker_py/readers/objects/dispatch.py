@@ -8,6 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from ...errors import InputError
+from ..attributes import Attribute, Attributes, from_records
 from ..formats.document import Document, serial_labels
 from ..options import Choices
 from .arrays import from_array, from_sparse
@@ -22,8 +23,7 @@ _VIEWS = "networkx.classes.reportviews"
 
 def document_of(source: Any, choices: Choices) -> Read:
     if is_a(source, "networkx", "Graph"):
-        edges = source.edges(data=choices.weight or "weight")
-        return from_rows("NetworkX graph", edges, choices, source, source.is_directed())
+        return _from_networkx(source, choices)
     if is_a(source, _VIEWS, "OutEdgeView", "OutEdgeDataView"):
         return _from_edge_view(source, choices)
     if is_a(source, _VIEWS, "NodeView", "NodeDataView", "DiDegreeView"):
@@ -65,9 +65,21 @@ def _as_lists(choices: Choices) -> Choices:
     return dataclasses.replace(choices, format="adjlist")
 
 
+def _wanted_data(choices: Choices) -> Any:
+    return choices.is_verbatim or choices.weight or "weight"
+
+
+def _from_networkx(graph: Any, choices: Choices) -> Read:
+    edges = graph.edges(data=_wanted_data(choices))
+    document, objects = from_rows("NetworkX graph", edges, choices, graph, graph.is_directed())
+    if document.attributes:
+        document.attributes.nodes = from_records([facts for _, facts in graph.nodes(data=True)])
+    return document, objects
+
+
 def _from_edge_view(view: Any, choices: Choices) -> Read:
     """A multigraph's view also gives each edge's key, which is no weight."""
-    rows = view.data(choices.weight or "weight") if hasattr(view, "data") else view
+    rows = view.data(_wanted_data(choices)) if hasattr(view, "data") else view
     if getattr(rows, "keys", None) is True:
         rows = ((source, target, *rest) for source, target, _, *rest in rows)
     return from_rows("NetworkX edges", rows, choices, arcs=type(view).__name__.startswith(("Out", "In")))
@@ -80,7 +92,15 @@ def _from_igraph(graph: Any, choices: Choices) -> Read:
     sources, targets = np.array(graph.get_edgelist(), np.int64).reshape(-1, 2).T
     key = choices.weight or "weight"
     weights = weights_of(graph.es[key], choices) if key in graph.es.attributes() else None
-    return Document("igraph graph", labels, sources, targets, weights, graph.is_directed()), objects
+    document = Document("igraph graph", labels, sources, targets, weights, graph.is_directed())
+    document.weight_name = None if weights is None else str(key)
+    if choices.is_verbatim:
+        nodes, edges = (
+            {str(name): Attribute([each[name]]) for name in each.attributes()}
+            for each in (graph.vs, graph.es)
+        )
+        document.attributes = Attributes(nodes, edges)
+    return document, objects
 
 
 def example(name: str) -> Any:

@@ -11,6 +11,7 @@ import pyarrow as pa
 
 from ...arrays import text_array, to_arrow
 from ...errors import InputError
+from ..attributes import Attributes, from_records
 from ..formats.document import Document
 from ..options import Choices
 
@@ -49,8 +50,12 @@ def labels_of(nodes: Sequence[Any]) -> tuple[pa.Array, Objects]:
 _is_mapping: Callable[[Any], bool] = functools.cache(lambda kind: issubclass(kind, Mapping))
 
 
+def _is_blank(value: Any) -> bool:
+    return not value.strip() if isinstance(value, str) else is_a(value, "pandas.api.typing", "NAType")
+
+
 def weights_of(values: Sequence[Any], choices: Choices) -> np.ndarray | None:
-    """None if no edge has one. Without a threshold they serve only a notice, so they need not be numbers."""
+    """None if no edge has one. Where they are not wanted they serve only a notice, so they need not be numbers."""
     if all(value is None for value in values):
         return None
     try:
@@ -58,7 +63,10 @@ def weights_of(values: Sequence[Any], choices: Choices) -> np.ndarray | None:
         if weights.ndim != 1:
             raise ValueError("it is a sequence")
     except (TypeError, ValueError, OverflowError) as error:
-        if not choices.weighs:
+        if choices.reads_weights and any(map(_is_blank, values)):
+            return weights_of([None if _is_blank(value) else value for value in values], choices)
+        first = next(value for value in values if value is not None)
+        if not (choices.needs_weights or (choices.reads_weights and isinstance(first, numbers.Real))):
             return None
         raise InputError(f"a weight is not a number ({error}).") from None
     return weights
@@ -72,6 +80,7 @@ def from_rows(
     ends: list[int] = []
     weights: list[Any] = []
     key = choices.weight or "weight"
+    rows = list(rows) if choices.is_verbatim else rows
     for row in rows:
         try:
             is_row = type(row) is tuple or not (isinstance(row, str | bytes) or _is_mapping(type(row)))
@@ -87,4 +96,12 @@ def from_rows(
             weights.append(rest[-1].get(key) if _is_mapping(type(rest[-1])) else rest[0])
     labels, objects = labels_of(list(places))
     sources, targets = np.array(ends, np.int64).reshape(-1, 2).T
-    return Document(name, labels, sources, targets, weights_of(weights, choices), arcs), objects
+    document = Document(name, labels, sources, targets, weights_of(weights, choices), arcs)
+    document.weight_name = None if document.weights is None else str(key)
+    if choices.is_verbatim:
+        records: list[Any] = [
+            row[-1] if isinstance(row, Sequence) and len(row) > 2 and _is_mapping(type(row[-1])) else {}
+            for row in rows
+        ]
+        document.attributes = Attributes(edges=from_records(records))
+    return document, objects

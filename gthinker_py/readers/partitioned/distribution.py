@@ -16,6 +16,7 @@ from ..files import InputFile, blaming, open_part
 from ..labels import Edges
 from ..options import Choices
 from ..tables.blocks import Block
+from ..tables.carried import NOTHING, Carried
 from ..tables.edges import EdgeCollector, Tally, ThreadedCollector
 from ..tables.layout import EDGE_LIST, Layout
 from ..tables.parquet import PARQUET
@@ -96,7 +97,7 @@ class _Distributor(EdgeCollector):
         self._pool, self._turns = pool, itertools.cycle(range(len(pool.tables)))
         self._pending: deque[Callable[[], Any]] = deque()
 
-    def add(self, edges: Edges) -> None:
+    def add(self, edges: Edges, carried: Carried = NOTHING) -> None:
         self._send(EdgeCollector.add, edges)
 
     def add_block(self, layout: Layout, block: Block, wide_encoding: str | None) -> None:

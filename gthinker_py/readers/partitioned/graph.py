@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, cast
 import numpy as np
 
 from ...cluster.transport.pools import Pool
+from ...errors import InputError
 from ...graph.graph import label_hashes
 from ...kernels.graph.cores import Order
 from ...kernels.graph.renumbering import Csr
@@ -41,9 +42,12 @@ def suits_partitioning(source: object, choices: Choices, forced: bool) -> bool:
     parts = list_parts(source)
     if not parts[0].filesystem and not os.path.isfile(parts[0].path):  # a pipe can be read only once
         return False
-    return (forced or sum(map(size_of, parts)) >= _WORTH_PARTITIONING) and bool(
-        layout_of_edges(max(parts, key=size_of), choices)
-    )
+    if not forced and sum(map(size_of, parts)) < _WORTH_PARTITIONING:
+        return False
+    layout = layout_of_edges(max(parts, key=size_of), choices)
+    if forced and layout and layout.keeps_weights:
+        raise InputError("A partitioned graph cannot keep its weights. Leave out --partitioned.")
+    return bool(layout and not layout.keeps_weights)
 
 
 class PartitionedGraph:

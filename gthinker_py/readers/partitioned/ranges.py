@@ -67,9 +67,8 @@ def _read_range(table: TableActor, part: InputFile, layout: Layout, cuts: list[i
     try:
         with blaming(part.name), open_part(part) as stream:
             if layout.format == PARQUET:
-                for edges, too_light in parquet_edges(open_parquet(stream), layout, list(range(start, stop))):
-                    table.state.add(edges)
-                    table.state.tally.too_light += too_light
+                for parsed in parquet_edges(open_parquet(stream), layout, list(range(start, stop))):
+                    table.state.add_parsed(parsed)
                 return True
             blocks = cut_blocks(stream._replace(file=_Range(stream.file, start, stop)))
             on_threads(

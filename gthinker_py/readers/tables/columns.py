@@ -33,6 +33,11 @@ def is_number(field: str) -> bool:
     return re.fullmatch(r"[-+]?([0-9]+[.,]?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?", field) is not None
 
 
+def are_epochs(numbers: Sequence[int]) -> bool:
+    """Whether all could be times of our age, in seconds or milliseconds since 1970."""
+    return bool(numbers) and all(3e8 < number < 2.2e9 or 3e11 < number < 2.2e12 for number in numbers)
+
+
 def column(rows: Sample, index: int) -> list[str]:
     return [row[index] for row in rows if index < len(row) and row[index]]
 

@@ -14,6 +14,7 @@ from ...arrays import to_arrow, to_numpy
 from ...errors import InputError
 from ...kernels.parallel import allowed_threads, ordered_map
 from ...notices import verbatim, warn
+from ..attributes import Attribute, Attributes
 from ..labels import (
     Edges,
     Numbered,
@@ -25,7 +26,8 @@ from ..labels import (
     without_point_zero,
 )
 from .blocks import WINDOWS_1252, Block
-from .layout import COMMENT_MARKS, Layout
+from .carried import NOTHING, Carried
+from .layout import COMMENT_MARKS, EDGE_LIST, Layout, attribute_names
 from .parser import Parsed, parse_block
 
 
@@ -39,18 +41,19 @@ class Tally:
     edges: int = 0
     dropped: int = 0
     too_light: int = 0
+    missing_weights: int = 0  # of those that are too light
     sheet: str | None = None
     # Rows that open with a comment mark, by mark; an example of each; and the marks that open a target.
     marked: Counter[str] = dataclasses.field(default_factory=Counter)
     examples: dict[str, str] = dataclasses.field(default_factory=dict)
     target_marks: set[str] = dataclasses.field(default_factory=set)
 
-    def agree(self, layout: Layout) -> None:
+    def agree(self, layout: Layout) -> Layout:
         """Parts must be alike, or a table of vertices or a README in the folder would be read as edges."""
         first = self.layout
         if first is None:
             self.layout = layout
-            return
+            return layout
         if first.shape or layout.shape:
             raise InputError("a Matrix Market file cannot be one of several parts. Give one file.")
         forms = [
@@ -59,6 +62,7 @@ class Tally:
         ]
         if forms[0] != forms[1] or layout.header not in (first.header, ()):
             raise InputError("its format or columns differ from those of the folder's first part.")
+        return layout.like(first)
 
     def add(self, other: "Tally") -> None:
         self.encodings |= other.encodings
@@ -66,6 +70,7 @@ class Tally:
         self.edges += other.edges
         self.dropped += other.dropped
         self.too_light += other.too_light
+        self.missing_weights += other.missing_weights
         self.marked += other.marked
         self.examples = other.examples | self.examples
         self.target_marks |= other.target_marks
@@ -102,9 +107,12 @@ class EdgeCollector:
         self.tally = Tally()
         self._batches: list[Edges] = []
         self._marked: list[tuple[str, Edges]] = []
+        self._carried: list[Carried] = []
+        self._carried_by_marked: list[tuple[str, Carried]] = []
 
-    def add(self, edges: Edges) -> None:
+    def add(self, edges: Edges, carried: Carried = NOTHING) -> None:
         if len(edges.sources):
+            self._carried.append(carried)
             self._batches.append(Edges(*map(compact, edges)))
             self.tally.edges += len(edges.sources)
             self._note_targets(self._batches[-1])
@@ -114,13 +122,14 @@ class EdgeCollector:
             self.add_block(layout, block, wide_encoding)
 
     def add_block(self, layout: Layout, block: Block, wide_encoding: str | None) -> None:
-        self._add_parsed(parse_block(layout, block), wide_encoding)
+        self.add_parsed(parse_block(layout, block), wide_encoding)
 
-    def _add_parsed(self, parsed: Parsed, wide_encoding: str | None) -> None:
+    def add_parsed(self, parsed: Parsed, wide_encoding: str | None = None) -> None:
         tally = self.tally
-        self.add(parsed.edges)
+        self.add(parsed.edges, parsed.carried)
         tally.dropped += parsed.dropped
         tally.too_light += parsed.too_light
+        tally.missing_weights += parsed.missing_weights
         if encoding := wide_encoding or parsed.encoding:
             tally.encodings.add(encoding)
         if parsed.marked is None:
@@ -133,6 +142,7 @@ class EdgeCollector:
             if opened.any():
                 unclaimed &= ~opened
                 self._marked.append((mark, parsed.marked.where(opened)))
+                self._carried_by_marked.append((mark, parsed.carried_by_marked.where(opened)))
                 tally.marked[mark] += int(opened.sum())
                 tally.examples.setdefault(mark, self._marked[-1][1].sources[0].as_py())
         tally.dropped += int(unclaimed.sum())
@@ -147,6 +157,20 @@ class EdgeCollector:
             return number_vertices(batches, declared[:1])
         batches = [Edges(*map(with_prefix, batch, layout.prefixes)) for batch in batches]
         return number_vertices(batches, list(map(with_prefix, declared, layout.prefixes)))
+
+    def carried(self, layout: Layout, marks: list[str]) -> tuple[np.ndarray | None, Attributes | None]:
+        """The weights and the attributes of the numbered edges, as far as they are kept."""
+        batches = self._carried + [carried for mark, carried in self._carried_by_marked if mark in marks]
+        self._carried, self._carried_by_marked = [], []
+        parsed = [each.weights for each in batches if each.weights is not None]
+        weights = np.concatenate([np.empty(0), *parsed]) if layout.keeps_weights else None
+        if not layout.choices.is_verbatim:
+            return weights, None
+        columns = {
+            name: Attribute([each.further[place] for each in batches], layout.format == EDGE_LIST)
+            for place, name in enumerate(attribute_names(layout.header, layout.further))
+        }
+        return weights, Attributes(edges=columns, dropped=layout.dropped_attributes)
 
     def sides(self, layout: Layout, marks: list[str]) -> list[Side]:
         """Like `numbered`, with each column numbered apart."""
@@ -182,7 +206,7 @@ class ThreadedCollector(EdgeCollector):
         parse = functools.partial(parse_block, layout)
         with contextlib.closing(ordered_map(parse, blocks, allowed_threads())) as results:
             for parsed in results:
-                self._add_parsed(parsed, wide_encoding)
+                self.add_parsed(parsed, wide_encoding)
 
 
 def _too_strict(layout: Layout | None) -> str:

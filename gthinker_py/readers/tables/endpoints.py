@@ -15,7 +15,7 @@ from ...notices import verbatim
 from ..detection import NotAnEdgeList
 from ..options import Choices, column_index
 from . import names as naming
-from .columns import SELF_CHECKING, USUAL_WIDTH, Sample, is_integer, is_missing, is_number
+from .columns import SELF_CHECKING, USUAL_WIDTH, Sample, are_epochs, is_integer, is_missing, is_number
 
 _CLEAR_MARGIN = 1.5
 _ROLES, _TWINS, _WEAK_ROLES, _FIRST_TWO = 16, 6, 4, 2  # for the names, and for the usual place
@@ -112,7 +112,7 @@ def _column(index: int, names: Sequence[str], rows: Sample) -> _Column:
     rises = sum(step > 0 for step in steps[_FIRST_ROWS:]) >= 0.9 * len(steps[_FIRST_ROWS:])
     is_counter = len(steps) > 2 and ((follows and rises) or min(steps) > 0)
     points = _RULED_OUT * is_ruled_out + _MEASURE * (index < len(names) and naming.is_measure(names[index]))
-    if numbers and all(3e8 < number < 2.2e9 or 3e11 < number < 2.2e12 for number in numbers):
+    if are_epochs(numbers):
         points += _EPOCH
     return _Column(index, values, counts, points, is_numeric, is_ruled_out, is_counter)
 

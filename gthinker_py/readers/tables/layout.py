@@ -1,6 +1,7 @@
 """What a parser has to know about a text file, beyond the block in its hands."""
 
 import dataclasses
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from ..options import Choices
@@ -21,6 +22,16 @@ class Shape(NamedTuple):
     entries: int
 
 
+def attribute_names(header: Sequence[str], columns: Sequence[int]) -> list[str]:
+    """A column without a name of its own goes by its number."""
+    return [
+        header[each]
+        if each < len(header) and header[each] and header[each] not in header[:each]
+        else f"column_{each + 1}"
+        for each in columns
+    ]
+
+
 @dataclasses.dataclass(frozen=True)
 class Layout:
     """Small and picklable, so that any process can parse any block of the file."""
@@ -34,8 +45,11 @@ class Layout:
     max_fields: int | None = 2
     source: int = 0
     target: int = 1
-    weight: int | None = None  # the column that a threshold applies to
+    weight: int | None = None  # the column that is parsed as weights
     inner_weight: tuple[str, str] | None = None  # the name and the pattern of a weight inside that column
+    keepable: str | None = None  # the name of the weights that a graph can keep, parsed or not
+    further: tuple[int, ...] = ()  # the columns that are read as attributes
+    dropped_attributes: tuple[str, ...] = ()
     has_negative_weights: bool = False  # in the sample
     point_zero: bool = False  # in the sample, one end is written as 2.0
     count_line: int | None = None  # the lone number above the rows
@@ -66,6 +80,36 @@ class Layout:
         if self.inner_weight:
             return self.inner_weight[0]
         return None if self.weight is None else self.name_of(self.weight)
+
+    @property
+    def keeps_weights(self) -> bool:
+        is_parsed = self.weight is not None and self.keepable is not None
+        return is_parsed and self.choices.keeps and self.choices.project is None
+
+    def with_further(self, width: int) -> "Layout":
+        """With the other columns as attributes, if those are wanted."""
+        if not self.choices.is_verbatim:
+            return self
+        used = self.source, self.target, self.weight if self.keeps_weights and not self.inner_weight else None
+        others = [
+            each
+            for each in range(width)
+            if each not in used and not self.name_of(each).startswith("__index_level_")
+        ]
+        if self.choices.project is not None:
+            return dataclasses.replace(self, dropped_attributes=tuple(attribute_names(self.header, others)))
+        return dataclasses.replace(self, further=tuple(others))
+
+    def like(self, first: "Layout") -> "Layout":
+        """A later part carries what the first does, whatever its own few rows suggest."""
+        own = self if self.choices.weighs else first
+        return dataclasses.replace(
+            self,
+            weight=own.weight,
+            inner_weight=own.inner_weight,
+            keepable=first.keepable,
+            further=first.further,
+        )
 
     def name_of(self, column: int) -> str:
         return self.header[column] if column < len(self.header) else str(column + 1)

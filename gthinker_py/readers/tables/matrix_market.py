@@ -33,7 +33,8 @@ def matrix_market_layout(lines: list[tuple[int, str]], suffix: str, choices: Cho
     bipartite = shape.rows != shape.columns
     check_declared(shape.rows + shape.columns * bipartite, shape.entries, number, text)
     sample = rows[1][1] if len(rows) > 1 else "1 1"
-    if choices.weighs and len(sample.split()) < 3:
+    has_weights = len(sample.split()) > 2
+    if choices.needs_weights and not has_weights:
         raise InputError(f"its entries have no weights for {choices.threshold_option}.")
     return Layout(
         format=MATRIX_MARKET,
@@ -41,7 +42,8 @@ def matrix_market_layout(lines: list[tuple[int, str]], suffix: str, choices: Cho
         separator="\t" if "\t" in sample else " ",
         width=min(max(len(sample.split()), 2), 4),
         max_fields=4,
-        weight=2 if choices.weighs else None,
+        weight=2 if has_weights and choices.reads_weights else None,
+        keepable="weight" if has_weights else None,
         has_negative_weights=any(re.match(r"\s*\S+\s+\S+\s+-", line) for _, line in rows),
         choices=choices,
         numeric=True,

@@ -47,6 +47,9 @@ _MEASURES = {
     *("type", "kind", "predicate", "relation", "index", "idx", "row", "rownumber", "unnamed"),
 }
 _ROW_IDS = r"|id|no|nr|key|(edge|link|row|record|event|txn|tx|transaction|interaction)(id|no|nr|number|key)"
+_TIME_OR_ID = re.compile(
+    r"(?i)time(?!nt)|(?<!i)date|year|(^|[\W_])(id|ts|at|day|month|epoch)$|^unnamed|^__index"
+)
 _THINGS = (
     r"user|account|customer|client|person|device|card|phone|email|address|ip|merchant|shop|store|product|item|movie"
     r"|book|song|tag|paper|author|actor|gene|drug|disease|pathway|company|event|group|club"
@@ -112,6 +115,10 @@ def is_measure(name: str) -> bool:
 def names_ids(name: str) -> bool:
     """As `account_id` and `DeviceID` do."""
     return name[-2:].lower() == "id" and len(words := _words(name)) > 1 and words[-1] == "id"
+
+
+def names_time_or_id(name: str) -> bool:
+    return bool(_TIME_OR_ID.search(name) or re.fullmatch(_ROW_IDS, key_of(name))) or names_ids(name)
 
 
 def are_two_kinds(first: str, second: str) -> bool:

@@ -15,6 +15,7 @@ from ..options import Choices, as_weights
 from . import columns, weighing
 from .endpoints import choose_endpoints
 from .layout import Layout
+from .parser import Parsed, weighed
 
 if TYPE_CHECKING:
     from pyarrow.parquet import ParquetFile
@@ -47,7 +48,7 @@ def parquet_layout(file: "ParquetFile", choices: Choices) -> Layout | None:
     names = sample.schema.names
     rows = sample_rows(names, sample.columns)
     source, target = choose_endpoints(names, rows, choices)
-    weight = weighing.choose_weight(names, rows, (source, target), choices)
+    weight, keepable, _ = weighing.weighing_of(names, rows, (source, target), choices)
     if any(names.count(names[index]) > 1 for index in (source, target, weight or source)):
         raise InputError("two columns have the same name.")
     return Layout(
@@ -55,11 +56,12 @@ def parquet_layout(file: "ParquetFile", choices: Choices) -> Layout | None:
         source=source,
         target=target,
         weight=weight,
+        keepable=keepable,
         choices=choices,
         header=tuple(names),
         has_negative_weights=weighing.has_negative_weights(names, rows, (source, target)),
         point_zero=columns.is_point_zero(rows, (source, target)),
-    )
+    ).with_further(len(names))
 
 
 def decoded(values: pa.Array) -> pa.Array:
@@ -93,19 +95,22 @@ def _sample_texts(name: str, values: Any, places: list[int]) -> list[str]:
         return ["?"] * len(places)
 
 
-def parquet_edges(
-    file: "ParquetFile", layout: Layout, groups: list[int] | None = None
-) -> Iterator[tuple[Edges, int]]:
-    """Batches of edges from all row groups or some, each with the number of rows that the threshold dropped."""
-    first_row, weighed = 1, [] if layout.weight is None else [layout.header[layout.weight]]
-    for batch in file.iter_batches(
-        _BATCH_ROWS, groups, columns=[*layout.columns, *weighed], use_threads=False
-    ):
+def parquet_edges(file: "ParquetFile", layout: Layout, groups: list[int] | None = None) -> Iterator[Parsed]:
+    """Batches of edges from all row groups or some."""
+    first_row, weight = 1, layout.weight_name
+    used = None if layout.further else [*layout.columns, *([] if weight is None else [weight])]
+    for batch in file.iter_batches(_BATCH_ROWS, groups, columns=used, use_threads=False):
         edges = Edges(*(_labels(batch[name], name, first_row) for name in layout.columns))
-        if weighed:
-            edges = edges.where(layout.choices.passes(numeric_weights(batch[weighed[0]], first_row)))
-        yield edges, len(batch) - len(edges.sources)
+        weights = None if weight is None else numeric_weights(batch[weight], first_row)
+        yield weighed(
+            layout, edges, weights, tuple(_without_views(batch.column(each)) for each in layout.further)
+        )
         first_row += len(batch)
+
+
+def _without_views(values: pa.Array) -> pa.Array:
+    """Arrow cannot filter them."""
+    return values.cast(pa.large_string()) if str(values.type) == "string_view" else values
 
 
 def numeric_weights(values: Any, first_row: int) -> np.ndarray:

@@ -15,9 +15,10 @@ from ... import compute as pc
 from ...arrays import one_chunk, text_from_buffers, to_arrow, to_numpy
 from ...errors import InputError
 from ...kernels.graph.labels import parse_integer_rows
-from ..labels import Edges, as_integers, is_plain_integer
+from ..labels import Edges, as_integers, compact, is_plain_integer
 from ..options import as_weights
 from .blocks import QUOTED_BREAK, Block, bad_line, join_quoted_lines, lines_of, to_utf8
+from .carried import NOTHING, Carried
 from .layout import Layout, Shape
 from .weighing import escaped
 
@@ -34,7 +35,25 @@ class Parsed(NamedTuple):
     dropped: int = 0  # repeats of the header, and notes in rows that have neither endpoint
     too_light: int = 0  # rows whose weight is below the threshold, or missing
     encoding: str | None = None  # None for plain ASCII
-    weights: np.ndarray | None = None  # of the edges and then of the marked rows, if there is a threshold
+    missing_weights: int = 0  # of those that are too light
+    carried: Carried = NOTHING
+    carried_by_marked: Carried = NOTHING
+
+
+def weighed(
+    layout: Layout, edges: Edges, weights: np.ndarray | None, further: tuple[pa.Array, ...]
+) -> Parsed:
+    """The rows that pass the thresholds."""
+    carried = Carried(weights if layout.keeps_weights else None, further)
+    if weights is None or not layout.choices.weighs:
+        return Parsed(edges, carried=carried)
+    keep = layout.choices.passes(weights)
+    return Parsed(
+        edges.where(keep),
+        too_light=int((~keep).sum()),
+        missing_weights=int(np.isnan(weights).sum()),
+        carried=carried.where(keep),
+    )
 
 
 def parse_block(layout: Layout, block: Block) -> Parsed:
@@ -72,6 +91,7 @@ def _parse_tidy(layout: Layout, data: bytes) -> Parsed | None:
     if layout.inner_weight:
         return None
     used = [layout.source, layout.target] + ([] if layout.weight is None else [layout.weight])
+    used += [column for column in layout.further if column not in used]
     if layout.width > (layout.max_fields or layout.width) or layout.width <= max(used):
         return None
     separator = layout.separator.encode()
@@ -81,7 +101,7 @@ def _parse_tidy(layout: Layout, data: bytes) -> Parsed | None:
         other = b"\t" if separator == b" " else b" "
         if other in data or (layout.width > 2 and (separator * 2 in data or separator + b"\n" in data)):
             return None
-    if layout.weight is None and (plain := _plain_integers(layout, data)):
+    if len(used) == 2 and (plain := _plain_integers(layout, data)):
         return None if layout.shape and _outside(layout.shape, plain).any() else Parsed(plain)
     quoted = b'"' in data
     if quoted and not _quotes_are_tidy(data, layout.separator):
@@ -108,13 +128,17 @@ def _parse_tidy(layout: Layout, data: bytes) -> Parsed | None:
         edges = Edges(*map(as_integers, texts))
     elif layout.shape and _outside(layout.shape, edges).any():
         return None
+    further = tuple(
+        _packed(pc.utf8_trim_whitespace(one_chunk(table[names[each]]))) for each in layout.further
+    )
     if layout.weight is None:
-        return Parsed(edges)
+        return weighed(layout, edges, None, further)
     weights, faulty = as_weights(one_chunk(table[ends[2]]))
-    keep = layout.choices.passes(weights)
-    if faulty.any():
-        return None
-    return Parsed(edges.where(keep), too_light=int((~keep).sum()), weights=weights[keep])
+    return None if faulty.any() else weighed(layout, edges, weights, further)
+
+
+def _packed(texts: pa.Array) -> pa.Array:
+    return compact(as_integers(texts))
 
 
 def _quotes_are_tidy(data: bytes, separator: str) -> bool:
@@ -190,7 +214,7 @@ def _parse_untidy(layout: Layout, block: Block) -> Parsed:
         reject(broken & ~marked, "has a line break inside a label", "Is a quote missing?")
     if layout.shape:
         reject(~np.logical_and(*map(is_plain_integer, texts)), "has an index that is not a plain integer")
-    light = np.zeros(len(starts), bool)
+    light, weights, missing = np.zeros(len(starts), bool), None, 0
     if layout.weight is not None:
         present = counts > layout.weight
         weights, faulty = as_weights(
@@ -199,7 +223,10 @@ def _parse_untidy(layout: Layout, block: Block) -> Parsed:
             else unquoted(fields.values, starts + layout.weight * present, quoted)
         )
         reject(faulty & present & ~(marked | dropped), "has a weight that is not a number")
-        light = ~(layout.choices.passes(weights) & present) & ~dropped
+        weights = np.where(present, weights, np.nan)
+        if layout.choices.weighs:
+            light = ~layout.choices.passes(weights) & ~dropped
+            missing = int((light & ~marked & np.isnan(weights)).sum())
         numbers = numbers[~(marked | dropped | light)]
     edges = Edges(*map(as_integers, texts.where(~(marked | dropped | light))))
     if layout.shape:
@@ -209,9 +236,26 @@ def _parse_untidy(layout: Layout, block: Block) -> Parsed:
         reject(_outside(layout.shape, edges), f"has an index outside the {rows_by_columns} matrix")
     plain = ~(marked | dropped | light)
     too_light, marked = int((light & ~marked).sum()), marked & ~(lacking | dropped | light)
-    kept = None if layout.weight is None else np.append(weights[plain], weights[marked])
+    further = (_cells(fields.values, starts, counts, column, quoted) for column in layout.further)
+    carried = Carried(weights if layout.keeps_weights else None, tuple(further))
     doubtful = texts.where(marked) if marked.any() else None
-    return Parsed(edges, doubtful, int(dropped.sum()) + others, too_light, weights=kept)
+    return Parsed(
+        edges,
+        doubtful,
+        int(dropped.sum()) + others,
+        too_light,
+        None,
+        missing,
+        carried.where(plain),
+        carried.where(marked),
+    )
+
+
+def _cells(fields: pa.Array, starts: np.ndarray, counts: np.ndarray, column: int, quoted: bool) -> pa.Array:
+    """Null where a row is too short."""
+    present = counts > column
+    texts = pc.replace_substring(unquoted(fields, starts + column * present, quoted), QUOTED_BREAK, "\n")
+    return pc.dictionary_encode(pc.if_else(to_arrow(present), texts, pa.nulls(len(texts), texts.type)))
 
 
 def _inner_weights(lines: pa.Array, pattern: str) -> pa.Array:

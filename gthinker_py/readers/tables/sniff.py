@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ...notices import verbatim
+from ..attributes import dictionary_keys
 from ..detection import NotAnEdgeList
 from ..options import Choices
 from . import columns, weighing
@@ -249,13 +250,10 @@ def _table_layout(rows: list[_Row], layout: Layout, spread: Iterator[str]) -> La
             "If it is a header, give --header."
         )
     spaces = {id_space(names[end]) for end in (source, target) if end < len(names)}
-    inner_weight = weighing.weight_pattern(names, sample, layout.choices)
-    weight = (
-        needed if inner_weight else weighing.choose_weight(names, table, (source, target), layout.choices)
-    )
+    weights = weighing.weighing_of_text(names, table, sample, (source, target), layout.choices)
     is_counted = titles == 1 and not header and columns.is_integer(plain[0].fields[0])
     marked = (row.number for row in rows if row.number > start and _MARKED_LABEL.match(row.text))
-    return dataclasses.replace(
+    layout = dataclasses.replace(
         layout,
         first_line=body[0].number if numeric else min(body[0].number, next(marked, body[0].number)),
         width=width,
@@ -263,8 +261,9 @@ def _table_layout(rows: list[_Row], layout: Layout, spread: Iterator[str]) -> La
         max_fields=None if dictionaries else most,
         source=source,
         target=target,
-        weight=weight,
-        inner_weight=inner_weight,
+        weight=weights.column,
+        inner_weight=weights.inner,
+        keepable=weights.name,
         has_negative_weights=weighing.has_negative_weights(names, sample, (source, target)),
         point_zero=columns.is_point_zero(table, (source, target)),
         count_line=int(plain[0].fields[0]) if is_counted else None,
@@ -273,6 +272,12 @@ def _table_layout(rows: list[_Row], layout: Layout, spread: Iterator[str]) -> La
         titles=titles,
         numeric=numeric,
         notices=tuple(notices),
+    )
+    if not dictionaries:
+        return layout.with_further(most)
+    keys = dictionary_keys(map(" ".join, sample)) if layout.choices.is_verbatim else ()
+    return dataclasses.replace(
+        layout, dropped_attributes=tuple(key for key in keys if key != layout.weight_name)
     )
 
 

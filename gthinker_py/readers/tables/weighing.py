@@ -3,11 +3,12 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from ...errors import InputError
 from ..options import Choices, column_index
 from . import names as naming
-from .columns import Sample, column, is_cell, is_number
+from .columns import Sample, are_epochs, column, is_cell, is_integer, is_missing, is_number
 
 _NUMBER = r"(?P<weight>[-+]?[0-9.]+(?:[eE][-+]?[0-9]+)?)"
 _MITAB_SCORES = "confidencevalues"
@@ -24,10 +25,61 @@ def dictionary_pattern(choices: Choices) -> str:
     return rf"""['"]{escaped(key)}['"]: *(?:np\.\w+\()?{_NUMBER}"""
 
 
-def choose_weight(names: Sequence[str], rows: Sample, ends: tuple[int, int], choices: Choices) -> int | None:
-    """The column that a threshold applies to."""
-    if not choices.weighs:
-        return None
+class Weighing(NamedTuple):
+    column: int | None = None  # the one to parse
+    name: str | None = None  # of the weights that a graph can keep; several if they are not evident
+    inner: tuple[str, str] | None = None  # the name and the pattern of a weight inside a field
+
+
+def weighing_of(names: Sequence[str], rows: Sample, ends: tuple[int, int], choices: Choices) -> Weighing:
+    def name_of(index: int) -> str:
+        return names[index] if index < len(names) else str(index + 1)
+
+    if choices.needs_weights:
+        weight = _needed_weight(names, rows, ends, choices)
+        is_meant = (
+            choices.weight is not None or choices.is_verbatim or not _is_time_or_id(names, rows, weight)
+        )
+        return Weighing(weight, name_of(weight) if is_meant else None)
+    found = _unasked_weights(names, rows, ends)
+    weight_read = found[0] if len(found) == 1 and choices.reads_weights else None
+    return Weighing(weight_read, " or ".join(map(name_of, found[:3])) or None)
+
+
+def weighing_of_text(
+    names: Sequence[str], rows: Sample, sample: Sample, ends: tuple[int, int], choices: Choices
+) -> Weighing:
+    """`sample` adds later rows to the first ones."""
+    if inner := _weight_pattern(names, sample, choices):
+        return Weighing(max(ends) + 1, inner[0], inner) if choices.reads_weights else Weighing(name=inner[0])
+    return Weighing() if _has_dictionaries(sample) else weighing_of(names, rows, ends, choices)
+
+
+def _unasked_weights(names: Sequence[str], rows: Sample, ends: tuple[int, int]) -> list[int]:
+    """The columns that a threshold would take, if they hold numbers that are neither times nor ids."""
+    named = [
+        index
+        for index, name in enumerate(names)
+        if index not in ends
+        and naming.key_of(name) in naming.WEIGHTS
+        and all(map(is_cell, column(rows, index)[:20]))
+    ]
+    filled = [
+        index
+        for index in named or _likely_weights((), rows, ends)
+        if not all(map(is_missing, column(rows, index)))
+    ]
+    return [index for index in filled or named[:1] if not _is_time_or_id(names, rows, index)]
+
+
+def _is_time_or_id(names: Sequence[str], rows: Sample, index: int) -> bool:
+    if index < len(names):
+        return naming.names_time_or_id(names[index])
+    cells = column(rows, index)
+    return all(len(cell) < 30 and is_integer(cell) for cell in cells) and are_epochs(list(map(int, cells)))
+
+
+def _needed_weight(names: Sequence[str], rows: Sample, ends: tuple[int, int], choices: Choices) -> int:
     if choices.weight is not None:
         weight = column_index(choices.weight, names, max(len(names), *map(len, rows), 0), "--weight")
         if weight in ends:
@@ -62,17 +114,21 @@ def has_negative_weights(names: Sequence[str], rows: Sample, ends: tuple[int, in
     return in_dictionaries or not negative.isdisjoint(_likely_weights(names, rows, ends)[:1])
 
 
-def weight_pattern(names: Sequence[str], rows: Sample, choices: Choices) -> tuple[str, str] | None:
+def _has_dictionaries(rows: Sample) -> bool:
+    return any(cell.startswith("{") for row in rows for cell in row[2:3])
+
+
+def _weight_pattern(names: Sequence[str], rows: Sample, choices: Choices) -> tuple[str, str] | None:
     """If the weights are inside a field: their name, and a pattern that finds one in a row."""
-    if not choices.weighs:
-        return None
-    if any(cell.startswith("{") for row in rows for cell in row[2:3]):
+    if _has_dictionaries(rows):
         name, pattern = str(choices.weight or "weight"), dictionary_pattern(choices)
-        if not any(re.search(pattern, " ".join(row)) for row in rows):
+        if any(re.search(pattern, " ".join(row)) for row in rows):
+            return name, pattern
+        if choices.needs_weights:
             raise InputError(
                 f"it has no weights called {name!r} for {choices.threshold_option}. Give --weight."
             )
-        return name, pattern
+        return None
     keys = list(map(naming.key_of, names))
     index = keys.index(_MITAB_SCORES) if _MITAB_SCORES in keys else _MITAB_WIDTH - 1
     scores = (score.rpartition(":") for cell in column(rows, index) for score in cell.split("|"))
@@ -84,6 +140,8 @@ def weight_pattern(names: Sequence[str], rows: Sample, choices: Choices) -> tupl
         return None
     method = asked if asked in methods else "intact-miscore" if "intact-miscore" in methods else None
     if method is None and len(methods) > 1:
+        if not choices.needs_weights:
+            return None
         raise InputError(f"say with --weight which score to take: {', '.join(map(repr, methods))}.")
     method = method or next(iter(methods))
     return method, rf"[\t|]{escaped(method)}:{_NUMBER}"
