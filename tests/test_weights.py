@@ -228,3 +228,14 @@ def test_the_command_line_says_what_became_of_the_weights(gthinker):
     text = "source,target,score\na,b,0.5\nb,c,1\n"
     assert "ignored the weights, which --weight score keeps" in gthinker("info", "-", input=text).stdout
     assert "weights from score" in gthinker("info", "-", "--keep-weights", input=text).stdout
+
+
+@pytest.mark.parametrize("stray", ["#DIV/0!", "about 3", '"1,250.5"'])
+def test_a_stray_word_among_weights_is_not_passed_over(tmp_path, stray):
+    rows = f"a,b,{stray}\nb,c,2\nc,a,3\n"
+    with pytest.raises(gt.InputError, match="line 2 has a weight that is not a number"):
+        weights_of(csv(tmp_path / "named.csv", f"source,target,score\n{rows}"))
+    with pytest.warns(gt.InputWarning, match="which column holds them: calls"):
+        assert weights_of(csv(tmp_path / "other.csv", f"source,target,calls\n{rows}")) is None
+    with pytest.raises(gt.InputError, match="not a number"):
+        weights_of([("a", "b", {"weight": stray}), ("b", "c", {"weight": 2})])

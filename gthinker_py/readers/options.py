@@ -1,5 +1,6 @@
 """What a user can say about how an input is to be read."""
 
+import contextlib
 import dataclasses
 import math
 import numbers
@@ -11,7 +12,7 @@ import numpy as np
 import pyarrow as pa
 
 from .. import compute as pc
-from ..arrays import to_numpy
+from ..arrays import to_arrow, to_numpy
 from ..errors import InputError
 from ..thresholds import whole_number
 
@@ -169,10 +170,14 @@ def column_index(column: Column, names: Sequence[str], width: int, option: str) 
 
 def as_weights(texts: pa.Array) -> tuple[np.ndarray, np.ndarray]:
     """Numbers with a decimal point or comma, NaN where one is missing, and which texts are neither."""
-    try:
-        return to_numpy(texts.cast(pa.float64())), np.zeros(len(texts), bool)
-    except pa.ArrowInvalid:
-        texts = pc.replace_substring(pc.utf8_trim(texts, ' \t"\xa0'), "−", "-")
+    is_given = to_numpy(pc.binary_length(texts)) > 0
+    with contextlib.suppress(pa.ArrowInvalid):
+        weights = np.full(len(texts), np.nan)
+        weights[is_given] = to_numpy(
+            (texts if is_given.all() else texts.filter(to_arrow(is_given))).cast(pa.float64())
+        )
+        return weights, np.zeros(len(texts), bool)
+    texts = pc.replace_substring(pc.utf8_trim(texts, ' \t"\xa0'), "−", "-")
     for word, number in (("true", "1"), ("false", "0")):
         texts = pc.replace_substring_regex(texts, f"(?i)^{word}$", number)
     is_number = pc.match_substring_regex(texts, _NUMBER)

@@ -1,6 +1,7 @@
 """What every whole-file reader returns, and the pieces that they share."""
 
 import dataclasses
+import itertools
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
@@ -70,8 +71,9 @@ def first_key(records: Iterable[Mapping[str, Any]], keys: Sequence[str]) -> str 
 
 
 def seem_weights(texts: Iterable[str | None]) -> bool:
-    """Going by the first that is given."""
-    return is_cell(next((text.strip() for text in texts if text and not is_missing(text.strip())), "no"))
+    """Going by the first few that are given."""
+    given = (text.strip() for text in texts if text and not is_missing(text.strip()))
+    return any(map(is_cell, itertools.islice(given, 20)))
 
 
 def name_unless_ones(values: np.ndarray) -> str | None:

@@ -65,8 +65,10 @@ def weights_of(values: Sequence[Any], choices: Choices) -> np.ndarray | None:
     except (TypeError, ValueError, OverflowError) as error:
         if choices.reads_weights and any(map(_is_blank, values)):
             return weights_of([None if _is_blank(value) else value for value in values], choices)
-        first = next(value for value in values if value is not None)
-        if not (choices.needs_weights or (choices.reads_weights and isinstance(first, numbers.Real))):
+        are_meant = choices.reads_weights and any(
+            isinstance(value, numbers.Real) and value == value for value in values
+        )
+        if not (choices.needs_weights or are_meant):
             return None
         raise InputError(f"a weight is not a number ({error}).") from None
     return weights

@@ -11,6 +11,9 @@ from . import names as naming
 from .columns import Sample, are_epochs, column, is_cell, is_integer, is_missing, is_number
 
 _NUMBER = r"(?P<weight>[-+]?[0-9.]+(?:[eE][-+]?[0-9]+)?)"
+_IN_GROUPS = re.compile(
+    r"[-+−]?\d+([,.．'\s]\d{3})*([,.．]\d+)?"
+)  # a number, though no parser here may take it
 _MITAB_SCORES = "confidencevalues"
 _MITAB_WIDTH = 15  # its scores are the last of these columns
 
@@ -41,8 +44,8 @@ def weighing_of(names: Sequence[str], rows: Sample, ends: tuple[int, int], choic
             choices.weight is not None or choices.is_verbatim or not _is_time_or_id(names, rows, weight)
         )
         return Weighing(weight, name_of(weight) if is_meant else None)
-    found = _unasked_weights(names, rows, ends)
-    weight_read = found[0] if len(found) == 1 and choices.reads_weights else None
+    found, are_evident = _unasked_weights(names, rows, ends)
+    weight_read = found[0] if len(found) == 1 and are_evident and choices.reads_weights else None
     return Weighing(weight_read, " or ".join(map(name_of, found[:3])) or None)
 
 
@@ -55,21 +58,29 @@ def weighing_of_text(
     return Weighing() if _has_dictionaries(sample) else weighing_of(names, rows, ends, choices)
 
 
-def _unasked_weights(names: Sequence[str], rows: Sample, ends: tuple[int, int]) -> list[int]:
-    """The columns that a threshold would take, if they hold numbers that are neither times nor ids."""
+def _unasked_weights(names: Sequence[str], rows: Sample, ends: tuple[int, int]) -> tuple[list[int], bool]:
+    """The columns of numbers that are neither times nor ids, and whether a threshold would take them.
+
+    A stray word among the numbers must not make the weights vanish in silence.
+    """
+    others = [index for index in range(max(len(names), *map(len, rows), 0)) if index not in ends]
+    cells = {index: [cell for cell in column(rows, index) if not is_missing(cell)] for index in others}
+    numeric = [
+        index for index in others if _mostly_numbers(cells[index]) and not _is_time_or_id(names, rows, index)
+    ]
     named = [
-        index
-        for index, name in enumerate(names)
-        if index not in ends
-        and naming.key_of(name) in naming.WEIGHTS
-        and all(map(is_cell, column(rows, index)[:20]))
+        index for index in others if index < len(names) and naming.key_of(names[index]) in naming.WEIGHTS
     ]
-    filled = [
-        index
-        for index in named or _likely_weights((), rows, ends)
-        if not all(map(is_missing, column(rows, index)))
+    named = [index for index in named if index in numeric] or [index for index in named if not cells[index]][
+        :1
     ]
-    return [index for index in filled or named[:1] if not _is_time_or_id(names, rows, index)]
+    later = [index for index in numeric if index > min(ends)]
+    evident = named or [index for index in later if all(map(is_cell, cells[index]))]
+    return evident or later, bool(evident)
+
+
+def _mostly_numbers(cells: list[str]) -> bool:
+    return 2 * sum(is_cell(cell) or bool(_IN_GROUPS.fullmatch(cell)) for cell in cells[:20]) > len(cells[:20])
 
 
 def _is_time_or_id(names: Sequence[str], rows: Sample, index: int) -> bool:
