@@ -115,6 +115,30 @@ def groups() -> Table:
         ]
 
 
+def _by_method(row: Row, methods: tuple[str, ...]) -> Iterator[str]:
+    return (f"{row['methods'][each]['composite']:.2f}, {row['methods'][each]['f1']:.2f}" for each in methods)
+
+
+def modules() -> Table:
+    methods = "Modules", "Modules, cut", "ClusterONE", "Leiden", "MCL"
+    yield ["Network", "Tuned on", *methods, "Our command, s", "ClusterONE's, s"]
+    for row in rows_of("modules"):
+        seconds = (number(each, 2) for each in row["seconds"].values())
+        yield [row["case"], "yes" if row["tuned"] else "no", *_by_method(row, methods), *seconds]
+
+
+def planted_modules() -> Table:
+    yield ["Planted sets", *(methods := ("Modules", "ClusterONE", "Leiden", "MCL"))]
+    for row in rows_of("planted-modules"):
+        yield [row["case"], *_by_method(row, methods)]
+
+
+def large_modules() -> Table:
+    yield ["Generated graph", "Modules", "Whole command, s", "MB"]
+    for row in rows_of("large-modules"):
+        yield [row["case"], f"{row['modules']:,}", number(row["command"]), number(row["megabytes"])]
+
+
 def survey() -> Table:
     yield ["Question", "Graphs", "Proven in time", "Not proven"]
     for question in dict.fromkeys(row["question"] for row in rows_of("survey")):
@@ -279,6 +303,9 @@ TABLES: dict[str, Callable[[], Table]] = {
             stopped,
             stopped_long,
             renaming,
+            modules,
+            planted_modules,
+            large_modules,
             survey,
             quality,
             percolation,

@@ -118,8 +118,8 @@ def planted(planting: Planting) -> tuple[nx.Graph, Sets]:
     return network, list(map(set, known))
 
 
-def ecoli(folder: Path) -> tuple[nx.Graph, Sets]:
-    """The network and the complexes of five or more genes, as in docs/protein-complexes.md."""
+def ecoli(folder: Path, min_size: int = 5) -> tuple[nx.Graph, Sets]:
+    """The network and the complexes of that many genes or more, as in docs/protein-complexes.md."""
     lines = [
         *(folder / "interactions-2014.tsv").read_text().splitlines()[1:],
         *(folder / "interactions-2019.txt").read_text().splitlines(),
@@ -127,7 +127,7 @@ def ecoli(folder: Path) -> tuple[nx.Graph, Sets]:
     network = nx.Graph(pair for line in lines if len(pair := line.split()[:2]) == 2 and pair[0] != pair[1])
     with (folder / "complexes.tsv").open(errors="replace") as file:
         genes = [row[1].split(" // ") for row in csv.reader(file, delimiter="\t", quoting=csv.QUOTE_NONE)]
-    return network, [set(each) for each in genes if len(each) >= 5]
+    return network, [set(each) for each in genes if len(each) >= min_size]
 
 
 def main() -> None:

@@ -36,6 +36,7 @@ if TYPE_CHECKING:
     from .questions.groups import groups
     from .questions.maximum import maximum
     from .questions.mine import mine, pseudo_cliques
+    from .questions.modules import modules
     from .questions.per_vertex import per_vertex
     from .questions.resume import resume
     from .questions.run_app import run
@@ -43,6 +44,7 @@ if TYPE_CHECKING:
     from .results.communities import Communities
     from .results.counts import Counts
     from .results.figures import Figures
+    from .results.modules import Modules
     from .results.opening import read_result
     from .results.result import AppResult, Groups, Result
     from .results.vertex_sizes import VertexSizes
@@ -73,6 +75,7 @@ __all__ = [
     "Interrupted",
     "Match",
     "MaximumClique",
+    "Modules",
     "Point",
     "Reading",
     "Result",
@@ -92,6 +95,7 @@ __all__ = [
     "groups",
     "maximum",
     "mine",
+    "modules",
     "per_vertex",
     "pseudo_cliques",
     "read_graph",
@@ -120,6 +124,7 @@ _HOMES = {
     "Groups": "results.result",
     "Match": "apps.matching",
     "MaximumClique": "apps.clique",
+    "Modules": "results.modules",
     "Point": "experiments.points",
     "Reading": "graph.reading",
     "Result": "results.result",
@@ -138,6 +143,7 @@ _HOMES = {
     "groups": "questions.groups",
     "maximum": "questions.maximum",
     "mine": "questions.mine",
+    "modules": "questions.modules",
     "per_vertex": "questions.per_vertex",
     "pseudo_cliques": "questions.mine",
     "read_graph": "readers.load",

@@ -118,4 +118,4 @@ def nouns_of(problem: str) -> tuple[str, str]:
             return f"maximal {entry.noun}", f"maximal {entry.plural}"
         if problem == f"maximum {entry.noun}":
             return f"largest {entry.noun}", f"largest {entry.plural}"
-    return ("group", "groups") if problem == "groups" else ("set", "sets")
+    return (problem[:-1], problem) if problem in ("groups", "modules") else ("set", "sets")

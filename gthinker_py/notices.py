@@ -19,7 +19,10 @@ _log = logging.getLogger(_PACKAGE)
 # Unicode reserves these two noncharacters for a program's internal use.
 _OPEN, _CLOSE = "\ufdd0", "\ufdd1"
 
-_SWITCHES = ("absolute", "directed", "header", "induced", "keep-weights", "partitioned", "trust", "two-mode")
+_SWITCHES = (
+    *("absolute", "directed", "header", "induced", "keep-weights"),
+    *("partitioned", "trust", "two-mode", "unweighted"),
+)
 _OTHER_SPELLINGS = {"-o": "output", "--no-header": "header=False", "--count": "gt.count"} | {
     f"--{name}": f"{name.replace('-', '_')}=True" for name in _SWITCHES
 }

@@ -45,6 +45,7 @@ BOUNDS_TESTS = {
     "graph": "fingerprint_depends_on_the_graph_alone only_plain_integers_that_fit_are_integers",
     "graph_weights": "a_repeated_edge_keeps_the_preferred_weight",
     "weights": "a_projection_weighs_the_shared_items",
+    "modules": "equal_a_plain_loop odd_weights",
     "two_mode": "a_projection_equals_that_of_networkx",
     "cores": "threads_read_and_reduce_to_the_same_arrays",
     "models": "per_vertex colouring_in_a_dense_graph_equals_exhaustive_search",

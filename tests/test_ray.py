@@ -102,6 +102,7 @@ for partitioned in (False, True):
     assert gt.count("dense.txt", 0.8, 9, **options).total == len(sets)
     assert sorted(gt.mine("dense.txt", 0.8, 9, output="sets/", **options)) == sorted(sets)
     assert list(gt.mine("dense.txt", 0.8, top=70, **options)) == list(sets.head(70))
+assert gt.modules("town.txt", workers=2).to_arrow().equals(gt.modules("town.txt").to_arrow())
 """
     in_python(script, cluster.env, tmp_path, cluster.address)
 

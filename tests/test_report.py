@@ -193,3 +193,14 @@ def test_no_disc_of_the_map_hides_another(count):
     places, radii, _ = lay_out(sizes, Links(*pairs.T, np.ones(len(pairs), int)))
     ones, others = np.triu_indices(count, 1)
     assert (np.abs(places[ones] - places[others]) >= 0.9 * (radii[ones] + radii[others])).all()
+
+
+def test_modules_with_their_scores_and_cores(opened):
+    found = gt.modules("example:les-miserables", 0)
+    page, rows = opened("example:les-miserables", found), found.to_arrow().to_pylist()
+    for number, row in enumerate(rows):
+        page.locator("#sets tbody tr").nth(number).click()
+        assert f"Score {row['score']:.3f}." in page.inner_text("#facts")
+        assert page.locator("#members .chip:not(.fringe)").all_inner_texts() == row["core"]
+    page.fill("#search", "Valjean")
+    assert f"Valjean is in {len(found.membership()['Valjean'])} module" in page.inner_text("#status")

@@ -15,6 +15,7 @@ from ..notices import verbatim
 from ..results.communities import main_entries, renumbered
 from ..results.destination import Destination, Location
 from ..results.flat_tables import write_table, xml_text
+from ..results.modules import Modules, memberships
 from ..results.result import Result
 from ..results.source_graph import ReadingOptions, places_in
 from ..results.vertex_table import count_links, lists_in, vertex_table, with_nulls
@@ -41,7 +42,7 @@ def export(
 
     A node has its `label`, the number of exported `sets` that hold it, their `share`, the `community` in which it
     is most frequent, and all its `communities`, as in "1|4". For groups it also has its `group`, its `role` and
-    its `links` into that group.
+    its `links` into that group. For modules it has its best `module`, its `role` there, and all its `modules`.
 
     Parameters
     ----------
@@ -143,6 +144,8 @@ def _nodes(
             vertex_table(links, graph.labels).take(to_arrow(vertices)), np.flatnonzero(chosen) + 1
         )
         roles = {name: table[name].combine_chunks() for name in ("group", "role", "links")}
+    elif isinstance(result, Modules):
+        roles = _memberships(result.to_arrow(), graph, chosen)
     holders = np.bincount(vertices.searchsorted(members), minlength=len(vertices))
     return vertices, {
         "label": graph.labels.take(to_arrow(vertices)),
@@ -166,13 +169,30 @@ def _communities(
     main = main_entries(places, holders + np.isin(owners, exported) * len(cover.of_set))
     homes = np.zeros(len(vertices), np.int64)
     homes[places[main]] = owners[main] + 1
-    numbers = to_arrow(owners[np.argsort(places, kind="stable")] + 1).cast(pa.string())
-    lists = to_lists(offsets_of(np.bincount(places, minlength=len(vertices))), numbers)
-    joined = pc.binary_join(lists, text_array(["|"]).cast(pa.string())[0])
+    counts = np.bincount(places, minlength=len(vertices))
+    joined = _joined(offsets_of(counts), owners[np.argsort(places, kind="stable")] + 1)
     return {
         "community": with_nulls(homes, homes > 0),
         "communities": joined.take(with_nulls(np.arange(len(vertices)), homes > 0)),
     }
+
+
+def _memberships(rows: pa.Table, graph: Graph, chosen: np.ndarray) -> dict[str, pa.Array]:
+    """Of the vertices of the chosen modules, ascending."""
+    pairs, cores = (np.sort(memberships(rows[name], graph.labels)) for name in ("vertices", "core"))
+    pairs = pairs[chosen[(pairs & 0xFFFFFFFF) - 1]]
+    firsts, numbers = np.unique(pairs >> 32, return_index=True)[1], pairs & 0xFFFFFFFF
+    return {
+        "module": to_arrow(numbers[firsts]),
+        "role": text_array(["member", "core"]).take(to_arrow(np.isin(pairs[firsts], cores).astype(np.int8))),
+        "modules": _joined(np.append(firsts, len(pairs)), numbers),
+    }
+
+
+def _joined(offsets: np.ndarray, numbers: np.ndarray) -> pa.Array:
+    """Each list of numbers as text, such as "1|4"."""
+    lists = to_lists(offsets, to_arrow(numbers).cast(pa.string()))
+    return pc.binary_join(lists, text_array(["|"]).cast(pa.string())[0])
 
 
 def _edges(graph: Graph, vertices: np.ndarray) -> np.ndarray:

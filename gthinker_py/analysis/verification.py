@@ -1,16 +1,20 @@
 """A deliberately plain check of a result. It is written from the definitions, and uses no search kernel."""
 
+import itertools
 import math
-from collections import Counter
-from collections.abc import Iterator
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal, Unpack
 
+from ..errors import InputError
+from ..graph.graph import unchecked_graph
 from ..results.destination import Location
 from ..results.result import Result
 from ..results.source_graph import ReadingOptions, graph_of, is_source_of
 from .definition import Definition
 from .leftovers import OutOfTime, leftover_set
+from .plain_scores import PlainCohesion, PlainModuleScore
 from .sources import is_groups, result_of
 
 Label = int | str
@@ -19,6 +23,8 @@ Row = dict[str, Any]
 _MOST_LISTED = 100
 _BLOCK = 1 << 14
 _LOOK_SECONDS = 3
+_SCORE_TOLERANCE = 1e-3  # the search rounds each weight to about six digits of the unit
+_CORES = {"parameters": {"gamma": "1/2"}}
 NOT_PROVEN = (
     "This does not prove that no set is missing, that none is larger, or that no set could take several "
     "vertices at once."
@@ -26,6 +32,7 @@ NOT_PROVEN = (
 NOT_PROVEN_OF_GROUPS = (
     "This does not prove that each group was the largest of what was left, or that no further group exists."
 )
+_NOT_PROVEN_OF_MODULES = "This does not prove that no other set has a higher score."
 _NOT_PROVEN_LARGEST = "This does not prove that each group was the largest of what was left."
 
 
@@ -47,6 +54,7 @@ class Verdict:
     not_proven: str = NOT_PROVEN
     groups: bool = False  # the rows were checked as groups
     leftover: Literal["none", "found", "out of time", "not sought"] = "not sought"
+    modules: bool = False  # the rows were checked as modules
 
     def __bool__(self) -> bool:
         return not self.num_faults
@@ -84,7 +92,11 @@ def _containments(sets: dict[tuple[int, ...], int]) -> Iterator[tuple[int, int]]
 
 
 def _row_faults(
-    row: Row, members: frozenset[int], definition: Definition, parameters: dict[str, Any]
+    row: Row,
+    members: frozenset[int],
+    definition: Definition,
+    parameters: dict[str, Any],
+    is_dense: bool = True,
 ) -> Iterator[str]:
     size, (edges, degrees) = len(members), definition.measure(members)
     if size < len(row["vertices"]):
@@ -93,7 +105,7 @@ def _row_faults(
         yield f"has {size} vertices, fewer than the minimum size"
     if not set(parameters.get("containing", ())) <= set(row["vertices"]):
         yield "lacks a vertex that every set must hold"
-    if shortfall := definition.shortfall(size, edges, degrees):
+    if is_dense and (shortfall := definition.shortfall(size, edges, degrees)):
         yield shortfall
     if not definition.is_connected(members):
         yield "is not connected"
@@ -104,10 +116,17 @@ def _row_faults(
         "density": edges / pairs if pairs else 1,
         "min_degree": min(degrees),
     }
-    if wrong := [
-        name for name, value in true.items() if row[name] is None or not math.isclose(row[name], value)
-    ]:
-        yield f"says that its {wrong[0]} is {row[wrong[0]]}, but it is {true[wrong[0]]}"
+    yield from _wrong_figures(row, true)
+
+
+def _wrong_figures(row: Row, true: Mapping[str, float], tolerance: float = 1e-9) -> Iterator[str]:
+    """The first among those that the row has."""
+    for name in filter(row.__contains__, true):
+        if row[name] is None or not math.isclose(
+            row[name], true[name], rel_tol=tolerance, abs_tol=tolerance / 100
+        ):
+            yield f"says that its {name} is {row[name]}, but it is {true[name]}"
+            return
 
 
 def _known_rows(
@@ -138,13 +157,62 @@ def _check_sets(result: Result, definition: Definition, labels: list[Label], ver
         verdict.add_fault(inner, f"lies inside row {outer + 1}")
 
 
+def _check_modules(result: Result, definition: Definition, labels: list[Label], verdict: Verdict) -> None:
+    score_of = PlainModuleScore(definition.graph, result.metadata.get("weighted", True))
+    parameters, sizes, rows_of = result.parameters, dict[int, int](), defaultdict[int, list[int]](list)
+    vertex_of = {label: vertex for vertex, label in enumerate(labels)}
+    for number, row, members in _known_rows(result, labels, verdict):
+        faults = list(_row_faults(row, members, definition, parameters, is_dense=False))
+        faults += _wrong_figures(row, {"score": score_of(members)}, _SCORE_TOLERANCE)
+        if (row["score"] or 0) < parameters.get("min_score", 0):
+            faults.append("scores less than the minimum")
+        core = frozenset(vertex_of.get(label, -1) for label in row["core"] or ())
+        if not (core <= members and 3 <= len(core) == len(row["core"])):
+            faults.append("has a core that is not three or more of its members")
+        elif shortfall := definition.shortfall(len(core), *definition.measure(core)):
+            faults.append(f"has a core that {shortfall}")
+        shared = Counter(other for vertex in members for other in rows_of[vertex])
+        if copied := [other for other, count in shared.items() if 2 * count**2 > len(members) * sizes[other]]:
+            faults.append(f"is a near-copy of row {min(copied) + 1}")
+        if faults:
+            verdict.add_fault(number, "; it ".join(faults))
+        sizes[number] = len(members)
+        for vertex in members:
+            rows_of[vertex].append(number)
+
+
+def _check_order(result: Result, column: str, verdict: Verdict) -> None:
+    table = result.to_arrow()
+    if column not in table.column_names:
+        raise InputError(f"The result lacks the column {column!r}, by which it is ordered.")
+    for number, (before, own) in enumerate(itertools.pairwise(table[column].to_pylist()), 1):
+        if (own or 0) > (before or 0):
+            verdict.add_fault(number, f"has a higher {column} than the row before it")
+
+
+@dataclass
+class _AsLarge:
+    """The members of the groups of some size or more."""
+
+    size_at: dict[int, int]
+    size: int
+
+    def __contains__(self, vertex: Any) -> bool:
+        return self.size_at.get(vertex, 0) >= self.size
+
+
 def _check_groups(result: Result, definition: Definition, labels: list[Label], verdict: Verdict) -> None:
     row_of: dict[int, int] = {}  # of each vertex that an earlier group took
     parameters, last_size, unproven = result.parameters, math.inf, False
     # In a slice, a vertex that looks free may belong to a group that was cut away.
-    ordered = result.metadata.get("ordered", True)  # false once it has been reversed
-    is_slice = not ordered or result.metadata.get("sliced", False)
-    for number, row, members in _known_rows(result, labels, verdict):
+    is_slice = not result.metadata.get("ordered", True) or result.metadata.get("sliced", False)
+    ordered = result.metadata.get("ordered", True) and "order" not in result.metadata
+    rows, figures_of = _known_rows(result, labels, verdict), PlainCohesion(definition.graph)
+    size_at: dict[int, int] = {}  # of each member's group, where the rows do not say which was found first
+    if "order" in result.metadata:
+        rows = iter(listed := list(rows))
+        size_at = {vertex: len(members) for _, _, members in listed for vertex in members}
+    for number, row, members in rows:
         faults = list(_row_faults(row, members, definition, parameters))
         if shared := [vertex for vertex in sorted(members) if vertex in row_of]:
             faults.append(f"shares {labels[shared[0]]!r} with row {row_of[shared[0]] + 1}")
@@ -156,9 +224,12 @@ def _check_groups(result: Result, definition: Definition, labels: list[Label], v
             faults.append("is not proven, although the result is complete")
         if fault := _fringe_fault(row["fringe"], [labels[vertex] for vertex in definition.fringe(members)]):
             faults.append(fault)
+        if "cohesion" in row:
+            faults += _wrong_figures(row, figures_of(members))
+        taken = _AsLarge(size_at, len(members)) if size_at else row_of
         if faults:
             verdict.add_fault(number, "; it ".join(faults))
-        elif row["proven"] and (vertex := definition.extension(members, row["edges"], row_of)) is not None:
+        elif row["proven"] and (vertex := definition.extension(members, row["edges"], taken)) is not None:
             verdict.add_growth(number, labels[vertex], allowed=is_slice)
         row_of |= dict.fromkeys(members - set(shared), number)
         last_size, unproven = len(members), unproven or not row["proven"]
@@ -217,6 +288,9 @@ def verify(graph: object, result: Result | Location, **reading: Unpack[ReadingOp
     that say so. The look for one takes about three seconds at most, and the verdict's `leftover` says how it
     ended.
 
+    Each module must be connected, have a core that is a 0.5-quasi-clique, have the score that the weights give, and
+    be no near-copy of another. Rows that are ordered by a score must fall in it.
+
     Parameters
     ----------
     graph : path, Graph or another library's graph
@@ -244,11 +318,23 @@ def verify(graph: object, result: Result | Location, **reading: Unpack[ReadingOp
     True
     """
     mined = result_of(result)
-    whole = graph_of(graph, mined, reading, strict=False)
-    definition, verdict = Definition(whole, mined.metadata), Verdict(len(mined), groups=is_groups(mined))
+    weights = mined.metadata["graph"].get("weights")
+    whole = graph_of(graph, mined, {**reading, "keep_weights": True} if weights else reading, strict=False)
+    verdict = Verdict(len(mined), groups=is_groups(mined), modules=mined.metadata["problem"] == "modules")
     if not is_source_of(whole, mined):
         verdict.notices.append("The result was mined from a graph with other labels or edges than this one.")
+    elif weights and whole.weights_fingerprint != weights:
+        verdict.notices.append("The result was mined from a graph with other weights than this one.")
+    if not weights and whole.weights is not None:
+        whole = unchecked_graph(
+            whole.offsets, whole.neighbors, whole.labels, whole.directions if whole.directed else None
+        )
+    check, definition = _check_sets, Definition(whole, _CORES if verdict.modules else mined.metadata)
     if verdict.groups:
-        verdict.not_proven = NOT_PROVEN_OF_GROUPS
-    (_check_groups if verdict.groups else _check_sets)(mined, definition, whole.labels.to_pylist(), verdict)
+        check, verdict.not_proven = _check_groups, NOT_PROVEN_OF_GROUPS
+    elif verdict.modules:
+        check, verdict.not_proven = _check_modules, _NOT_PROVEN_OF_MODULES
+    check(mined, definition, whole.labels.to_pylist(), verdict)
+    if "order" in mined.metadata and mined.metadata.get("ordered", True):  # false once it has been reversed
+        _check_order(mined, mined.metadata["order"], verdict)
     return verdict

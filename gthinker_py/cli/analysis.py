@@ -49,11 +49,13 @@ def verify(graph: str, result: str, as_json: bool, **reading: Any) -> int:
     else:
         for finding in verdict.faults[:_SHOWN] + [f"Notice: {notice}" for notice in verdict.notices[:_SHOWN]]:
             say(finding)
-        noun = "group" if verdict.groups else "set"
+        noun = "group" if verdict.groups else "module" if verdict.modules else "set"
         say(f"{counted(verdict.checked, noun)} checked: {counted(verdict.num_faults, 'fault')}.")
         if verdict and verdict.groups:
             grows = "" if verdict.notices else " None can take a vertex that earlier groups left."
             say(f"Each meets the definition, is connected, shares no vertex and has the right fringe.{grows}")
+        elif verdict and verdict.modules:
+            say("Each is connected, has a quasi-clique as its core, has the right score and is no near-copy.")
         elif verdict:
             grows = "" if verdict.notices else ", and cannot take one more vertex"
             say(f"Each meets the definition, is connected, lies in no other{grows}.")
@@ -155,12 +157,13 @@ def report(graph: str, result: str, output: str, **arguments: Any) -> None:
       gthinker report example:les-miserables sets.parquet -o report.html
     """
     from ..analysis.report.page import report
-    from ..analysis.sources import is_groups, result_of
+    from ..analysis.sources import result_of
     from ..runs.interrupts import interruptible
 
     count = interruptible(report, graph, result, output, **arguments)
+    problem = result_of(result).metadata["problem"]
     say(
-        f"Saved to {output}, with {counted(count, 'group' if is_groups(result_of(result)) else 'set')} listed."
+        f"Saved to {output}, with {counted(count, problem[:-1] if problem in ('groups', 'modules') else 'set')} listed."
     )
 
 

@@ -49,6 +49,7 @@ _SHARED = (*READING, *LIMITS, RUN_DIR, *ENGINE)
         "Which of several largest sets is taken: the first by label (default), or by structure, which hardly "
         "depends on the names.",
     ),
+    option("--order", "NAME", "The order of the rows: size (default) or cohesion. The groups stay the same."),
     option("-o --output", "FILE", "Save the groups to a .parquet, .csv, .jsonl or .txt file."),
     VERTICES,
     JSON,
@@ -66,6 +67,38 @@ def groups(**arguments: Any) -> int:
     from ..questions.groups import groups
 
     return search_and_report(groups, **arguments)
+
+
+@command(
+    GRAPH,
+    option(
+        "--min-score",
+        "S",
+        "Higher for fewer and surer modules, lower for more and looser ones. Default: 0.2.",
+        float,
+    ),
+    option("--min-size", "N", "The fewest vertices in a module. Default: 3.", int),
+    option("--top", "K", "Only the K best modules. Default: all.", int),
+    CONTAINING,
+    flag("--unweighted", "Count every edge alike."),
+    option("--truth", "FILE", "Known groups, one per line, to score the modules against."),
+    option("-o --output", "FILE", "Save the modules to a .parquet, .csv, .jsonl or .txt file."),
+    option("--vertices", "FILE", "Save a row per membership: .csv, .tsv, .xlsx, .jsonl or .parquet."),
+    JSON,
+    *_SHARED,
+)
+def modules(**arguments: Any) -> int:
+    """Find the modules of a weighted network: overlapping, best first.
+
+    It uses the weights if there are any. A larger weight must mean a stronger tie.
+
+    \b
+    Example:
+      gthinker modules example:les-miserables -o modules.parquet --vertices vertices.csv
+    """
+    from ..questions.modules import modules
+
+    return search_and_report(modules, **arguments)
 
 
 @command(

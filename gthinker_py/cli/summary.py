@@ -15,9 +15,11 @@ from ..cluster.process import peak_memory
 from ..errors import Interrupted
 from .advice import command_for
 from .console import INTERRUPTED, STARTED, STOPPED, counted, say, say_json, say_table, tell, wants_progress
+from .scores import FACTS, say_scores
 
 if TYPE_CHECKING:
     from ..results.counts import Counts
+    from ..results.modules import Modules
     from ..results.result import Groups, Result
     from ..results.vertex_sizes import VertexSizes
 
@@ -43,6 +45,8 @@ def search_and_report(search: Callable[..., Any], as_json: bool, **arguments: An
         _describe_rows(result, seconds)
     elif result.metadata["problem"] == "groups":
         _describe_groups(result, seconds, arguments)
+    elif result.metadata["problem"] == "modules":
+        _describe_modules(result, seconds, arguments)
     else:
         _describe_sets(result, seconds, arguments)
     for note in result.notes if as_json or not result.complete else ():
@@ -70,6 +74,9 @@ def _facts(result: Any, seconds: dict[str, float]) -> dict[str, Any]:
             name: getattr(result, name)
             for name in ("covered", "coverage", "proven", "sets_left", "vertex_output")
         }
+    elif result.metadata["problem"] == "modules":
+        facts |= {name: getattr(result, name) for name in ("covered", "coverage", "vertex_output")}
+        facts |= {name: result.metadata[name] for name in FACTS if name in result.metadata}
     return facts | {
         "seconds": {phase: round(spent, 6) for phase, spent in seconds.items()},
         "parameters": result.parameters,
@@ -122,33 +129,62 @@ def _describe_scores(result: "VertexSizes", seconds: dict[str, float]) -> None:
     say(f"Saved to {result.output}." if result.output else "Add -o scores.csv to save a row per vertex.")
 
 
+def _covering(result: "Groups | Modules") -> str:
+    share = f"{result.coverage:.0%}" if result.coverage >= 0.1 else f"{100 * result.coverage:.2g}%"
+    vertices = f"{result.covered:,} of the {result.metadata['graph']['vertices']:,} vertices"
+    return f"The {result.metadata['problem']} cover {vertices} ({share})"
+
+
 def _describe_groups(result: "Groups", seconds: dict[str, float], arguments: dict[str, Any]) -> None:
     say(_headline(result, len(result), seconds))
     if len(result):
-        share = f"{result.coverage:.0%}" if result.coverage >= 0.1 else f"{100 * result.coverage:.2g}%"
-        of_graph = f"{result.covered:,} of the {result.metadata['graph']['vertices']:,} vertices ({share})"
         proof = ", and each is proven largest among the vertices left" if result.proven == len(result) else ""
-        say(f"The groups cover {of_graph}{proof}.\n")
-        rows = [["group", "size", "density", "fringe", "members"]]
+        say(f"{_covering(result)}{proof}.\n")
+        shown = result.head(_SHOWN).to_arrow()
+        forms = {"size": ",", "density": ".3f", "weight": ".4g", "cohesion": ".3f"}
+        forms = {name: form for name, form in forms.items() if name in shown.column_names}
+        rows = [["group", *forms, "fringe", "members"]]
+        for number, row in enumerate(shown.to_pylist(), 1):
+            figures = [*(format(row[name], form) for name, form in forms.items()), f"{len(row['fringe']):,}"]
+            members = listed(row["vertices"], _width(14 + 11 * len(forms)))
+            rows.append([f"{number}{'' if row['proven'] else ' (unproven)'}", *figures, members])
+        say_table(rows, left=[len(forms) + 2])
+    _close(result, arguments, "vertex")
+
+
+def _describe_modules(result: "Modules", seconds: dict[str, float], arguments: dict[str, Any]) -> None:
+    say(_headline(result, len(result), seconds))
+    if len(result):
+        say(
+            f"{_covering(result)}. {'' if result.metadata['weighted'] else 'Every edge counted alike.'}".strip()
+            + "\n"
+        )
+        rows = [["module", "score", "size", "core", "density", "members"]]
         for number, row in enumerate(result.head(_SHOWN).to_arrow().to_pylist(), 1):
-            figures = [f"{row['size']:,}", f"{row['density']:.3f}", f"{len(row['fringe']):,}"]
-            rows.append(
-                [
-                    f"{number}{'' if row['proven'] else ' (unproven)'}",
-                    *figures,
-                    listed(row["vertices"], _width(36)),
-                ]
+            figures = (
+                f"{row['score']:.3f}",
+                f"{row['size']:,}",
+                f"{len(row['core']):,}",
+                f"{row['density']:.3f}",
             )
-        say_table(rows, left=[4])
+            rows.append([str(number), *figures, listed(row["vertices"], _width(44))])
+        say_table(rows, left=[5])
+    _close(result, arguments, "membership")
+    if result.scores:
+        say_scores(result.metadata)
+
+
+def _close(result: "Groups | Modules", arguments: dict[str, Any], row: str) -> None:
+    """What follows the table."""
+    plural = result.metadata["problem"]
+    if len(result):
         say(f"… and {len(result) - _SHOWN:,} more\n" if len(result) > _SHOWN else "")
     for note in result.notes if result.complete else ():
         say(note)
     if saved := [name for name in (result.output, result.vertex_output) if name]:
         say(f"Saved to {' and '.join(saved)}.")
     elif len(result):
-        say(
-            "Add -o groups.parquet to save the groups, and --vertices vertices.csv for a table with a row per vertex."
-        )
+        say(f"Add -o {plural}.parquet to save the {plural}, and --vertices vertices.csv for a row per {row}.")
     graph, output = arguments.get("graph") or result.metadata["graph"].get("location"), result.output or ""
     if len(result) and graph and graph != "-" and output.endswith(".parquet"):
         say(f"To see them: {command_for('report', graph, {}, f'./{output}' if output[0] == '-' else output)}")

@@ -6,7 +6,8 @@ from numpy.typing import NDArray
 from ..arrays import read_only, to_arrow
 from ..kernels.graph.orientation import oriented
 from ..kernels.graph.renumbering import Csr, reordered
-from ..kernels.graph.shape import order_by_shape, recoloured
+from ..kernels.graph.shape import order_by_shape, order_by_weighted_shape, recoloured
+from ..kernels.graph.similarity import in_units
 from .derived import derived_from
 from .graph import Graph, unchecked_graph
 
@@ -30,6 +31,17 @@ def shape_order(graph: Graph) -> NDArray[np.int32]:
         return read_only(order)
 
     return derived_from(graph).get("shape order", compute)
+
+
+def weighted_shape_order(graph: Graph) -> NDArray[np.int32]:
+    """Arcs count as edges, and only edges above 0 have a weight. Vertices that those leave alike fall by shape."""
+
+    def compute() -> NDArray[np.int32]:
+        lists = in_units(graph.offsets, graph.neighbors, graph.undirected().weights)
+        is_all = not graph.directed and len(lists.neighbors) == len(graph.neighbors)
+        return read_only(order_by_weighted_shape(lists, None if is_all else shape_order(graph)))
+
+    return derived_from(graph).get("weighted shape order", compute)
 
 
 def renumbered(graph: Graph, order: NDArray[np.int32]) -> Graph:

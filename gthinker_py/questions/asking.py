@@ -46,9 +46,10 @@ def asking(
     call: Call,
     model: Model,
     containing: object = None,
-    by_shape: bool = False,
+    **needs: bool,
 ) -> Iterator[Asked]:
-    with Run(graph, options, call, model.directed, by_shape) as run:
+    """The `needs` are those of a `Run`."""
+    with Run(graph, options, call, model.directed, **needs) as run:
         if run.loaded.reading.bipartite and model.needs_triangles:
             warn(
                 "A two-mode graph has no triangle, so hardly any set in it is this dense. "

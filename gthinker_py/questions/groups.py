@@ -1,27 +1,22 @@
 """Disjoint groups, with their fringes and the table of vertices. `packing.py` finds them."""
 
 import math
-from collections.abc import Callable
 from typing import Any, Unpack
 
 import numpy as np
-import pyarrow as pa
 
-from ..arrays import to_arrow
 from ..cluster.app import Context
 from ..errors import InputError
-from ..kernels.graph.renumbering import offsets_of
-from ..kernels.sets.family import Block, members_of, renumbered, size_of
+from ..kernels.sets.family import renumbered, size_of
 from ..models.choice import take_model
 from ..models.model import Model, Solver
-from ..results.destination import Destination, Location
-from ..results.flat_tables import check_rows, check_table, write_table
+from ..results.destination import Location
+from ..results.flat_tables import check_rows, check_table
 from ..results.merge.batches import as_block, block_rows
 from ..results.part_folder import names_a_folder
 from ..results.result import Groups
-from ..results.saving import first_blocks, save
-from ..results.schema import Labeller
-from ..results.vertex_table import count_links, vertex_table
+from ..results.saving import first_blocks, save_with_tables
+from ..results.vertex_table import vertex_table
 from ..runs.checkpoints.manifest import Call
 from ..runs.interrupts import interruptible
 from ..runs.limits import Budget, Stop
@@ -29,6 +24,7 @@ from ..runs.options import one_of, settled
 from ..runs.run import Run
 from ..thresholds import Threshold, whole_number
 from .asking import ModelOptions, asking, documents_models
+from .group_table import ORDERS, group_table
 from .packing import Packing, by_size
 from .pieces import FromPieces, InPieces, Piece, Watch, search_in_pieces
 from .standby import Standby
@@ -47,6 +43,7 @@ def groups(
     containing: object = None,
     vertices: Location | None = None,
     ties: str | None = None,
+    order: str | None = None,
     **options: Unpack[ModelOptions],
 ) -> Groups:
     """The dense groups of a network: disjoint γ-quasi-cliques, each proven to be a largest of what is left.
@@ -70,12 +67,17 @@ def groups(
         Save the table with a row per vertex to this .csv, .tsv, .xlsx, .jsonl or .parquet file.
     ties : {"label", "structure"}, default "label"
         Which of several largest sets is taken: the first in label order, or the first in an order that follows from
-        the graph's shape. With "structure", the groups hardly depend on what the vertices are called.
+        the graph's shape, and from its weights if it keeps them. With "structure", the groups hardly depend on what
+        the vertices are called.
+    order : {"size", "cohesion"}, default "size"
+        The order of the rows. It does not change which groups are found. Cohesion is the share of the weight at a
+        group's members that lies inside it. It uses the input's weights, or else counts edges.
 
     Returns
     -------
     Groups
-        Largest first. If the proof is cut short, provisional groups follow the proven ones.
+        Largest first. If the proof is cut short, provisional groups follow the proven ones. A graph that keeps its
+        weights gives them the columns `weight` and `cohesion`.
 
     Raises
     ------
@@ -102,12 +104,16 @@ def groups(
         parameters["top"] = top = whole_number(top, "--top")
     if by_shape := one_of("label" if ties is None else ties, "--ties", ("label", "structure")) == "structure":
         parameters["ties"] = "structure"
+    if (order := one_of("size" if order is None else order, "--order", ORDERS)) != "size":
+        parameters["order"] = order
     output = options.get("output")
     if output is not None and names_a_folder(output):
         raise InputError("Groups are saved as one file. Give -o a name such as 'groups.parquet'.")
     table = None if vertices is None else check_table(vertices, graph, output)
-    call = Call("groups", parameters | {"containing": containing}, outputs={"vertices": vertices})
-    with asking(graph, options, call, model, containing, by_shape) as (run, solver, required, named):
+    arguments = parameters | {"containing": containing}
+    call = Call("groups", arguments, outputs={"vertices": vertices}, heeds_weights=by_shape)
+    needs = {"by_shape": by_shape, "is_whole": order != "size", "wants_weights": order == "cohesion"}
+    with asking(graph, options, call, model, containing, **needs) as (run, solver, required, named):
         if table:
             check_rows(table, run.graph.num_vertices)
         packing, limits = Packing(solver, min_size), run.limits
@@ -126,7 +132,10 @@ def groups(
         with run.clock.phase("merge"):
             blocks = list(first_blocks(iter(blocks), saved))
             metadata = lambda: run.metadata("groups", parameters | named, stop) | facts  # noqa: E731
-            result = interruptible(_saved, run, blocks, sum(map(len, proven)), metadata, table)
+            rows, links = interruptible(group_table, run, blocks, sum(map(len, proven)), order, metadata)
+            tables = [(table, lambda: vertex_table(links, run.loaded.labels))] if table else []
+            result = interruptible(save_with_tables, Groups, rows, run.destination, tables)
+            result.vertex_output = table and table.name
         notes = [] if saved or stop else [f"A looser {model.entry.flag} or a lower --min-size may find some."]
         return run.conclude(result, stop, notes, _caveat(result))
 
@@ -174,6 +183,7 @@ def _caveat(result: Groups) -> str:
     provisional = "The others are provisional: they are valid, but larger ones may exist. " * (
         first <= len(result)
     )
+    which = "Any other group" if "order" in result.parameters else f"Group {first:,}"
     outside = (
         "No qualifying set is left"
         if left is False
@@ -181,40 +191,5 @@ def _caveat(result: Groups) -> str:
     )
     return (
         f"Groups that are proven largest: {result.proven:,}. {provisional}"
-        f"Group {first:,} can have at most {result.upper_bound:,} vertices. {outside} outside the groups."
+        f"{which} can have at most {result.upper_bound:,} vertices. {outside} outside the groups."
     )
-
-
-def _saved(
-    run: Run,
-    blocks: list[Block],
-    proven: int,
-    metadata: Callable[[], dict[str, Any]],
-    table: Destination | None,
-) -> Groups:
-    """The metadata is asked for last, since the cluster may be lost while the fringes are fetched."""
-    run.bar.show("Fringes")
-    count, labels = sum(map(len, blocks)), run.loaded.labels
-    if run.numbering is not None:
-        blocks = [renumbered(block, run.numbering) for block in blocks]
-    labeller = Labeller(labels, run.graph.directed)
-    sizes = np.repeat(np.array(list(map(size_of, blocks)), np.int64), list(map(len, blocks)))
-    members = np.concatenate([np.empty(0, np.int32), *(members_of(block).ravel() for block in blocks)])
-    links = count_links(offsets_of(sizes), members, run.whole_lists(as_loaded=True))
-    plain = labeller.schema(metadata() | {"rows": count, "covered": len(members)})
-    schema = plain.append(pa.field("fringe", labeller.list_type)).append(pa.field("proven", pa.bool_()))
-    batches = []
-    if blocks:
-        rows = pa.concat_batches([labeller.rows(block, plain) for block in blocks])
-        fringes = labeller.lists(links.fringe_offsets, links.fringe)
-        columns = [*rows.columns, fringes, to_arrow(np.arange(count) < proven)]
-        batches.append(pa.RecordBatch.from_arrays(columns, schema=schema))
-    earlier = run.destination.name if run.destination and run.destination.size() else None
-    result = save(Groups, schema, iter(batches), run.destination, 1 << 62)
-    if table:
-        # A table cannot say that it is incomplete, so it replaces another only if its groups do.
-        if not result.complete and table.size() and not (earlier and earlier == result.output):
-            table.mark_name("partial")
-        write_table(vertex_table(links, labels), table)
-        result.vertex_output = table.name
-    return result

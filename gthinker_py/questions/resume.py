@@ -20,6 +20,7 @@ from .expand import expand
 from .groups import groups
 from .maximum import maximum
 from .mine import mine
+from .modules import modules
 from .per_vertex import per_vertex
 from .run_app import run
 from .stored_app import stored_app
@@ -30,6 +31,7 @@ _QUESTIONS: dict[str, Callable[..., Any]] = {
     "groups": groups,
     "maximum": maximum,
     "mine": mine,
+    "modules": modules,
     "per-vertex": per_vertex,
 }
 
@@ -60,7 +62,7 @@ def resume(
     graph : optional
         The graph, if it has moved, or to get its node objects back.
     vertices : str or path, optional
-        For `groups`, another place for the vertex table.
+        For `groups` and `modules`, another place for the vertex table.
     app : App, VertexApp, class or str, optional
         For a run of your own app: that app, as `run` takes it. It is not needed if your program has already
         defined or imported the class. The folder's tasks are then loaded as ordinary pickles, which can run any code.
@@ -69,7 +71,7 @@ def resume(
 
     Returns
     -------
-    Result, Groups, Counts, VertexSizes or AppResult
+    Result, Groups, Modules, Counts, VertexSizes or AppResult
         What the first call would have returned.
     """
     path = folder_path(folder)
@@ -86,8 +88,8 @@ def resume(
         raise InputError(f"{verbatim(path)} holds settings that no run stores. Start anew in another folder.")
     arguments: Any = kept | reading | given(options) | {"run_dir": path}
     if vertices is not None:
-        if manifest["problem"] != "groups":
-            raise InputError("--vertices is for a run of groups.")
+        if manifest["problem"] not in ("groups", "modules"):
+            raise InputError("--vertices is for a run of groups or modules.")
         arguments["vertices"] = vertices
     if manifest["problem"] == "app":
         agrees = trust if callable(trust) else lambda _: bool(trust)

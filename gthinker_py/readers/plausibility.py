@@ -18,8 +18,8 @@ from .labels import Numbered
 from .tables.names import are_two_kinds
 
 NEGATIVE_WEIGHTS = (
-    "Some weights are negative, and their edges count as links. --min-weight 0 leaves them out, and "
-    "--min-weight W --absolute keeps the strong ones of both signs."
+    "Some weights are negative, and their edges count as links, except in modules. --min-weight 0 leaves them out, "
+    "and --min-weight W --absolute keeps the strong ones of both signs."
 )
 _MISSING = r"(?i)^(na|nan|n/a|#n/a|<na>|null|none|nil|-|\?|\\N)$"
 _ODD_NUMBER = r"^(\+\d+|-?0\d+|[-+]?\d+\.\d*|[-+]?\d+(\.\d*)?[eE][-+]?\d{1,2})$"

@@ -12,13 +12,14 @@ from ..readers.options import Choices
 _FACTS = {"problem": str, "parameters": dict, "graph": dict, "complete": bool}
 _OPTIONAL_FACTS = {
     **dict.fromkeys(("rows", "count", "covered", "sets", "known_groups"), int),
-    **dict.fromkeys(("ordered", "sliced", "heuristic", "blob"), bool),
+    **dict.fromkeys(("ordered", "sliced", "heuristic", "blob", "weighted"), bool),
     "upper_bound": int | None,
     "sets_left": bool | None,
     "scores": dict,
+    "order": str,
 }
 _OF_GRAPH = {"fingerprint": str, "vertices": int, "edges": int, "directed": bool}
-_OF_QUESTION = {"min_size": int, "top": int, "containing": list}
+_OF_QUESTION = {"min_size": int, "top": int, "containing": list, "min_score": int | float}
 
 
 def _damaged(cause: str) -> InputError:
@@ -65,7 +66,7 @@ def check_facts(metadata: Mapping[str, Any]) -> None:
         check_fields(parameters, {"app": str})
         return
     kinds = _OF_QUESTION | {name: keyword.kind for name, keyword in KEYWORDS.items()}
-    check_fields(parameters, {"min_size": int} if metadata["problem"] == "groups" else {}, kinds)
+    check_fields(parameters, {"min_size": int} if metadata["problem"] in ("groups", "modules") else {}, kinds)
     if not all(isinstance(label, int | str) for label in parameters.get("containing", ())):
         raise _damaged("'containing' has the wrong type")
     for model in models_in(parameters):

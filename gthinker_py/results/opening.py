@@ -14,6 +14,7 @@ from . import counts, figures, vertex_sizes
 from .communities import Communities
 from .destination import Location
 from .metadata import check_facts, check_fields, parsed
+from .modules import Modules
 from .part_folder import Folder, PartReader
 from .result import AppResult, Groups, Result, Rows
 from .schema import metadata_of, open_parquet
@@ -34,6 +35,7 @@ _KINDS: dict[type[Rows], _Columns] = {
     AppResult: {},
     Result: {**_OF_SETS, "min_degree": _WHOLE},
     Groups: {**_OF_SETS, "min_degree": _WHOLE, "fringe": _is_list, "proven": pa.types.is_boolean},
+    Modules: {**_OF_SETS, "min_degree": _WHOLE, "score": pa.types.is_floating, "core": _is_list},
     Communities: {**_OF_SETS, "community": _WHOLE, "sets": _WHOLE, "shares": _is_list},
 }
 
@@ -47,7 +49,7 @@ def _check_columns(schema: pa.Schema, columns: _Columns) -> None:
 def open_rows(rows: pq.ParquetFile | PartReader) -> Rows:
     schema = rows.schema if isinstance(rows, PartReader) else rows.schema_arrow
     check_facts(metadata := metadata_of(schema))
-    kinds: dict[str, type[Rows]] = {"groups": Groups, "communities": Communities}
+    kinds: dict[str, type[Rows]] = {"groups": Groups, "modules": Modules, "communities": Communities}
     kind = kinds.get(metadata["problem"], AppResult if "count" in metadata else Result)
     _check_columns(schema, _KINDS[kind])
     return kind(rows)
@@ -97,8 +99,8 @@ def read_result(path: Location) -> Any:
 
     Returns
     -------
-    Result, Groups, AppResult, Communities, Counts, VertexSizes or Figures
-        The kind that was saved. The rows of the first four stay on disk.
+    Result, Groups, Modules, AppResult, Communities, Counts, VertexSizes or Figures
+        The kind that was saved. The rows of the first five stay on disk.
 
     Raises
     ------

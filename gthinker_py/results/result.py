@@ -224,7 +224,8 @@ class Result(Rows):
     @property
     def largest(self) -> int:
         """The size of the largest set, or 0."""
-        if not self.metadata.get("ordered", True) and not isinstance(self._rows, PartReader):
+        is_unordered = not self.metadata.get("ordered", True) and not isinstance(self._rows, PartReader)
+        if is_unordered or "order" in self.metadata:
             return max((pc.max(sizes).as_py() or 0 for sizes in self._column("size")), default=0)
         return next((sizes[0].as_py() or 0 for sizes in self._column("size", 1) if len(sizes)), 0)
 
@@ -250,9 +251,9 @@ class Result(Rows):
 
 
 class Groups(Result):
-    """Disjoint groups, largest first. Iterating gives each as a list of nodes, as `G.subgraph` takes them.
+    """Disjoint groups, by default largest first. Iterating gives each as a list of nodes, as `G.subgraph` takes them.
 
-    The columns are those of a `Result`, and `fringe` and `proven`.
+    The columns are those of a `Result`, and `fringe` and `proven`. Weights add `weight` and `cohesion`.
     """
 
     _VERTEX_LISTS = frozenset({"vertices", "fringe"})
@@ -281,7 +282,7 @@ class Groups(Result):
 
     @property
     def proven(self) -> int:
-        """How many of the groups are proven to be largest. They come first."""
+        """How many of the groups are proven to be largest. In order of size, they come first."""
         return sum(int(proven.true_count) for proven in self._column("proven"))
 
     def fringes(self) -> list[list[Any]]:

@@ -14,6 +14,7 @@ from ..errors import InputError
 from ..kernels.parallel import ordered_map
 from ..kernels.sets.family import Block
 from .destination import Destination
+from .flat_tables import write_table
 from .merge.store import Range, SetStore
 from .opening import open_rows
 from .result import Result, Rows
@@ -60,6 +61,22 @@ def save(
         with destination.writing() as file:
             writer_for(destination)(file, schema, result.batches())
         result.output = destination.name
+    return result
+
+
+def save_with_tables(
+    kind: type[Kind],
+    rows: pa.Table,
+    destination: Destination | None,
+    tables: list[tuple[Destination, Callable[[], pa.Table]]],
+) -> Kind:
+    """A flat table cannot say that it is incomplete, so it replaces another only if its result does."""
+    earlier = destination.name if destination and destination.size() else None
+    result = save(kind, rows.schema, iter(rows.to_batches()), destination, 1 << 62)
+    for place, make in tables:
+        if not result.complete and place.size() and not (earlier and earlier == result.output):
+            place.mark_name("partial")
+        write_table(make(), place)
     return result
 
 

@@ -62,10 +62,12 @@ class Provisioner:
         graph = ReducedGraph(order, self.graph.num_vertices, len(reduction.required), lists, lists is None)
         return with_few_twins(graph, reduction)
 
-    def by_shape(self) -> tuple[NDArray[np.int32], "Graph | PartitionedGraph"]:
+    def by_shape(self, by_weights: bool) -> tuple[NDArray[np.int32], "Graph | PartitionedGraph"]:
         """The order by shape, and the graph that is numbered in it."""
         if isinstance(self.loaded, Graph):
-            return (order := views.shape_order(self.loaded)), views.renumbered(self.loaded, order)
+            weighs = by_weights and self.loaded.weights is not None
+            order = (views.weighted_shape_order if weighs else views.shape_order)(self.loaded)
+            return order, views.renumbered(self.loaded, order)
         order = self._surviving(lambda: cast("PartitionedGraph", self.loaded).shape_order())
         return order, self.loaded.renumbered(order)
 

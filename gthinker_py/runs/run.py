@@ -61,13 +61,28 @@ class Run(contextlib.ExitStack):
     """Checks the options when it is made, and holds the graph and the workers while it is entered."""
 
     def __init__(
-        self, source: Any, options: Options, call: Call, directed: bool = False, by_shape: bool = False
+        self,
+        source: Any,
+        options: Options,
+        call: Call,
+        directed: bool = False,
+        by_shape: bool = False,
+        is_whole: bool = False,
+        wants_weights: bool = False,
     ) -> None:
-        """With `by_shape`, the searches number the vertices by the graph's shape, and not in label order."""
+        """With `by_shape`, the searches number the vertices by the graph's shape, and not in label order.
+
+        With `is_whole` the graph is never partitioned, and with `wants_weights` it keeps any that its source has.
+        """
         super().__init__()
+        if is_whole and options.get("partitioned"):
+            raise InputError("These scores need the whole graph in one process. Leave out --partitioned.")
+        self._is_whole = is_whole
         self._by_shape, self._unnumbered = by_shape, cast(Stop | None, None)
         self._source, self._options, self._call, self._directed = source, given(options), call, directed
-        self._choices, self._settings = reading_choices(self._options), engine_settings(self._options)
+        self._keeps_weights = bool(options.get("keep_weights"))
+        self._choices = reading_choices(self._options | ({"keep_weights": True} if wants_weights else {}))
+        self._settings = engine_settings(self._options)
         self.memory = max(memory_of(self._options), _LEAST_MEMORY)
         output = self._options.get("output")
         self.part_folder = Folder(output) if output is not None and names_a_folder(output) else None
@@ -297,17 +312,37 @@ class Run(contextlib.ExitStack):
         )
         return outcome
 
+    def computed(self, function: Callable[[], Answer]) -> tuple[Answer | None, Stop | None]:
+        """Work on this process's threads that comes before any search, and ends at the time limit."""
+        compute = functools.partial(on_threads, self.threads, function)
+        seconds = self.limits.seconds + _GRACE_FOR_REDUCING[0] - self.clock.working_seconds()
+        with self.clock.phase("search"):
+            try:
+                return within(seconds, compute), None
+            except Abandoned:
+                self._is_abandoned = True
+                return None, WITHOUT_CLUSTER
+            except (Unwanted, MemoryError) as error:
+                return None, AT_TIME if isinstance(error, Unwanted) else OUT_OF_MEMORY
+
     def _renumber(self) -> None:
         """If that is cut short, no search may run, since it would break ties by label."""
         self.bar.show("Ranking the vertices")
-        compute = functools.partial(on_threads, self.threads, self._provisioner.by_shape)
-        with self.clock.phase("search"):
-            try:
-                self._provisioner.renumber(*within(self.limits.seconds + _GRACE_FOR_REDUCING[0], compute))
-            except Abandoned:
-                self._is_abandoned, self._unnumbered = True, WITHOUT_CLUSTER
-            except (Unwanted, MemoryError) as error:
-                self._unnumbered = AT_TIME if isinstance(error, Unwanted) else OUT_OF_MEMORY
+        by_weights = self._folder.manifest["weights_break_ties"] if self._folder else self._weights_break_ties
+        numbered, self._unnumbered = self.computed(lambda: self._provisioner.by_shape(by_weights))
+        if numbered:
+            self._provisioner.renumber(*numbered)
+
+    @property
+    def _read_with(self) -> dict[str, Any]:
+        """What the user said, and not what the question added."""
+        return dataclasses.replace(self._choices, keep_weights=self._keeps_weights).given()
+
+    @property
+    def _weights_break_ties(self) -> bool:
+        """Not those that only the scores asked for, since the order of the rows must not change the groups."""
+        asked = dataclasses.replace(self._choices, keep_weights=self._keeps_weights)
+        return asked.keeps or isinstance(self._source, Graph)
 
     def _own_pool(self) -> LocalPool | None:
         """A trace is of the workers."""
@@ -317,7 +352,8 @@ class Run(contextlib.ExitStack):
 
     def _claim(self, graph: Any) -> None:
         if self._folder:
-            claim(self._folder, self._call, self._source, graph, self._options, self._choices.given())
+            facts = self._options, self._read_with, self._weights_break_ties
+            claim(self._folder, self._call, self._source, graph, *facts)
 
     def _load(self, stack: contextlib.ExitStack) -> None:
         graph = None
@@ -328,6 +364,7 @@ class Run(contextlib.ExitStack):
             forced = self._options.get("partitioned", False)
             if not (
                 self._settings.on_ray
+                and not self._is_whole
                 and interruptible(suits_partitioning, self._source, self._choices, forced)
             ):
                 # Before Ray starts, so that a bad file fails at once.
@@ -337,7 +374,7 @@ class Run(contextlib.ExitStack):
                 }
                 read = functools.partial(read_graph, self._source, **options)
                 is_ready = isinstance(self._source, Graph) and self._source.directed == self._directed
-                graph = read() if is_ready and not self._choices.given() else interruptible(read)
+                graph = read() if is_ready and not self._read_with else interruptible(read)
         self.bar.show("Starting Ray" if self._settings.on_ray else "Reading")
         with self.clock.phase("startup") if self._settings.on_ray else contextlib.nullcontext():
             try:
@@ -362,8 +399,10 @@ class Run(contextlib.ExitStack):
             "vertices": graph.num_vertices,
             "edges": graph.num_edges,
             "directed": graph.directed,
-            "read_with": self._choices.given(),
+            "read_with": self._read_with,
         }
+        if isinstance(graph, Graph) and graph.weights is not None:
+            about_graph["weights"] = graph.weights_fingerprint
         if location := lasting_location(self._source):
             about_graph["location"] = location.partition("?")[0] if is_uri(location) else location
         complete = not (stop or self._lacks_links)

@@ -14,6 +14,7 @@ from ..compiler.jit import entry, inline
 from ..compiler.signatures import Bytes, Int32s, Int64s, ReadOnly
 from ..parallel import for_each, in_ranges, threads_for
 from .orientation import Ego, Oriented, enter, fetch_ahead, find_links, leave, with_pointers
+from .similarity import ONE, Weighted, shared_weight
 
 _MOST_ROUNDS = 12  # only paths and meshes would go on, by one hop a round
 _MOST_TALLIES = 8  # threads, each with a count for every vertex
@@ -96,11 +97,43 @@ def recoloured(
 def order_by_shape(
     degrees: NDArray, later: Oriented, recolour: Callable[[Colours], Colours]
 ) -> NDArray[np.int32]:
-    """A further round only breaks ties, so a change in one component leaves the order of another as it is."""
     triangles, degrees = triangles_at(later), degrees.astype(np.int64)
-    keys: NDArray = -triangles / np.maximum(degrees * (degrees - 1), 1)
-    colours = (triangles * _ODD + degrees) * _ODD
-    order, tied, classes = np.arange(len(degrees)), np.arange(len(degrees)), np.zeros(len(degrees), np.int64)
+    return _refined(_clustering_keys(triangles, degrees), (triangles * _ODD + degrees) * _ODD, recolour)
+
+
+def order_by_weighted_shape(graph: Weighted, fallback: NDArray[np.int32] | None = None) -> NDArray[np.int32]:
+    """A triangle counts with the product of its weights."""
+    triangles = graph.sums(shared_weight(graph) // ONE * graph.weights // ONE)
+    return order_by_keys(graph, _clustering_keys(triangles, np.diff(graph.offsets)), fallback)
+
+
+def order_by_keys(
+    graph: Weighted, keys: NDArray, fallback: NDArray[np.int32] | None = None
+) -> NDArray[np.int32]:
+    """Vertices of equal keys are told apart by their weights, then by those around them, and last by `fallback`."""
+    weights = graph.weights.astype(np.int64)
+    weights *= _ODD
+    weights ^= weights >> 29
+    weights *= _ODD
+    colours, kinds = graph.sums(weights), (weights >> 56).astype(np.uint8)
+    return _refined(
+        keys, colours, lambda old: recoloured(graph.offsets, graph.neighbors, kinds, old, old), fallback
+    )
+
+
+def _clustering_keys(triangles: NDArray[np.int64], degrees: NDArray[np.int64]) -> NDArray[np.float64]:
+    return -triangles / np.maximum(degrees * (degrees - 1), 1)
+
+
+def _refined(
+    keys: NDArray,
+    colours: Colours,
+    recolour: Callable[[Colours], Colours],
+    fallback: NDArray[np.int32] | None = None,
+) -> NDArray[np.int32]:
+    """A further round only breaks ties, so a change in one component leaves the order of another as it is."""
+    order = np.arange(len(keys)) if fallback is None else fallback.astype(np.int64)
+    tied, classes = np.arange(len(keys)), np.zeros(len(keys), np.int64)
     for round_ in range(_MOST_ROUNDS + 1):
         order[tied] = vertices = order[tied][np.lexsort((keys[order[tied]], classes))]
         is_first = np.ones(len(tied) + 1, bool)

@@ -68,7 +68,7 @@ def packed_rows(graph: Graph, offsets: np.ndarray, vertices: np.ndarray, sizes: 
 def packed_table(table: pa.Table) -> dict[str, Any] | None:
     """The vertex table as gzipped CSV. A long one loses the vertices of no group; None if it is still too long."""
     whole = len(table) <= _MOST_TABLE_ROWS
-    table = table if whole else table.filter(table["group"].is_valid())
+    table = table if whole else table.filter(table["role"].is_valid())
     if len(table) > _MOST_TABLE_ROWS:
         return None
     write_delimited(text := io.BytesIO(), table)

@@ -1,4 +1,4 @@
-"""The report: what both kinds of page share, and the choice between them."""
+"""The report: what all kinds of page share, and the choice between them."""
 
 import os
 from typing import Unpack
@@ -10,12 +10,14 @@ from ...graph import Graph
 from ...locations import display_name, shell_line
 from ...notices import verbatim
 from ...results.destination import Destination, Location
+from ...results.modules import Modules
 from ...results.result import Result
 from ...results.source_graph import ReadingOptions, graph_of
 from ...thresholds import Threshold, whole_number
 from ..communities import overlap_of
 from ..sources import is_groups, result_of
 from .groups import about_groups
+from .modules import about_modules
 from .sets import about_sets
 
 _USUAL_SETS, _USUAL_GROUPS = 2000, 100_000
@@ -32,8 +34,9 @@ def report(
 ) -> int:
     """Write one web page about a result, which works offline.
 
-    For groups it maps them all, and draws each with its fringe. For other sets it shows the largest, and their
-    communities. Both pages have a search by vertex, and the vertex table to download.
+    For groups it maps them all, and draws each with its fringe. For modules it shows each with its score and core. For
+    other sets it shows the largest, and their communities. All pages have a search by vertex, and the vertex
+    table to download.
 
     Parameters
     ----------
@@ -46,7 +49,7 @@ def report(
     overlap : float, str or Fraction, optional
         As for `clusters`. Groups do not overlap, so it changes nothing for them.
     top : int, optional
-        The most rows to list: by default 2,000 sets, or 100,000 groups.
+        The most rows to list: by default 2,000 sets, or 100,000 groups or modules.
     **reading
         The options of `read_graph`, such as `source`, `min_weight` or `project`.
         By default the graph is read as it was for mining.
@@ -79,6 +82,8 @@ def report(
     whole = graph_of(graph, mined, reading)
     if is_groups(mined):
         template, facts = "groups.html", about_groups(whole, mined, top or _USUAL_GROUPS)
+    elif isinstance(mined, Modules):
+        template, facts = "modules.html", about_modules(whole, mined, top or _USUAL_GROUPS)
     else:
         template, facts = "sets.html", about_sets(whole, mined, top or _USUAL_SETS, threshold)
     environment = jinja2.Environment(

@@ -25,6 +25,7 @@ class Call(NamedTuple):
     app: bytes | None = None  # packed, for the problem `app`
     outputs: dict[str, Any] | None = None  # the keywords besides `output` that name a file to write
     is_own_app: bool = False  # the user has named it, so its tasks may hold any of their objects
+    heeds_weights: bool = False  # its searches do
 
 
 def lasting_location(source: object) -> str | None:
@@ -46,6 +47,7 @@ def claim(
     graph: LoadedGraph | None,
     options: dict[str, Any],
     read_with: dict[str, Any],
+    weights_break_ties: bool,
 ) -> None:
     """Call it before the graph is read, with None, and after. So a run that dies early can be resumed too."""
     location, stored = lasting_location(source), folder.manifest
@@ -68,9 +70,13 @@ def claim(
         arguments["containing"] = labels(arguments["containing"])
     if "seeds" in arguments and not call.app:
         arguments["seeds"] = list(map(labels, arguments["seeds"]))
-    if graph is not None and stored.get("fingerprint", graph.fingerprint) != graph.fingerprint:
+    hashes: dict[str, str | None] = {} if graph is None else {"fingerprint": graph.fingerprint}
+    if graph is not None and call.heeds_weights:
+        hashes["weights"] = getattr(graph, "weights_fingerprint", None)
+    if changed := [name for name, value in hashes.items() if stored.get(name, value) != value]:
+        part = "labels or edges" if "fingerprint" in changed else "weights"
         raise InputError(
-            f"The graph has changed since the run in {verbatim(folder.path)} began: its labels or edges differ. "
+            f"The graph has changed since the run in {verbatim(folder.path)} began: its {part} differ. "
             "Restore it, or start anew in another folder."
         )
     output = lasting_location(options.get("output"))
@@ -81,7 +87,9 @@ def claim(
     if location or not stored.get("fingerprint"):
         facts |= {"graph": location, "read_with": read_with}
     if graph is not None:
-        facts["fingerprint"] = graph.fingerprint
+        facts |= hashes
+        if call.heeds_weights:  # a copy of the graph does not say why it has weights
+            facts["weights_break_ties"] = stored.get("weights_break_ties", weights_break_ties)
         if facts.get("graph", stored.get("graph")) is None and not _copy_of_graph(folder.path):
             assert isinstance(graph, Graph)
             folder.write(_GRAPH_COPY, parts.encoded(parts.of_graph(graph), 0)[0])

@@ -11,7 +11,8 @@ import pyarrow as pa
 
 from ...cluster.pickling import dumps
 from ...cluster.tasks import Commit, Task
-from ...graph import Graph
+from ...graph import Graph, Reading
+from ...graph.views import lists_of
 from ...kernels.graph.cores import Order
 from .unpickling import plain_loads
 
@@ -94,12 +95,24 @@ def as_order(part: Part) -> Order:
 
 
 def of_graph(graph: Graph) -> Part:
-    arrays = map(_array_blob, (graph.offsets, graph.neighbors, graph.directions), ("<i8", "<i4", "u1"))
+    arrays = map(_array_blob, list[np.ndarray](lists_of(graph)), ("<i8", "<i4", "u1"))
     labels = _arrow_blob([pa.RecordBatch.from_arrays([graph.labels], ["label"])])
-    return Part({"directed": graph.directed}, [*arrays, labels])
+    if graph.weights is None:
+        return Part({"directed": graph.directed}, [*arrays, labels])
+    # These two say whether a larger weight is a stronger tie.
+    head = {
+        "directed": graph.directed,
+        "weights": graph.reading.weights,
+        "threshold": graph.reading.threshold,
+    }
+    return Part(head, [*arrays, labels, _array_blob(graph.weights, "<f8")])
 
 
 def as_graph(part: Part) -> Graph:
     offsets, neighbors, directions = map(_array, part.blobs, ("<i8", "<i4", "u1"))
     labels = _batches(part.blobs[3])[0]["label"]
-    return Graph(offsets, neighbors, labels, directions if part.head["directed"] else None)
+    weights = _array(part.blobs[4], "<f8") if len(part.blobs) > 4 else None
+    reading = Reading(weights=part.head.get("weights"), threshold=part.head.get("threshold"))
+    return Graph(
+        offsets, neighbors, labels, directions if part.head["directed"] else None, reading, weights=weights
+    )

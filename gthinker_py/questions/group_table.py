@@ -1,0 +1,80 @@
+"""From the groups' blocks to the rows of their result: fringes, scores and the order."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple, cast
+
+import numpy as np
+import pyarrow as pa
+
+from ..arrays import to_arrow
+from ..graph import Graph
+from ..kernels.graph.renumbering import offsets_of
+from ..kernels.sets.family import Block, Sets, members_of, renumbered, size_of
+from ..results.schema import Labeller, with_metadata
+from ..results.vertex_table import GroupLinks, count_links, entries_of
+from ..runs.run import Run
+
+ORDERS = ("size", "cohesion")
+_ENTRIES_AT_ONCE = 1 << 22
+
+
+class GroupTable(NamedTuple):
+    rows: pa.Table
+    links: GroupLinks  # in the same order
+
+
+def group_table(
+    run: Run, blocks: list[Block], proven: int, order: str, metadata: Callable[[], dict[str, Any]]
+) -> GroupTable:
+    """The metadata is asked for last, since the cluster may be lost while the fringes are fetched."""
+    run.bar.show("Fringes")
+    if run.numbering is not None:
+        blocks = [renumbered(block, run.numbering) for block in blocks]
+    graph, labeller = run.loaded, Labeller(run.loaded.labels, run.graph.directed)
+    sizes = np.repeat(np.array(list(map(size_of, blocks)), np.int64), list(map(len, blocks)))
+    members = np.concatenate([np.empty(0, np.int32), *(members_of(block).ravel() for block in blocks)])
+    sets, scores = Sets(offsets_of(sizes), members), {}
+    if order == "cohesion" or getattr(graph, "weights", None) is not None:
+        scores = _weight_and_cohesion(cast(Graph, graph).undirected(), sets)
+    places = np.arange(len(sizes)) if order == "size" else np.argsort(-scores[order], kind="stable")
+    sizes, entries = entries_of(sets.offsets, places)
+    links = count_links(offsets_of(sizes), members[entries], run.whole_lists(as_loaded=True))
+    plain = labeller.schema({})
+    rows = pa.Table.from_batches([labeller.rows(block, plain) for block in blocks], plain)
+    rows = rows.combine_chunks() if order == "size" else rows.take(to_arrow(places))
+    columns = {
+        "fringe": labeller.lists(links.fringe_offsets, links.fringe),
+        "proven": to_arrow(places < proven),
+    }
+    for name, column in (columns | {name: to_arrow(each[places]) for name, each in scores.items()}).items():
+        rows = rows.append_column(name, column)
+    facts = (
+        metadata()
+        | {"rows": len(sizes), "covered": len(members)}
+        | ({} if order == "size" else {"order": order})
+    )
+    return GroupTable(rows.replace_schema_metadata(with_metadata(plain, facts).metadata), links)
+
+
+def _weight_and_cohesion(graph: Graph, sets: Sets) -> dict[str, np.ndarray]:
+    """The weight inside each set, and its share of the weight at the members. Cohesion heeds only weights above 0."""
+    count = len(sets.offsets) - 1
+    owners, sums = np.full(graph.num_vertices, -1, np.int32), np.zeros((3, count))
+    owners[sets.vertices] = np.repeat(np.arange(count), np.diff(sets.offsets))
+    ends = np.cumsum(np.diff(graph.offsets)[sets.vertices])
+    for members in np.split(
+        sets.vertices, ends.searchsorted(np.arange(0, ends.max(initial=0), _ENTRIES_AT_ONCE))
+    ):
+        lengths, entries = entries_of(graph.offsets, members)
+        own, weights = np.repeat(owners[members], lengths), np.ones(len(entries))
+        if graph.weights is not None:
+            weights[:] = graph.weights[entries]
+            weights[np.isnan(weights)] = 0
+        is_inside = own == owners[graph.neighbors[entries]]
+        for row, counts in enumerate((is_inside, is_inside & (weights > 0), ~is_inside & (weights > 0))):
+            sums[row] += np.bincount(own[counts], weights[counts], count)
+    total, inside, boundary = sums[0] / 2, sums[1] / 2, sums[2]
+    is_defined = (inside + boundary > 0) & (inside + boundary < np.inf)
+    # Rounded, so that the order of a sum decides no tie.
+    cohesion = np.divide(inside, inside + boundary, out=np.zeros(count), where=is_defined).round(12)
+    return ({} if graph.weights is None else {"weight": total}) | {"cohesion": cohesion}

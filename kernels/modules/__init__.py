@@ -1,0 +1,1 @@
+"""Overlapping modules of a weighted graph."""
