@@ -1,6 +1,7 @@
 """Tables of two kinds of thing."""
 
 import itertools
+import pickle
 import random
 
 import networkx as nx
@@ -120,3 +121,11 @@ def test_the_whole_way_from_logins_to_a_ring(gthinker, tmp_path):
 def test_bad_options_are_named(source, options, message):
     with pytest.raises(gt.InputError, match=message):
         gt.read_graph(source, **options)
+
+
+def test_a_projection_keeps_its_rows_also_in_a_pickle():
+    graph = gt.read_graph([("x", "b"), ("y", "c"), ("x", "a"), ("x", "b")], project=2)
+    for events in (graph.events, pickle.loads(pickle.dumps(graph)).events):
+        assert (events.offsets.tolist(), events.accounts.tolist()) == ([0, 2, 3], [0, 1, 2])
+        assert (events.item(1), events.times) == (("1", "y"), None)
+        assert not events.accounts.flags.writeable

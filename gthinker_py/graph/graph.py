@@ -12,6 +12,7 @@ from ..errors import InputError
 from ..kernels.graph.csr import OUT
 from ..kernels.graph.labels import hash_integers, hash_texts, sum_hashes
 from .checking import checked_labels, checked_lists, checked_objects, checked_weights
+from .events import Events
 from .reading import Reading
 from .weights import mirrored
 
@@ -75,6 +76,7 @@ class Graph:
     """
 
     weights: np.ndarray | None = None
+    events: Events | None = None  # the rows behind a projection
 
     def __init__(
         self,
@@ -139,12 +141,14 @@ class Graph:
             return self
         lists = self.offsets, self.neighbors
         weights = None if self.weights is None else mirrored(*lists, self.weights.copy())
-        return unchecked_graph(*lists, self.labels, None, self.reading, self.objects, weights)
+        return unchecked_graph(*lists, self.labels, None, self.reading, self.objects, weights, self.events)
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Through a constructor, because unpickled arrays may be writable.
         directions = self.directions if self.directed else None
         parts = self.offsets, self.neighbors, self.labels, directions, self.reading, self.objects
+        if self.events is not None:
+            return unchecked_graph, (*parts, self.weights, self.events)
         return unchecked_graph, parts if self.weights is None else (*parts, self.weights)
 
     def __repr__(self) -> str:
@@ -160,10 +164,12 @@ def unchecked_graph(
     reading: Reading | None = None,
     objects: dict[str, Any] | None = None,
     weights: np.ndarray | None = None,
+    events: Events | None = None,
 ) -> Graph:
     """A Graph of arrays that this package built, which are neither checked nor copied. Pickles name this function."""
     graph = Graph.__new__(Graph)
     graph._hold(offsets, neighbors, labels, directions, reading, objects, weights)
+    graph.events = events
     return graph
 
 

@@ -47,7 +47,8 @@ def graph_of(document: Document, choices: Choices, directed: bool, reading: Read
     if choices.project is not None:
         known = names or (() if document.columns else ("rows", "columns"))
         sides, kept = _sides(document), side_to_keep(choices, known, document.column_numbers)
-        graph = projected(sides[kept], sides[1 - kept], (document.columns or known)[kept], choices, reading)
+        titles = (document.columns or known)[:: -1 if kept else 1]
+        graph = projected(sides[kept], sides[1 - kept], titles, choices, reading)
         return attach(graph, _attributes(document, is_renamed=False))
     is_renamed = choices.two_mode and not document.bipartite
     edges = _numbered(document, prefixes_of(names) if is_renamed else None)

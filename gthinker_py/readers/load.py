@@ -217,7 +217,8 @@ def _from_files(location: str, choices: Choices, directed: bool) -> Graph:
             )
             for notice in warnings_about(layout, sides[kept].labels):
                 warn(notice)
-            graph = projected(sides[kept], sides[1 - kept], (names or layout.columns)[kept], choices, reading)
+            titles = (names or layout.columns)[:: -1 if kept else 1]
+            graph = projected(sides[kept], sides[1 - kept], titles, choices, reading)
             return attach(graph, attributes)
         numbered = rows.numbered(layout, marks)
     weights = to_keep(weights, choices)

@@ -10,6 +10,7 @@ import pyarrow as pa
 from ..cluster.container import memory_limit
 from ..errors import InputError
 from ..graph.build import from_edges
+from ..graph.events import Events
 from ..graph.graph import Graph, unchecked_graph
 from ..graph.reading import Reading
 from ..graph.weights import mirrored
@@ -37,8 +38,8 @@ def side_to_keep(choices: Choices, names: Sequence[str], numbers: Sequence[int] 
     raise InputError(f"--project takes one of the two columns of endpoints, {known}; got {wanted!r}.")
 
 
-def projected(kept: Side, other: Side, name: str, choices: Choices, reading: Reading) -> Graph:
-    """Link two vertices of the kept side if they share enough of the other."""
+def projected(kept: Side, other: Side, names: Sequence[str], choices: Choices, reading: Reading) -> Graph:
+    """Link two vertices of the kept side if they share enough of the other. `names` are those of both."""
     count, max_hub, min_shared = len(kept.labels), choices.max_hub or DEFAULT_MAX_HUB, choices.min_shared or 1
     both = from_edges(kept.numbers, other.numbers + count, np.arange(count + len(other.labels)))
     degrees = np.diff(both.offsets)[count:]
@@ -62,11 +63,15 @@ def projected(kept: Side, other: Side, name: str, choices: Choices, reading: Rea
             f"its projection has {edges:,} edges, and the memory holds about {room:,}. "
             "Raise --min-shared or lower --max-hub."
         )
-    how = f"projected onto {re.sub(r'^(?=[0-9]+$)', 'column ', name)}, {min_shared} or more shared"
+    how = f"projected onto {re.sub(r'^(?=[0-9]+$)', 'column ', names[0])}, {min_shared} or more shared"
     graph = from_edges(*projection.edges(), kept.labels)
     repeats = both.reading.repeats_dropped
     graph.reading = dataclasses.replace(reading, projection=how, bipartite=False, repeats_dropped=repeats)
-    return _with_shared_items(graph, both, max_hub) if choices.keeps else graph
+    graph = _with_shared_items(graph, both, max_hub) if choices.keeps else graph
+    start, items = both.offsets[count], np.array([0, len(other.labels)])
+    rows = both.offsets[count:] - start, both.neighbors[start:].copy(), None
+    graph.events = Events(*rows, (names[1],), items, (other.labels,), None, max_hub)
+    return graph
 
 
 def _with_shared_items(graph: Graph, both: Graph, max_hub: int) -> Graph:
