@@ -2,6 +2,7 @@
 
 import gzip
 
+import networkx as nx
 import pytest
 
 import gthinker_py as gt
@@ -49,3 +50,15 @@ def test_labels_come_from_all_files_and_each_may_have_a_header(tmp_path):
 def test_a_fault_names_its_file(tmp_path, files, cause):
     with pytest.raises(gt.InputError, match=cause):
         read_groups(folder_of(tmp_path / "sets", **files))
+
+
+@pytest.mark.parametrize("suffix", ["csv", "jsonl"])
+@pytest.mark.parametrize("labels", [[1, 2, 3], ["", '"a""', "[b];\n\u2028,"]])
+def test_a_result_in_text_gives_its_sets(suffix, labels, tmp_path):
+    found, path = gt.modules(nx.complete_graph(labels)), tmp_path / f"sets.{suffix}"
+    for result in (found, gt.clusters(found)):
+        result.write(path)
+        assert read_groups(path) == [labels]
+    path.write_bytes(path.read_bytes() + b"3,4\n")
+    with pytest.raises(gt.InputError, match="no list of vertices"):
+        read_groups(path)

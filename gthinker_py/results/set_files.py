@@ -3,6 +3,7 @@
 import contextlib
 import csv
 import io
+import json
 import os
 import re
 import shlex
@@ -20,9 +21,11 @@ from .opening import open_rows, read_result
 from .result import Rows
 from .schema import open_parquet
 
+_RESULT_HEAD = re.compile(r'(community,size,sets|size),vertices,|\{"(size|community)": ')
+
 
 def read_groups(path: Location) -> list[list[Any]]:
-    """One set per line, or a Parquet result, or a folder of such files.
+    """One set per line, or a result file, or a folder of such files.
 
     In each file, the first of tab, comma, semicolon and space that it holds separates the labels.
     """
@@ -73,7 +76,25 @@ def _text_of(part: InputFile) -> str | None:
         return "".join(to_utf8(block)[0].decode() for block in cut_blocks(stream))
 
 
+def _sets_of_result(text: str) -> list[list[Any]]:
+    """Of a result in CSV or JSON Lines, whose figures must not pass for labels."""
+    lines = list(filter(str.strip, text.split("\n")))
+    try:
+        if text.startswith("{"):
+            sets = [json.loads(line)["vertices"] for line in lines]
+        else:  # the csv module limits the size of a cell, and the first list is that of the vertices
+            cells = (line[line.index("[") :].replace('""', '"') for line in lines[1:])
+            sets = [json.JSONDecoder().raw_decode(cell)[0] for cell in cells]
+        if all(isinstance(each, list) and {*map(type, each)} <= {int, str} for each in sets):
+            return sets
+    except (ValueError, KeyError, TypeError, RecursionError):
+        pass
+    raise InputError("it begins like a result, but a row has no list of vertices.")
+
+
 def _parse(text: str) -> list[list[Any]]:
+    if _RESULT_HEAD.match(text):
+        return _sets_of_result(text)
     text = "".join(line for line in io.StringIO(text) if not line.startswith("# "))
     if re.search(r"(?m)(^| )'", text) and "\t" not in text:  # as results are written
         with contextlib.suppress(ValueError):
