@@ -1,5 +1,6 @@
 """Modules against a plain loop and their definition, and what their answer must not depend on."""
 
+import contextlib
 import itertools
 import math
 import random
@@ -183,13 +184,37 @@ def test_odd_weights(tmp_path):
     assert len(gt.modules([*triangle, (4, 5, -1), (5, 6, -1), (4, 6, -1)], absolute=True)) == 2
     edges = [*triangle, (4, 5, math.nan), (5, 6, math.inf), (4, 6, 1.5), (1, 4, 0), (2, 5, 1e-300)]
     assert list(found := gt.modules(edges)) == [[4, 5, 6], [1, 2, 3]] and gt.verify(edges, found)
-    assert not len(gt.modules([(1, 2, 0)])) and not len(gt.modules(nx.empty_graph(3)))
+    assert not len(gt.modules([(1, 2, 0)]))
+    with pytest.warns(gt.InputWarning, match="no edges"):
+        assert not len(gt.modules(nx.empty_graph(3)))
     (path := tmp_path / "tests.csv").write_text("a,b,p_value\nx,y,0.01\ny,z,1e-9\nx,z,0.04\nz,w,0.9\n")
     assert not gt.modules(path, max_weight=0.05).metadata["weighted"]
     with pytest.warns(gt.InputWarning, match="p-values"):
         gt.modules(path, weight="p_value")
     with pytest.warns(gt.InputWarning, match="without its weights"):
         gt.modules(gt.read_graph("example:les-miserables"))
+
+
+@pytest.mark.parametrize(
+    ("names", "weighted"),
+    [
+        ("distances pathLength ortholog_dist phylogenetic_distance log_distance adj.P.Val PValue", False),
+        ("1/distance inverse_distance -log10(p) negLogPValue minus_log10_p -log(distance) score", True),
+    ],
+)
+def test_the_name_of_a_column_tells_of_distances(names, weighted):
+    for name in names.split():
+        edges = pa.table({"source": [1, 2, 3], "target": [2, 3, 1], name: [0.5, 0.25, 0.75]})
+        with contextlib.nullcontext() if weighted else pytest.warns(gt.InputWarning, match="distances"):
+            assert gt.modules(edges).metadata["weighted"] == weighted, name
+
+
+@pytest.mark.parametrize("faint", [1e-9, 6e-6, 7.5e-5])
+def test_the_faint_edges_of_a_hub_are_no_fault(faint):
+    edges = [(3 * k + u, 3 * k + v, 1.0) for k in range(150) for u, v in itertools.combinations(range(3), 2)]
+    edges += [(0, leaf, faint) for leaf in range(450, 3500)]
+    found = gt.modules(edges, containing=0)
+    assert len(found) and gt.verify(edges, found)
 
 
 @pytest.mark.parametrize(

@@ -11,6 +11,7 @@ from ..graph import Graph
 Edges = Callable[[int], Mapping[int, float]]  # from a vertex to its neighbours and their weights
 
 _CACHED_LISTS = 1 << 14
+_STEPS = 1 << 18  # in a unit
 
 
 def weighted_edges(graph: Graph, weights: np.ndarray | None) -> Edges:
@@ -50,6 +51,8 @@ class PlainCohesion:
 
 
 class PlainModuleScore:
+    """Weights and strengths are rounded as in the search, since that adds up over a hub's faint edges."""
+
     def __init__(self, graph: Graph, is_weighted: bool) -> None:
         weights = graph.weights if is_weighted else None
         self._given = weighted_edges(graph, None if weights is None else _in_units(graph, weights))
@@ -65,7 +68,8 @@ class PlainModuleScore:
         for other, weight in own.items():
             theirs = self._given(other)
             product = 2 * weight + sum(own[each] * theirs[each] for each in own.keys() & theirs.keys())
-            strengths[other] = weight * math.sqrt(product / self._norm(vertex) / self._norm(other))
+            strength = weight * math.sqrt(product / self._norm(vertex) / self._norm(other))
+            strengths[other] = max(1, int(strength * _STEPS + 0.5)) / _STEPS if weight > 0 else 0
         return strengths
 
 
@@ -79,4 +83,5 @@ def _in_units(graph: Graph, weights: np.ndarray) -> np.ndarray:
     np.maximum.at(heaviest, np.repeat(np.arange(graph.num_vertices), np.diff(graph.offsets)), weights)
     with np.errstate(over="ignore"):
         scaled = weights / quantile(heaviest, 0.9)
-    return np.where(scaled > 1, 2 - 1 / np.maximum(scaled, 1), scaled)
+    steps = np.floor(np.where(scaled > 1, 2 - 1 / np.maximum(scaled, 1), scaled) * _STEPS + 1 / math.pi)
+    return np.maximum(steps, weights > 0) / _STEPS

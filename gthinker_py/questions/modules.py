@@ -39,9 +39,11 @@ from ..thresholds import whole_number
 
 DEFAULT_MIN_SCORE = 0.2
 _SMALLER_IS_STRONGER = re.compile(
-    r"(?i)(^|[\W_])([pqe][\W_]?val(ue)?|p|p[\W_]?adj\w*|fdr|dist(ance)?|length|cost)($|[\W_])"
+    r"\b(?:(?P<chance>[pqe] ?val(ue)?s?|p|p ?adj\w*|fdr)|(dist(ance)?|length|cost)s?)\b"
 )
-_TURNED_AROUND = re.compile(r"(?i)log|inv")
+_WORD_BREAK = re.compile(r"[\W_]+|(?<=[a-z])(?=[A-Z])")
+_INVERSE = re.compile(r"(?i)^\W*1\s*/|(^|[\W_])(inv|recip)")
+_LOGARITHM = re.compile(r"\b(neg(ative)?|minus|m|n)?log")
 
 
 @documents_options
@@ -155,6 +157,14 @@ def _checked_score(value: Any) -> float:
     return float(value)
 
 
+def _is_smaller_stronger(name: str) -> bool:
+    """The logarithm of a p-value is given without its sign, but that of a distance is still a distance."""
+    words = _WORD_BREAK.sub(" ", name).lower()
+    if not (match := _SMALLER_IS_STRONGER.search(words)) or _INVERSE.search(name):
+        return False
+    return not (_LOGARITHM.search(words) and (match["chance"] or re.match(r"[-−]|neg|minus", name.lower())))
+
+
 def _usable_weights(graph: Graph, is_named: bool) -> np.ndarray | None:
     """Tell the user of any that do not mean "larger is stronger"."""
     reading, weights = graph.reading, graph.weights
@@ -169,7 +179,7 @@ def _usable_weights(graph: Graph, is_named: bool) -> np.ndarray | None:
             "Under --max-weight a larger weight is no stronger tie, so every edge that is left counts alike."
         )
         return None
-    if _SMALLER_IS_STRONGER.search(name := reading.weights or "") and not _TURNED_AROUND.search(name):
+    if _is_smaller_stronger(name := reading.weights or ""):
         effect = "Modules take a larger weight for a stronger tie" if is_named else "Every edge counts alike"
         warn(
             f"{name!r} seems to hold distances or p-values. {effect}. Choose edges with --max-weight, or give "
