@@ -7,6 +7,7 @@ import pyarrow as pa
 
 from ..kernels.graph.cores import ordered_core
 from .graph import Graph
+from .views import lists_of
 
 
 def statistics(graph: Graph) -> dict[str, Any]:
@@ -22,6 +23,6 @@ def statistics(graph: Graph) -> dict[str, Any]:
         "mean_degree": len(graph.neighbors) / max(graph.num_vertices, 1),
         "max_degree": int(degrees.max(initial=0)),
         "density": graph.num_edges / max(pairs, 1),
-        "degeneracy": ordered_core(plain.offsets, plain.neighbors, plain.directions, 0).order.degeneracy,
+        "degeneracy": ordered_core(*lists_of(plain), 0).order.degeneracy,
         "fingerprint": graph.fingerprint,
     }

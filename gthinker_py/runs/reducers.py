@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from ..arrays import read_only
 from ..graph.derived import Derived, derived_from
 from ..graph.graph import Graph, LoadedGraph, degrees_in
+from ..graph.views import lists_of
 from ..kernels.graph.cores import Core, Order, ordered_core
 from ..kernels.graph.renumbering import Csr, among, compacted, induced, reordered
 from ..kernels.graph.sieve import Needs, Sieve
@@ -110,7 +111,7 @@ class WholeReducer:
     """For a graph in this process. What it keeps stays with the graph, for later runs too."""
 
     def __init__(self, graph: Graph) -> None:
-        self._lists = graph.offsets, graph.neighbors, graph.directions
+        self._lists = lists_of(graph)
         self._reducer = Reducer(self._lists, derived_from(graph))
 
     def reduce(self, graph: Graph, reduction: Reduction) -> tuple[Order, Csr | None]:

@@ -134,14 +134,14 @@ class BudgetSolver(Solver):
         upper = order_bound(self._density, self._reduced.order.degeneracy, self._upper)
         if not (sizes := range(min_size, upper + 1)):
             return None
-        app = RoughSets(target_of(self._density, sizes))
+        app = RoughSets(self.target(sizes))
         return Search(self._reduced.holding(app.reach, self.required), app, (sizes,), is_distinct=False)
 
     def likely_search(self, min_size: int) -> Search | None:
         upper = min(self.ceiling(), 2 * min_size)
         if self.required or not (sizes := range(min_size, upper + 1)):
             return None
-        app = DisjointSets(target_of(self._density, sizes))
+        app = DisjointSets(self.target(sizes))
         return Search(self._reduced.holding(app.reach).densest_first(), app, (sizes,), is_distinct=False)
 
     def _new_ladder(self, min_size: int, budget: Budget) -> Ladder:
