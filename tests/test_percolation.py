@@ -94,6 +94,20 @@ def test_the_command(gthinker, tmp_path):
     )
 
 
+def test_report_and_export_number_the_same_communities(gthinker, tmp_path):
+    cliques = gt.mine("example:karate", 1, 3, output=tmp_path / "cliques.parquet")
+    given = "example:karate", "cliques.parquet", "--common", 2
+    gthinker("export", *given, "--community", 2, "-o", "second.graphml")
+    exported = nx.read_graphml(tmp_path / "second.graphml", node_type=int)
+    assert set(exported) == set(gt.clusters(cliques, common=2)[1]["vertices"])
+    gthinker("report", *given)
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "3 communities" in page and "share 2 vertices" in page and "higher <code>--common" in page
+    for write, name in ((gt.report, "page.html"), (gt.export, "sets.csv")):
+        with pytest.raises(gt.InputError, match="not both"):
+            write("example:karate", cliques, tmp_path / name, common=2, overlap=0.5)
+
+
 @pytest.mark.parametrize("directed", [False, True])
 def test_the_edges_of_small_communities_around_hubs(directed):
     network, rng = nx.gnp_random_graph(400, 0.02, 0, directed), random.Random(0)

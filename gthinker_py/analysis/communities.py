@@ -11,6 +11,7 @@ import pyarrow as pa
 from ..arrays import to_arrow, to_lists
 from ..errors import InputError
 from ..graph import Graph
+from ..graph.views import lists_of
 from ..kernels.graph.renumbering import offsets_of
 from ..kernels.sets.arcs import arcs_inside
 from ..kernels.sets.family import Sets
@@ -41,13 +42,13 @@ class Cover(NamedTuple):
     num_sets: np.ndarray
 
     @classmethod
-    def of(cls, family: Family, overlap: Fraction | None, common: int = 1) -> "Cover":
+    def of(cls, family: Family, overlap: Fraction | None, common: int | None = None) -> "Cover":
         count = len(family.labels)
         if overlap and count:
             components = components_by_similarity(
                 family.sets, count, overlap.limit_denominator(_FINEST) or Fraction(1, _FINEST)
             )
-        elif common > 1:
+        elif common and common > 1:
             components = components_by_common(family.sets, count, common)
         else:
             components = components_by_sharing(family.sets, count)
@@ -85,6 +86,12 @@ class Cover(NamedTuple):
 
 def overlap_of(overlap: Threshold | None) -> Fraction | None:
     return None if overlap is None or str(overlap) in ("0", "0.0") else exact_threshold(overlap, "--overlap")
+
+
+def common_of(common: int | None, overlap: Threshold | None) -> int | None:
+    if common is not None and overlap is not None:
+        raise InputError("Give --common or --overlap, not both.")
+    return None if common is None else whole_number(common, "--common")
 
 
 def clusters(
@@ -137,10 +144,7 @@ def clusters(
     """
     if unknown := sorted(reading.keys() - ReadingOptions.__annotations__.keys()):
         raise TypeError(f"clusters() got an unexpected keyword argument {unknown[0]!r}")
-    if common is not None and overlap is not None:
-        raise InputError("Give --common or --overlap, not both.")
-    common = None if common is None else whole_number(common, "--common")
-    threshold, source = overlap_of(overlap), result_of(result)
+    common, threshold, source = common_of(common, overlap), overlap_of(overlap), result_of(result)
     table_file = (
         None if vertices is None else check_table(vertices, result, truth, graph, recorded_location(source))
     )
@@ -151,7 +155,7 @@ def clusters(
     if table_file and not whole:
         raise InputError(f"--vertices needs the graph, {lack}. Give it with --graph.")
     family = Family.of(source)
-    cover = Cover.of(family, threshold, common or 1)
+    cover = Cover.of(family, threshold, common)
     metadata: dict[str, Any] = {
         name: source.metadata[name] for name in ("graph", "complete", "heuristic") if name in source.metadata
     }
@@ -214,7 +218,7 @@ def _rows(family: Family, cover: Cover, graph: Graph | None) -> pa.RecordBatch:
     arcs, measured = np.zeros(len(sizes), np.int64), np.full(len(sizes), graph is not None)
     if graph:
         members = Sets(offsets, places_in(graph.labels, family.labels)[cover.members.vertices])
-        arcs = arcs_inside(members, graph.offsets, graph.neighbors, graph.directions)
+        arcs = arcs_inside(members, *lists_of(graph))
     columns = {
         "community": to_arrow(np.arange(1, len(offsets))),
         "size": to_arrow(sizes),

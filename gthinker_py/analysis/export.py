@@ -10,6 +10,7 @@ from .. import compute as pc
 from ..arrays import text_array, to_arrow, to_lists
 from ..errors import InputError
 from ..graph import Graph
+from ..graph.views import lists_of
 from ..kernels.graph.renumbering import induced, offsets_of
 from ..notices import verbatim
 from ..results.communities import main_entries, renumbered
@@ -20,7 +21,7 @@ from ..results.result import Result
 from ..results.source_graph import ReadingOptions, places_in
 from ..results.vertex_table import count_links, lists_in, vertex_table, with_nulls
 from ..thresholds import Threshold, whole_number
-from .communities import Cover, overlap_of
+from .communities import Cover, common_of, overlap_of
 from .originals import Original
 from .sources import Family, is_groups, readable_twice, result_of
 
@@ -35,6 +36,7 @@ def export(
     row: int | None = None,
     community: int | None = None,
     overlap: Threshold | None = None,
+    common: int | None = None,
     fringe: bool = True,
     **reading: Unpack[ReadingOptions],
 ) -> tuple[int, int]:
@@ -57,6 +59,8 @@ def export(
     community : int, optional
         Only this community, as `clusters` numbers them.
     overlap : float, str or Fraction, optional
+        As for `clusters`.
+    common : int, optional
         As for `clusters`.
     fringe : bool, default True
         Whether groups come with their fringes.
@@ -81,7 +85,7 @@ def export(
     ...     gt.export("example:karate", gt.mine("example:karate", 1, 5), f"{folder}/cliques.csv")
     (6, 14)
     """
-    destinations, threshold = files_of(output), overlap_of(overlap)
+    destinations, common, threshold = files_of(output), common_of(common, overlap), overlap_of(overlap)
     if row is not None and community is not None:
         raise InputError("Give --row or --community, not both.")
     for destination in destinations:
@@ -90,7 +94,7 @@ def export(
     with readable_twice(graph) as source:
         original = Original(source, mined, reading)
         whole = original.graph
-        vertices, nodes = _nodes(whole, mined, threshold, row, community, fringe)
+        vertices, nodes = _nodes(whole, mined, threshold, common, row, community, fringe)
         ends = _edges(whole, vertices)
         edges = original.of_edges(vertices[ends])
     nodes |= original.of_nodes(nodes)
@@ -121,13 +125,14 @@ def _nodes(
     graph: Graph,
     result: Result,
     overlap: Fraction | None,
+    common: int | None,
     row: int | None,
     community: int | None,
     fringe: bool,
 ) -> tuple[np.ndarray, dict[str, pa.Array]]:
     """The vertices to write, ascending, and their attributes."""
     family = Family.of(result)
-    cover, in_graph = Cover.of(family, overlap), places_in(graph.labels, family.labels)
+    cover, in_graph = Cover.of(family, overlap, common), places_in(graph.labels, family.labels)
     chosen = np.ones(len(result), bool)
     if (row is not None or community is not None) and not len(result):
         raise InputError("The result is empty, so it has no row or community to choose.")
@@ -197,7 +202,7 @@ def _joined(offsets: np.ndarray, numbers: np.ndarray) -> pa.Array:
 
 def _edges(graph: Graph, vertices: np.ndarray) -> np.ndarray:
     """A row of two places in `vertices` for each edge or arc among them."""
-    offsets, neighbors, directions = induced(graph.offsets, graph.neighbors, graph.directions, vertices)
+    offsets, neighbors, directions = induced(*lists_of(graph), vertices)
     ends = np.stack([np.repeat(np.arange(len(vertices)), np.diff(offsets)), neighbors], axis=1)
     return ends[directions & 1 > 0 if graph.directed else ends[:, 0] < ends[:, 1]]
 

@@ -28,6 +28,9 @@ _OVERLAP = option(
     "J",
     "Join two sets only if they share this part of their union, as in 0.5. Default: any vertex.",
 )
+_COMMON = option(
+    "--common", "N", "Join two sets only if they share N vertices. On cliques: clique percolation.", int
+)
 _AS_MINED = READING[1:]  # the result knows whether the graph is directed
 
 
@@ -68,9 +71,7 @@ def verify(graph: str, result: str, as_json: bool, **reading: Any) -> int:
 @command(
     _RESULT,
     _OVERLAP,
-    option(
-        "--common", "N", "Join two sets only if they share N vertices. On cliques: clique percolation.", int
-    ),
+    _COMMON,
     option("--truth", "FILE", "Known groups, one per line, to score the sets and the communities against."),
     option("-o --output", "FILE", "Save the communities to a .parquet, .csv, .jsonl or .txt file."),
     option("--vertices", "FILE", "Save a row per vertex to a .csv, .tsv, .xlsx, .parquet or .jsonl file."),
@@ -146,7 +147,10 @@ def _say_communities(found: "Communities") -> None:
     _RESULT,
     option("-o --output", "FILE", "The page to write. Default: report.html.", default="report.html"),
     _OVERLAP,
-    option("--top", "K", "List at most the K largest sets. Default: 2,000, or 100,000 groups.", int),
+    _COMMON,
+    option(
+        "--top", "K", "List at most the K largest sets. Default: 2,000, or 100,000 groups or modules.", int
+    ),
     *_AS_MINED,
 )
 def report(graph: str, result: str, output: str, **arguments: Any) -> None:
@@ -179,6 +183,7 @@ def report(graph: str, result: str, output: str, **arguments: Any) -> None:
     option("--row", "N", "Only this set or group, counted from 1.", int),
     option("--community", "N", "Only this community, as clusters and report number them.", int),
     _OVERLAP,
+    _COMMON,
     click.option(
         "--fringe/--no-fringe", default=True, help="Whether groups come with their fringes. Default: yes."
     ),

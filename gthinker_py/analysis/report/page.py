@@ -14,7 +14,7 @@ from ...results.modules import Modules
 from ...results.result import Result
 from ...results.source_graph import ReadingOptions, graph_of
 from ...thresholds import Threshold, whole_number
-from ..communities import overlap_of
+from ..communities import common_of, overlap_of
 from ..sources import is_groups, result_of
 from .groups import about_groups
 from .modules import about_modules
@@ -29,6 +29,7 @@ def report(
     output: Location,
     *,
     overlap: Threshold | None = None,
+    common: int | None = None,
     top: int | None = None,
     **reading: Unpack[ReadingOptions],
 ) -> int:
@@ -47,7 +48,9 @@ def report(
     output : path
         The .html file to write.
     overlap : float, str or Fraction, optional
-        As for `clusters`. Groups do not overlap, so it changes nothing for them.
+        As for `clusters`. The pages of groups and modules show no communities, so it changes nothing there.
+    common : int, optional
+        Likewise.
     top : int, optional
         The most rows to list: by default 2,000 sets, or 100,000 groups or modules.
     **reading
@@ -73,7 +76,7 @@ def report(
     """
     import jinja2
 
-    destination, threshold = Destination(output), overlap_of(overlap)
+    destination, common, threshold = Destination(output), common_of(common, overlap), overlap_of(overlap)
     top = None if top is None else whole_number(top, "--top")
     if destination.suffix not in (".html", ".htm"):
         raise InputError(f"{verbatim(destination.name)}: the report is a web page. Name it .html.")
@@ -85,7 +88,7 @@ def report(
     elif isinstance(mined, Modules):
         template, facts = "modules.html", about_modules(whole, mined, top or _USUAL_GROUPS)
     else:
-        template, facts = "sets.html", about_sets(whole, mined, top or _USUAL_SETS, threshold)
+        template, facts = "sets.html", about_sets(whole, mined, top or _USUAL_SETS, threshold, common)
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader(__package__, "."), autoescape=True, trim_blocks=True, lstrip_blocks=True
     )

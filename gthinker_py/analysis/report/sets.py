@@ -20,9 +20,11 @@ _MOST_CELLS = 10_000  # of the adjacency matrices, per set on average
 _COMMUNITIES, _SETS_OF_EACH, _CHIPS, _FREQUENT = 12, 100, 18, 12
 
 
-def about_sets(graph: Graph, result: Result, top: int, overlap: Fraction | None) -> dict[str, Any]:
+def about_sets(
+    graph: Graph, result: Result, top: int, overlap: Fraction | None, common: int | None
+) -> dict[str, Any]:
     family = Family.of(result)
-    cover, in_graph = Cover.of(family, overlap), places_in(graph.labels, family.labels)
+    cover, in_graph = Cover.of(family, overlap, common), places_in(graph.labels, family.labels)
     fitting = np.cumsum(family.sizes[:top] ** 2).searchsorted(top * _MOST_CELLS, "right")
     listed, shown = min(max(1, int(fitting)), len(result)), min(len(cover.num_sets), _COMMUNITIES)
     rows = _held_rows(family, cover, listed, shown)
@@ -44,6 +46,7 @@ def about_sets(graph: Graph, result: Result, top: int, overlap: Fraction | None)
         "histogram": histogram(family.sizes),
         "frequent": list(zip(names_of(family.labels, frequent), holders[frequent].tolist(), strict=True)),
         "overlap": overlap and show_threshold(overlap),
+        "common": common,
         "communities": [_community(family, cover, each) for each in range(shown)],
         "num_communities": len(cover.num_sets),
         "blob": cover.is_blob(family),
