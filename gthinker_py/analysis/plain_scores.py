@@ -54,22 +54,29 @@ class PlainModuleScore:
     """Weights and strengths are rounded as in the search, since that adds up over a hub's faint edges."""
 
     def __init__(self, graph: Graph, is_weighted: bool) -> None:
-        weights = graph.weights if is_weighted else None
-        self._given = weighted_edges(graph, None if weights is None else _in_units(graph, weights))
-        self._norm = functools.cache(lambda vertex: math.hypot(1, *self._given(vertex).values()))
+        given = graph.weights if is_weighted else None
+        self._graph, self._spread = graph, np.zeros(graph.num_vertices)
+        self._weights = np.ones(len(graph.neighbors)) if given is None else _in_units(graph, given)
+        self._norm = functools.cache(lambda vertex: math.hypot(1, *self._list(vertex)[1].tolist()))
         self._strengths = functools.lru_cache(_CACHED_LISTS)(self._strengths_at)
 
     def __call__(self, members: frozenset[int]) -> float:
         inside, boundary = _inside_and_boundary(self._strengths, members)
         return inside / (inside + boundary + len(members) / 2) * 2 * inside / len(members)
 
+    def _list(self, vertex: int) -> tuple[np.ndarray, np.ndarray]:
+        span = slice(self._graph.offsets[vertex], self._graph.offsets[vertex + 1])
+        return self._graph.neighbors[span], self._weights[span]
+
     def _strengths_at(self, vertex: int) -> dict[int, float]:
-        own, strengths = self._given(vertex), {}
-        for other, weight in own.items():
-            theirs = self._given(other)
-            product = 2 * weight + sum(own[each] * theirs[each] for each in own.keys() & theirs.keys())
+        (neighbors, weights), strengths = self._list(vertex), {}
+        self._spread[neighbors] = weights
+        for other, weight in zip(neighbors.tolist(), weights.tolist(), strict=True):
+            theirs, their_weights = self._list(other)
+            product = 2 * weight + float(self._spread.take(theirs).dot(their_weights))
             strength = weight * math.sqrt(product / self._norm(vertex) / self._norm(other))
             strengths[other] = max(1, int(strength * _STEPS + 0.5)) / _STEPS if weight > 0 else 0
+        self._spread[neighbors] = 0
         return strengths
 
 
