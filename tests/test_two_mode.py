@@ -90,7 +90,7 @@ def test_a_huge_hub_is_left_out_with_a_notice():
 
 
 def test_a_projection_that_does_not_fit_is_refused(monkeypatch):
-    monkeypatch.setattr("gthinker_py.readers.two_mode.memory_limit", lambda: 100)
+    monkeypatch.setattr("gthinker_py.readers.events.projection.memory_limit", lambda: 100)
     with pytest.raises(gt.InputError, match=r"has 6 edges.*min_shared"):
         gt.read_graph(LOGINS, project="account_id")
 

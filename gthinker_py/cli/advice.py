@@ -18,6 +18,8 @@ def command_for(name: str, graph: str, arguments: dict[str, Any], *more: str) ->
         value = arguments.get(parameter.name or "") if parameter.name in reading else None
         if value is False:
             words += parameter.secondary_opts
+        elif isinstance(value, list):
+            words += (word for each in value for word in (parameter.opts[0], str(each)))
         elif value is not None:
             words += parameter.opts[:1] if value is True else [parameter.opts[0], str(value)]
     return shell_line([*words, *more])

@@ -16,6 +16,13 @@ def flag(name: str, description: str) -> Decorator:
     return click.option(*name.split(), is_flag=True, help=description)
 
 
+def repeatable(name: str, metavar: str, description: str) -> Decorator:
+    """Its value is a list, or None."""
+    return option(
+        name, metavar, description, multiple=True, callback=lambda _, __, values: list(values) or None
+    )
+
+
 GRAPH = click.argument("graph")
 JSON = flag("--json as_json", "Print one JSON object and nothing else.")
 MODEL_OPTIONS = {
@@ -48,6 +55,17 @@ READING = (
     option("--min-shared", "N", "With --project: how many they must share. Default: 1.", int),
     option(
         "--max-hub", "N", "With --project: a vertex that more than N share links nobody. Default: 1000.", int
+    ),
+    repeatable(
+        "--shared", "COL", "With --project: a column of items that link accounts. Repeat it for several."
+    ),
+    option("--time", "COL", "With --project: the column of times."),
+    option(
+        "--window", "D", "Count an item only for rows at most this far apart, as in 90s, 10m, 1.5h or 2d."
+    ),
+    option("--time-format", "PATTERN", "How times are written, as in '%d/%m/%Y %H:%M', or s, ms, us or ns."),
+    repeatable(
+        "--ignore", "VALUE", "With --project: leave out this item, or COL=VALUE. Repeat it for several."
     ),
 )
 MIN_SIZE = option("--min-size", "N", "The fewest vertices in a set.", int)

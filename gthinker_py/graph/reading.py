@@ -28,6 +28,11 @@ class Reading:
     # The one that seems to hold weights, and was not used. It is advice, and does not make two readings differ.
     ignored_weights: str | None = dataclasses.field(default=None, compare=False)
     missing_weights: int = 0  # edges without one: a threshold drops them, and else they stay
+    times: str | None = None  # their column, and how they were read
+    blank_accounts: int = 0  # rows of events
+    blank_times: int = 0
+    blank_cells: int = 0  # in the columns of items
+    ignored_cells: int = 0
 
     def describe(self) -> str:
         """One line, such as `edge list, tab-separated, no header, columns 1 and 2; dropped 3 self-loops`."""
@@ -42,6 +47,7 @@ class Reading:
             self.separator and self.columns and ("header" if self.header else "no header"),
             self.columns and "columns " + " and ".join(self.columns),
             self.threshold,
+            self.times and f"times from {self.times}",
             self.bipartite and "bipartite",
             self.projection,
             self.weights and f"weights from {'column ' * self.weights.isdigit()}{self.weights}",
@@ -53,6 +59,10 @@ class Reading:
             "repeated edge{}": self.repeats_dropped,
             "lighter edge{}" if "≤" not in (self.threshold or "") else "other edge{}": self.too_light,
             "edge{} with a missing weight": self.missing_weights - lacking,
+            "row{} without an account": self.blank_accounts,
+            "row{} without a time": self.blank_times,
+            "blank cell{}": self.blank_cells,
+            "ignored cell{}": self.ignored_cells,
             "other row{}": self.rows_dropped,
         }
         dropped = ", ".join(

@@ -16,6 +16,7 @@ from ..kernels.graph.csr import IN, OUT
 from ..notices import warn
 from . import plausibility
 from .attributes import Attributes, Listed, attach
+from .events.sources import graph_of_columns
 from .formats.document import Document
 from .kept_weights import preference_of, record_weights, to_keep
 from .labels import Numbered, Side, number_labels, with_prefix
@@ -25,6 +26,12 @@ from .two_mode import projected, side_to_keep
 
 
 def graph_of(document: Document, choices: Choices, directed: bool, reading: Reading) -> Graph:
+    if choices.reads_events:
+        if not document.table:
+            raise InputError(f"--shared and --time need a table, and this is a {document.format}.")
+        return graph_of_columns(
+            *document.table, choices, dataclasses.replace(reading, format=document.format)
+        )
     is_matrix = document.too_light is not None
     document = _weighed(document, choices)
     if not len(document.labels):

@@ -13,6 +13,7 @@ import pyarrow as pa
 from ..arrays import to_numpy
 from ..errors import InputError
 from .detection import NotAnEdgeList, binary_format, text_format
+from .events.sources import EventFiles
 from .files import InputFile, Stream, blaming, open_part
 from .formats.document import Document
 from .options import Choices
@@ -53,7 +54,9 @@ def _reader(name: str) -> Callable[[bytes, Choices], Document]:
     return getattr(importlib.import_module(f".{module}", __package__), function)
 
 
-def read_part(part: InputFile, rows: EdgeCollector, choices: Choices, alone: bool) -> Document | None:
+def read_part(
+    part: InputFile, rows: EdgeCollector | EventFiles, choices: Choices, alone: bool
+) -> Document | None:
     """Add a table's rows to `rows`, or return the document that the file is."""
     with blaming(part.name), open_part(part) as stream:
         if not stream.head and alone:
@@ -65,7 +68,7 @@ def read_part(part: InputFile, rows: EdgeCollector, choices: Choices, alone: boo
             else binary_format(stream.head)
         )
         if name == "parquet":
-            _read_parquet(stream, rows, choices)
+            _read_parquet(part, stream, rows, choices)
             return None
         if name == "xlsx":
             from .tables.workbooks import sheet_text
@@ -76,10 +79,10 @@ def read_part(part: InputFile, rows: EdgeCollector, choices: Choices, alone: boo
         if name in ("iterqc", "npz"):
             document: Document | None = _reader(name)(_read_all(stream), choices)
         else:
-            document = _read_text(stream, rows, choices)
+            document = _read_text(part, stream, rows, choices)
         if document and not alone:
             raise InputError(f"a {document.format} file cannot be one of several parts. Give one file.")
-        if document and not (document.columns or document.takes_columns):
+        if document and not (document.columns or document.takes_columns or document.table):
             choices.refuse_columns(document.format)
         return document
 
@@ -98,7 +101,12 @@ def _whole(chunks: Iterable[bytes]) -> bytes:
     return data.getvalue()
 
 
-def _read_parquet(stream: Stream, rows: EdgeCollector, choices: Choices) -> None:
+def _read_parquet(
+    part: InputFile, stream: Stream, rows: EdgeCollector | EventFiles, choices: Choices
+) -> None:
+    if isinstance(rows, EventFiles):
+        rows.add_parquet(part, stream)
+        return
     file = open_parquet(stream)
     first = rows.tally.layout
     if (
@@ -113,7 +121,9 @@ def _read_parquet(stream: Stream, rows: EdgeCollector, choices: Choices) -> None
         rows.flush()
 
 
-def _read_text(stream: Stream, rows: EdgeCollector, choices: Choices) -> Document | None:
+def _read_text(
+    part: InputFile, stream: Stream, rows: EdgeCollector | EventFiles, choices: Choices
+) -> Document | None:
     wide = wide_encoding(stream.head)
     start = stream.head.decode(wide, "ignore").encode() if wide else stream.head
     if (choices.format or (b"<" in start and text_format(start + b"<graphml", ""))) in ("graphml", "gexf"):
@@ -130,6 +140,9 @@ def _read_text(stream: Stream, rows: EdgeCollector, choices: Choices) -> Documen
     blocks = itertools.chain([head], blocks)
     if name in _READERS:
         return _reader(name)(_whole(block.data for block in blocks), choices)
+    if isinstance(rows, EventFiles):
+        rows.add_text(part, head, blocks, stream.suffix, wide)
+        return None
     first = rows.tally.layout
     if first and not first.header and first.width > 2 and not first.shape:
         choices = choices.with_ends(*first.columns)

@@ -1,6 +1,8 @@
 """From a source to a Graph: list its parts, parse their blocks, number the labels, build the lists."""
 
+import datetime
 import os
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -21,6 +23,7 @@ from . import plausibility
 from .attributes import Listed, attach
 from .building import graph_of
 from .dispatch import read_part
+from .events.sources import EventFiles
 from .files import blaming, list_parts
 from .kept_weights import preference_of, record_weights, to_keep
 from .labels import Numbered, is_plain_integer
@@ -54,6 +57,11 @@ def read_graph(
     max_hub: int | None = None,
     threads: int | None = None,
     keep_weights: bool = False,
+    shared: Column | Sequence[Column] | None = None,
+    time: Column | None = None,
+    window: str | float | datetime.timedelta | None = None,
+    time_format: str | None = None,
+    ignore: str | int | Sequence[str | int] | None = None,
 ) -> Graph:
     """Read a graph from a file, or take it from another library's object.
 
@@ -96,6 +104,18 @@ def read_graph(
     keep_weights : bool, default False
         Keep the weights that a threshold would use, with or without one, if the input has any. In a projection,
         an edge weighs as much as its ends share items.
+    shared : str or int, or a list of them, optional
+        With `project`: the columns of the items that link two accounts. Blank cells are skipped, and an edge
+        weighs as much as its ends share items.
+    time : str or int, optional
+        With `project`: the column of times.
+    window : str, float or datetime.timedelta, optional
+        An item counts for two accounts only if they have rows on it at most this far apart: "90s", "10m", "1.5h",
+        "2d", or a number of seconds. `max_hub` then counts the accounts within one window.
+    time_format : str, optional
+        A `strptime` pattern for the times, or the unit of numbers: "s", "ms", "us" or "ns".
+    ignore : str or int, or a list of them, optional
+        With `project`: values that link nobody, such as "unknown", or "ip=0.0.0.0" for one column.
 
     Returns
     -------
@@ -122,8 +142,20 @@ def read_graph(
     [0.9, 0.9, 0.2, 0.2]
     """
     sides = bool(two_mode), project, min_shared, max_hub
+    events: Any = shared, time, window, time_format, ignore
     choices = Choices(
-        format, source, target, weight, min_weight, absolute, header, sheet, max_weight, *sides, keep_weights
+        format,
+        source,
+        target,
+        weight,
+        min_weight,
+        absolute,
+        header,
+        sheet,
+        max_weight,
+        *sides,
+        keep_weights,
+        *events,
     )
     return read_as_chosen(graph, choices, directed, threads)
 
@@ -181,9 +213,8 @@ def _from_object(source: Any, choices: Choices, directed: bool) -> Graph:
         raise InputError(
             f"The {type(source).__name__} cannot be read as a graph ({str(error)[:100]})."
         ) from None
-    graph.objects = (
-        None if choices.two_mode and not document.bipartite and choices.project is None else objects
-    )
+    if not (choices.two_mode and not document.bipartite and choices.project is None):
+        graph.objects = graph.objects or objects
     for notice in plausibility.about_graph(graph) if document.arcs is None or not graph.num_edges else ():
         warn(notice)
     if graph.reading.declares_directed and not directed:
@@ -192,7 +223,7 @@ def _from_object(source: Any, choices: Choices, directed: bool) -> Graph:
 
 
 def _from_files(location: str, choices: Choices, directed: bool) -> Graph:
-    parts, rows = list_parts(location), ThreadedCollector()
+    parts, rows = list_parts(location), EventFiles(choices) if choices.reads_events else ThreadedCollector()
     documents = [read_part(part, rows, choices, alone=len(parts) == 1) for part in parts]
     with blaming(display_name(location)):
         if document := documents[0]:
@@ -205,6 +236,8 @@ def _from_files(location: str, choices: Choices, directed: bool) -> Graph:
                 directed,
                 Reading(compression=tally.compression, sheet=tally.sheet, threshold=threshold),
             )
+        if isinstance(rows, EventFiles):
+            return rows.finish(len(parts))
         marks, layout = rows.tally.settle(), rows.tally.layout
         assert layout
         reading = reading_of(rows.tally, len(parts))

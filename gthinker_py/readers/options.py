@@ -5,7 +5,7 @@ import dataclasses
 import math
 import numbers
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, ClassVar
 
 import numpy as np
@@ -15,6 +15,7 @@ from .. import compute as pc
 from ..arrays import to_arrow, to_numpy
 from ..errors import InputError
 from ..thresholds import whole_number
+from .durations import microseconds, spelled
 
 TABLE_FORMATS = ("edges", "csv", "tsv", "mtx", "matrix", "xlsx", "parquet")
 DOCUMENT_FORMATS = (
@@ -49,6 +50,11 @@ class Choices:
     min_shared: int | None = None
     max_hub: int | None = None
     keep_weights: bool = False
+    shared: Sequence[Column] | None = None
+    time: Column | None = None
+    window: Any = None  # once checked, text such as 90s
+    time_format: str | None = None
+    ignore: Sequence[str] | None = None
 
     is_verbatim: ClassVar[bool] = False
 
@@ -60,7 +66,24 @@ class Choices:
     @property
     def keeps(self) -> bool:
         """Whether the graph is to have weights. Those of a projection are not the rows'."""
-        return self.keep_weights or (self.weight is not None and not self.weighs)
+        counts_items = bool(self.shared) or self.window is not None
+        return self.keep_weights or counts_items or (self.weight is not None and not self.weighs)
+
+    @property
+    def reads_events(self) -> bool:
+        return bool(self.shared) or self.time is not None
+
+    @property
+    def names_columns(self) -> bool:
+        """Whether the input must be a table, and so is no matrix."""
+        return self.source is not None or self.reads_events
+
+    @property
+    def columns(self) -> list[Column]:
+        """Those that the user names. A matrix is projected onto its `rows` or `columns`, which are none."""
+        projected = None if self.project in ("rows", "columns") and not self.reads_events else self.project
+        named = self.source, self.target, self.weight, projected, *(self.shared or ()), self.time
+        return [column for column in named if column is not None]
 
     @property
     def reads_weights(self) -> bool:
@@ -91,6 +114,7 @@ class Choices:
             raise InputError(
                 f"--format must be one of {', '.join(TABLE_FORMATS + DOCUMENT_FORMATS)}; got {name!r}."
             )
+        events = self._of_events()
         if (self.source is None) != (self.target is None):
             raise InputError("Give both --source and --target.")
         if self.absolute and not (self.weighs or self.keeps):
@@ -108,7 +132,29 @@ class Choices:
             max_weight=high,
             min_shared=None if self.min_shared is None else whole_number(self.min_shared, "--min-shared"),
             max_hub=None if self.max_hub is None else whole_number(self.max_hub, "--max-hub", least=2),
+            **events,
         )
+
+    def _of_events(self) -> dict[str, Any]:
+        """Those choices, checked, and in the types of JSON."""
+        shared, ignore = _listed(self.shared, "--shared"), _listed(self.ignore, "--ignore")
+        if self.project is None and (shared or ignore or self.time is not None):
+            option = "--shared" if shared else "--ignore" if ignore else "--time"
+            raise InputError(f"{option} is for a projection. Add --project COL to name the accounts.")
+        if shared and (self.source is not None or self.target is not None):
+            raise InputError("--project and --shared name the columns. Leave out --source and --target.")
+        if self.time is None and (self.window is not None or self.time_format is not None):
+            option = "--time-format" if self.window is None else "--window"
+            raise InputError(f"{option} needs the column of times. Add --time COL.")
+        if self.time_format not in (None, "s", "ms", "us", "ns") and "%" not in str(self.time_format):
+            raise InputError(
+                f"--time-format must be a pattern such as '%d/%m/%Y', or s, ms, us or ns; got {self.time_format!r}."
+            )
+        return {
+            "shared": list(dict.fromkeys(shared)) or None,
+            "ignore": list(map(str, ignore)) or None,
+            "window": None if self.window is None else spelled(microseconds(self.window)),
+        }
 
     def given(self) -> dict[str, Any]:
         fields = dataclasses.fields(self)
@@ -146,6 +192,16 @@ class VerbatimChoices(Choices):
     is_verbatim = True
 
 
+def _listed(given: Any, option: str) -> list[Column]:
+    """One text or integer, or several."""
+    if given is None:
+        return []
+    values = list(given) if isinstance(given, Iterable) and not isinstance(given, str | Mapping) else [given]
+    if not all(isinstance(value, str | numbers.Integral) for value in values):
+        raise InputError(f"{option} must be a text or an integer, or a list of those; got {given!r:.60}.")
+    return [value if isinstance(value, str) else int(value) for value in values]
+
+
 def _threshold(value: Any, option: str) -> float | None:
     if value is not None and (not isinstance(value, numbers.Real) or math.isnan(value)):
         raise InputError(f"{option} must be a number; got {value!r}.")
@@ -156,10 +212,10 @@ def column_index(column: Column, names: Sequence[str], width: int, option: str) 
     """A column by its name in any case, or by its number from 1."""
     text = str(column).strip()
     for spell in (str, lambda name: name.lstrip("#% ").casefold()):
-        if spell(text) in (spelled := [spell(name) for name in names]):
-            if spelled.count(spell(text)) > 1:
+        if spell(text) in (keys := [spell(name) for name in names]):
+            if keys.count(spell(text)) > 1:
                 raise InputError(f"two columns are called {text!r}. Give {option} a number.")
-            return spelled.index(spell(text))
+            return keys.index(spell(text))
     if re.fullmatch(r"[0-9]{1,9}", text) and 1 <= int(text) <= width:
         return int(text) - 1
     known = (

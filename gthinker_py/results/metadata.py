@@ -59,7 +59,8 @@ def check_facts(metadata: Mapping[str, Any]) -> None:
     check_fields(metadata["graph"], _OF_GRAPH, {"read_with": dict, "location": str | None})
     known = {field.name for field in dataclasses.fields(Choices)}
     for name, value in metadata["graph"].get("read_with", {}).items():
-        if name not in known or isinstance(value, list | dict):
+        values = value if name in ("shared", "ignore") and isinstance(value, list) else [value]
+        if name not in known or any(isinstance(each, list | dict) for each in values):
             raise _damaged(f"{name[:40]!r} is no way to read a graph")
     parameters = metadata["parameters"]
     if metadata["problem"] == "app" or "app" in parameters:  # the others are the app's own

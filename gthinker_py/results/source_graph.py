@@ -1,8 +1,9 @@
 """The graph that a result was mined from, and the result's vertices in it."""
 
 import contextlib
+import datetime
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Protocol, TypedDict
 
 import numpy as np
@@ -41,6 +42,11 @@ class ReadingOptions(TypedDict, total=False):
     min_shared: int | None
     max_hub: int | None
     keep_weights: bool
+    shared: str | int | Sequence[str | int] | None
+    time: str | int | None
+    window: str | float | datetime.timedelta | None
+    time_format: str | None
+    ignore: str | int | Sequence[str | int] | None
 
 
 def is_source_of(graph: Graph, result: Described) -> bool:

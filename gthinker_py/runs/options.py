@@ -1,11 +1,12 @@
 """The keyword arguments that every search takes."""
 
 import dataclasses
+import datetime
 import functools
 import inspect
 import numbers
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, TypedDict, TypeVar
 
 from ..cluster.container import memory_limit
@@ -41,6 +42,11 @@ class Options(TypedDict, total=False):
     min_shared: int | None
     max_hub: int | None
     keep_weights: bool
+    shared: str | int | Sequence[str | int] | None
+    time: str | int | None
+    window: str | float | datetime.timedelta | None
+    time_format: str | None
+    ignore: str | int | Sequence[str | int] | None
     time_limit: float | None
     max_results: int | None
     run_dir: Location | None
@@ -66,8 +72,8 @@ _OPTIONS_DOC = """Other Parameters
         Show a progress bar.
     directed, format, source, target, weight, keep_weights, min_weight, max_weight, absolute, header, sheet
         How to read the graph, as for `read_graph`.
-    two_mode, project, min_shared, max_hub
-        For a table of two kinds of thing, as for `read_graph`.
+    two_mode, project, min_shared, max_hub, shared, time, window, time_format, ignore
+        For a table of two kinds of thing, or of events, as for `read_graph`.
     time_limit : float, optional
         Stop after this many seconds, and keep what was found.
     max_results : int, optional

@@ -76,32 +76,3 @@ def mirror_weights(
             mirror = mirrors[neighbors[own]]
             mirrors[neighbors[own]] += 1
             weights[own] = weights[mirror] = _preferred(weights[own], weights[mirror], smallest, by_magnitude)
-
-
-@entry
-def count_shared(
-    item_offsets: ReadOnly[Int64s],
-    items: ReadOnly[Int32s],
-    max_hub: int,
-    start: int,
-    stop: int,
-    offsets: ReadOnly[Int64s],
-    neighbors: ReadOnly[Int32s],
-    entries: Int64s,
-    weights: Floats,
-) -> None:
-    """For a projection: add to each entry of a later vertex the items that the two share, without hubs.
-
-    `entries` starts at -1. One left by an earlier vertex lies before the present list, so none is cleared.
-    """
-    for vertex in range(start, stop):
-        for own in range(offsets[vertex], offsets[vertex + 1]):
-            entries[neighbors[own]] = own
-        for place in range(item_offsets[vertex], item_offsets[vertex + 1]):
-            first, far = item_offsets[items[place]], item_offsets[items[place] + 1] - 1
-            if far - first >= max_hub:
-                continue
-            while items[far] > vertex:
-                if entries[items[far]] >= offsets[vertex]:
-                    weights[entries[items[far]]] += 1
-                far -= 1

@@ -122,6 +122,8 @@ def _reading_options(result: Result, graph: Graph) -> str:
         flag = name.replace("_", "-")
         if isinstance(value, bool):
             words.append(f"--{flag}" if value else f"--no-{flag}")
+        elif isinstance(value, list):
+            words += (word for each in value for word in (f"--{flag}", str(each)))
         else:
             words += f"--{flag}", str(value).removesuffix(".0" if isinstance(value, float) else "")
     return shell_line(words)

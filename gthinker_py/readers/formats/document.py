@@ -45,6 +45,8 @@ class Document:
         None  # if the input has weights that a graph can keep, even if `weights` is not set
     )
     missing_weights: int = 0  # edges that a threshold dropped for lack of one
+    # The names and the columns of a table of events, which stand in for the edges.
+    table: tuple[Sequence[str], Sequence[Any]] | None = None
     attributes: Attributes | None = None
 
 

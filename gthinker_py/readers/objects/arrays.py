@@ -41,7 +41,7 @@ def from_array(array: np.ndarray, choices: Choices) -> Read:
     if array.ndim != 2:
         raise InputError("an array needs two dimensions: a row per edge, or an adjacency matrix.")
     height, width = array.shape
-    is_open = array.dtype.kind in "biuf" and choices.format is None and choices.source is None
+    is_open = array.dtype.kind in "biuf" and choices.format is None and not choices.names_columns
     is_matrix = is_open and height == width
     if is_matrix and height <= 3 and array.dtype != bool:
         if len(set(array.diagonal().tolist())) == 1 and array[0, 0] in (0, 1):

@@ -18,7 +18,7 @@ from ..tables.columns import matrix_key
 from ..tables.endpoints import choose_endpoints
 from ..tables.layout import attribute_names
 from ..tables.names import names_roles
-from ..tables.parquet import decoded, numeric_weights, sample_rows
+from ..tables.parquet import decoded, numeric_weights, rows_from, sample_rows
 from .nodes import Read, from_rows, labels_of, weights_of
 
 
@@ -45,7 +45,7 @@ def as_list(column: Any) -> list[Any]:
 
 def from_table(name: str, names: Sequence[Any], values: Sequence[Any], choices: Choices) -> Read:
     """A table of edges, or a matrix whose columns are named after its vertices."""
-    may_be_matrix = choices.format in (None, "matrix") and choices.source is None and len(values) > 2
+    may_be_matrix = choices.format in (None, "matrix") and not choices.names_columns and len(values) > 2
     if may_be_matrix and names and (matrix := _as_matrix(names, values, choices)):
         return matrix
     return from_columns(name, list(map(str, names)), values, choices)
@@ -54,6 +54,10 @@ def from_table(name: str, names: Sequence[Any], values: Sequence[Any], choices: 
 def from_columns(name: str, names: Sequence[str], values: Sequence[Any], choices: Choices) -> Read:
     if not values:
         raise InputError("it has no columns.")
+    if choices.reads_events:
+        document = Document(name, serial_labels(0, 0), np.arange(0), np.arange(0))
+        document.table = names, values
+        return document, None
     rows = sample_rows(names or [""] * len(values), values, few=len(values) == 2)
     if all(own.isdigit() for own in names) and choices.source is None:  # pandas numbers unnamed columns
         names = ()
@@ -65,7 +69,7 @@ def from_columns(name: str, names: Sequence[str], values: Sequence[Any], choices
     if weight is not None:
         column = values[weight]
         document.weights = (
-            weights_of(column, choices) if isinstance(column, list) else numeric_weights(column, 1)
+            weights_of(column, choices) if isinstance(column, list) else numeric_weights(column, rows_from(1))
         )
     document.has_negative_weights = weighing.has_negative_weights(names, rows, ends)
     if choices.is_verbatim:

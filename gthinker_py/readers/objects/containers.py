@@ -202,9 +202,9 @@ def from_items(source: Iterable[Any], choices: Choices) -> Read:
         return from_rows("pairs", rows, choices)
     if (matrix := _as_matrix(rows, choices)) is not None:
         return with_names(from_cells([matrix], choices), None, None, matrix.shape[1]), None
-    if _are_two_lists(rows):
+    if not choices.reads_events and _are_two_lists(rows):
         return from_columns("columns", (), list(map(column_of, rows)), choices.with_ends(1, 2))
-    if len(first) < 2 or (len(first) == 2 and choices.source is None):
+    if len(first) < 2 or (len(first) == 2 and not choices.names_columns):
         document, objects = from_rows("pairs", rows, choices)
         document.columns = ("1", "2")
         return document, objects
@@ -222,7 +222,7 @@ def _from_records(rows: Sequence[Any], choices: Choices) -> Read:
 
 def _as_matrix(rows: Sequence[Any], choices: Choices) -> np.ndarray | None:
     height, width = len(rows), len(rows[0])
-    is_open = choices.format is None and choices.source is None and min(height, width) > 2
+    is_open = choices.format is None and not choices.names_columns and min(height, width) > 2
     if choices.format != "matrix" and not (is_open and (height == width or width > 3)):
         return None
     if (cells := cells_of([list(row) for row in rows])) is None:

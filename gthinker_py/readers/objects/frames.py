@@ -12,7 +12,7 @@ from .nodes import Read
 
 def from_frame(frame: Any, choices: Choices) -> Read:
     index, is_numeric = frame.index, all(kind.kind in "biuf" for kind in frame.dtypes)
-    if is_numeric and choices.source is None and choices.format in (None, "matrix"):
+    if is_numeric and not choices.names_columns and choices.format in (None, "matrix"):
         is_square = len(frame) == len(frame.columns) > 2 and same_names(list(index), list(frame.columns))
         is_crosstab = index.nlevels == 1 and index.name is not None and frame.columns.name is not None
         is_incidence = index.dtype.kind == "O" and index.nlevels == 1 and len(frame.columns) > 2
@@ -28,7 +28,11 @@ def from_frame(frame: Any, choices: Choices) -> Read:
         index.nlevels > 1 or index.name is not None or (len(names) == 1 and index.dtype.kind == "O")
     )
     is_by_number = (
-        any(str(choice).isdigit() for choice in (choices.source, choices.weight)) and len(names) > 1
+        any(
+            str(choice).isdigit()
+            for choice in (choices.source, choices.weight, choices.time, *(choices.shared or ()))
+        )
+        and len(names) > 1
     )
     if not holds_labels or is_by_number or set(index.names) & set(names):
         return from_table("DataFrame", names, values, choices)

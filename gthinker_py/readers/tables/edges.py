@@ -25,6 +25,7 @@ from ..labels import (
     with_prefix,
     without_point_zero,
 )
+from ..options import Choices
 from .blocks import WINDOWS_1252, Block
 from .carried import NOTHING, Carried
 from .layout import COMMENT_MARKS, EDGE_LIST, Layout, attribute_names
@@ -92,12 +93,19 @@ class Tally:
                     f"Lines that start with {mark} were read as comments. If {verbatim(example)} is a label, quote it."
                 )
         if self.layout is None or not (self.edges or self.layout.shape):
-            raise InputError(_too_strict(self.layout) if self.too_light else "there are no edges in it.")
+            raise InputError(
+                too_strict(self.layout.choices)
+                if self.layout and self.too_light
+                else "there are no edges in it."
+            )
+        self.check_encodings()
+        return marks
+
+    def check_encodings(self) -> None:
         if {"UTF-8", WINDOWS_1252} <= self.encodings:
             raise InputError(
                 f"it mixes UTF-8 with another encoding, such as {WINDOWS_1252}. Save it as UTF-8."
             )
-        return marks
 
 
 class EdgeCollector:
@@ -209,9 +217,9 @@ class ThreadedCollector(EdgeCollector):
                 self.add_parsed(parsed, wide_encoding)
 
 
-def _too_strict(layout: Layout | None) -> str:
-    if layout and layout.choices.max_weight is not None:
-        return f"no edge has a {layout.choices.threshold(None)}."
+def too_strict(choices: Choices) -> str:
+    if choices.max_weight is not None:
+        return f"no edge has a {choices.threshold(None)}."
     return "no edge reaches --min-weight."
 
 

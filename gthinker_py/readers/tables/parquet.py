@@ -1,6 +1,6 @@
 """Edges from a Parquet table."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -101,7 +101,7 @@ def parquet_edges(file: "ParquetFile", layout: Layout, groups: list[int] | None 
     used = None if layout.further else [*layout.columns, *([] if weight is None else [weight])]
     for batch in file.iter_batches(_BATCH_ROWS, groups, columns=used, use_threads=False):
         edges = Edges(*(_labels(batch[name], name, first_row) for name in layout.columns))
-        weights = None if weight is None else numeric_weights(batch[weight], first_row)
+        weights = None if weight is None else numeric_weights(batch[weight], rows_from(first_row))
         yield weighed(
             layout, edges, weights, tuple(_without_views(batch.column(each)) for each in layout.further)
         )
@@ -113,7 +113,11 @@ def _without_views(values: pa.Array) -> pa.Array:
     return values.cast(pa.large_string()) if str(values.type) == "string_view" else values
 
 
-def numeric_weights(values: Any, first_row: int) -> np.ndarray:
+def rows_from(first: int) -> Callable[[int], str]:
+    return lambda index: f"row {first + index}"
+
+
+def numeric_weights(values: Any, place_of: Callable[[int], str]) -> np.ndarray:
     """NaN where a weight is missing."""
     values = one_chunk(values)
     present = to_numpy(values.is_valid())
@@ -123,9 +127,8 @@ def numeric_weights(values: Any, first_row: int) -> np.ndarray:
     else:
         numbers, faulty = as_weights(values.cast(pa.large_string()))
         if faulty.any():
-            raise InputError(
-                f"row {first_row + np.flatnonzero(present)[faulty.argmax()]} has a weight that is not a number."
-            )
+            place = place_of(int(np.flatnonzero(present)[faulty.argmax()]))
+            raise InputError(f"{place} has a weight that is not a number.")
     weights = np.full(len(present), np.nan, numbers.dtype if numbers.dtype.kind == "f" else np.float64)
     weights[present] = numbers
     return weights

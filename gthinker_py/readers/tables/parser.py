@@ -5,6 +5,7 @@ is split by Arrow's string functions instead, which are slower but know the line
 """
 
 import re
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -58,13 +59,18 @@ def weighed(
 
 def parse_block(layout: Layout, block: Block) -> Parsed:
     """The endpoints in a block: integer arrays where all are plainly written integers, else text."""
+    block, encoding = below_header(layout, block)
+    parsed = _parse_tidy(layout, block.data) or _parse_untidy(layout, block)
+    return parsed._replace(encoding=encoding)
+
+
+def below_header(layout: Layout, block: Block) -> tuple[Block, str | None]:
+    """The block's rows in UTF-8, and the encoding that it had."""
     data, encoding = to_utf8(block)
     start = 0
     for _ in range(layout.first_line - block.first_line):
         start = data.find(b"\n", start) + 1 or len(data)
-    block = Block(data[start:], max(block.first_line, layout.first_line))
-    parsed = _parse_tidy(layout, block.data) or _parse_untidy(layout, block)
-    return parsed._replace(encoding=encoding)
+    return Block(data[start:], max(block.first_line, layout.first_line)), encoding
 
 
 def _plain_integers(layout: Layout, data: bytes) -> Edges | None:
@@ -104,8 +110,28 @@ def _parse_tidy(layout: Layout, data: bytes) -> Parsed | None:
     if len(used) == 2 and (plain := _plain_integers(layout, data)):
         return None if layout.shape and _outside(layout.shape, plain).any() else Parsed(plain)
     quoted = b'"' in data
-    if quoted and not _quotes_are_tidy(data, layout.separator):
+    if quoted and not quotes_are_tidy(data, layout.separator):
         return None
+    if not (columns := tidy_columns(layout, data, used)):
+        return None
+    texts = Edges(*columns[:2])
+    edges = Edges(*map(as_integers, texts))
+    if not all(pa.types.is_integer(end.type) for end in edges):
+        texts = Edges(*map(pc.utf8_trim_whitespace, texts))
+        if layout.shape or _lacks_label(texts).any() or _repeats_header(layout, texts).any():
+            return None
+        edges = Edges(*map(as_integers, texts))
+    elif layout.shape and _outside(layout.shape, edges).any():
+        return None
+    further = tuple(_packed(pc.utf8_trim_whitespace(columns[used.index(each)])) for each in layout.further)
+    if layout.weight is None:
+        return weighed(layout, edges, None, further)
+    weights, faulty = as_weights(columns[2])
+    return None if faulty.any() else weighed(layout, edges, weights, further)
+
+
+def tidy_columns(layout: Layout, data: bytes, used: Sequence[int]) -> list[pa.Array] | None:
+    """As text, or None if a row has another width."""
     names = [str(index) for index in range(layout.width)]
     ends = [names[column] for column in used]
     try:
@@ -119,33 +145,18 @@ def _parse_tidy(layout: Layout, data: bytes) -> Parsed | None:
         )
     except pa.ArrowInvalid:
         return None
-    texts = Edges(*(one_chunk(table[end]) for end in ends[:2]))
-    edges = Edges(*map(as_integers, texts))
-    if not all(pa.types.is_integer(end.type) for end in edges):
-        texts = Edges(*map(pc.utf8_trim_whitespace, texts))
-        if layout.shape or _lacks_label(texts).any() or _repeats_header(layout, texts).any():
-            return None
-        edges = Edges(*map(as_integers, texts))
-    elif layout.shape and _outside(layout.shape, edges).any():
-        return None
-    further = tuple(
-        _packed(pc.utf8_trim_whitespace(one_chunk(table[names[each]]))) for each in layout.further
-    )
-    if layout.weight is None:
-        return weighed(layout, edges, None, further)
-    weights, faulty = as_weights(one_chunk(table[ends[2]]))
-    return None if faulty.any() else weighed(layout, edges, weights, further)
+    return [one_chunk(table[end]) for end in ends]
 
 
 def _packed(texts: pa.Array) -> pa.Array:
     return compact(as_integers(texts))
 
 
-def _quotes_are_tidy(data: bytes, separator: str) -> bool:
+def quotes_are_tidy(data: bytes, separator: str) -> bool:
     """Arrow's CSV reader lets a quote that is never closed swallow the rows below it."""
     field = rf'(?:"(?:[^"\n]|"")*"|[^"\n{separator}]*)'
     whole = text_from_buffers(np.array([0, len(data)], np.int64), data)
-    return bool(_matches(whole, rf"\A(?:{field}[\n{separator}])*\z")[0])
+    return bool(matches(whole, rf"\A(?:{field}[\n{separator}])*\z")[0])
 
 
 def _parse_untidy(layout: Layout, block: Block) -> Parsed:
@@ -166,12 +177,12 @@ def _parse_untidy(layout: Layout, block: Block) -> Parsed:
         rows = pc.replace_substring_regex(rows, r'[ \t]#[ \t][^"]*$', "")
     rows = pc.utf8_ltrim(pc.utf8_rtrim(rows, f" \t\n\f\xa0{separators}"), " \t" if layout.runs else " ")
     numbers = np.arange(len(rows))
-    reject(_matches(rows, _SPREADSHEET_ERROR), "starts with a spreadsheet's error value")
+    reject(matches(rows, _SPREADSHEET_ERROR), "starts with a spreadsheet's error value")
     # No integer starts with a mark, so among integers it always opens a comment.
     comment = r"^\s*[#%]" if layout.numeric else r"^\s*[#%]+(\s|$)"
-    numbers = np.flatnonzero(~_matches(rows, rf'{comment}|^(?:""|[{separators}])*$'))
+    numbers = np.flatnonzero(~matches(rows, rf'{comment}|^(?:""|[{separators}])*$'))
     rows = rows.take(to_arrow(numbers))
-    marked = _matches(rows, r"^\s*[#%]")
+    marked = matches(rows, r"^\s*[#%]")
 
     fields, unclosed = split_rows(rows, layout, quoted)
     reject(unclosed & ~marked, "has a quote that is not closed at the end of its field")
@@ -236,7 +247,10 @@ def _parse_untidy(layout: Layout, block: Block) -> Parsed:
         reject(_outside(layout.shape, edges), f"has an index outside the {rows_by_columns} matrix")
     plain = ~(marked | dropped | light)
     too_light, marked = int((light & ~marked).sum()), marked & ~(lacking | dropped | light)
-    further = (_cells(fields.values, starts, counts, column, quoted) for column in layout.further)
+    further = (
+        pc.dictionary_encode(cells_at(fields.values, starts, counts, column, quoted))
+        for column in layout.further
+    )
     carried = Carried(weights if layout.keeps_weights else None, tuple(further))
     doubtful = texts.where(marked) if marked.any() else None
     return Parsed(
@@ -251,11 +265,11 @@ def _parse_untidy(layout: Layout, block: Block) -> Parsed:
     )
 
 
-def _cells(fields: pa.Array, starts: np.ndarray, counts: np.ndarray, column: int, quoted: bool) -> pa.Array:
+def cells_at(fields: pa.Array, starts: np.ndarray, counts: np.ndarray, column: int, quoted: bool) -> pa.Array:
     """Null where a row is too short."""
     present = counts > column
     texts = pc.replace_substring(unquoted(fields, starts + column * present, quoted), QUOTED_BREAK, "\n")
-    return pc.dictionary_encode(pc.if_else(to_arrow(present), texts, pa.nulls(len(texts), texts.type)))
+    return pc.if_else(to_arrow(present), texts, pa.nulls(len(texts), texts.type))
 
 
 def _inner_weights(lines: pa.Array, pattern: str) -> pa.Array:
@@ -263,7 +277,7 @@ def _inner_weights(lines: pa.Array, pattern: str) -> pa.Array:
     return pc.replace_substring_regex(lines, rf"(?s)^(?:.*?{pattern}.*|.*)$", r"\1", max_replacements=1)
 
 
-def _matches(texts: pa.Array, pattern: str) -> np.ndarray:
+def matches(texts: pa.Array, pattern: str) -> np.ndarray:
     return to_numpy(pc.match_substring_regex(texts, pattern))
 
 
@@ -279,7 +293,7 @@ def _split_quoted(rows: pa.Array, separators: str, runs: bool) -> tuple[pa.Array
     quoted, bare = '"(?:[^"]|"")*"', f'[^" {separators}][^{separators}]*'
     field = f"(?:{quoted}|{bare})" if runs else f" *(?:{quoted} *|{bare}|)"
     gap = f"[{separators}]" + "+" * runs
-    unclosed = ~_matches(rows, f"^{field}(?:{gap}{field})*$")
+    unclosed = ~matches(rows, f"^{field}(?:{gap}{field})*$")
     ended = pc.replace_substring_regex(rows, f"({field})(?:{gap}|$)", rf"\1{_FIELD_END}")
     return pc.split_pattern(pc.utf8_rtrim(ended, _FIELD_END), _FIELD_END), unclosed
 
@@ -305,7 +319,7 @@ def _repeats_header(layout: Layout, texts: Edges) -> np.ndarray:
     if not layout.header or any(name.isdigit() for name in layout.columns):
         return np.zeros(len(texts.sources), bool)
     source, target = map(escaped, layout.columns)
-    return _matches(texts.sources, f"^[#%]?{source}$") & _matches(texts.targets, f"^{target}$")
+    return matches(texts.sources, f"^[#%]?{source}$") & matches(texts.targets, f"^{target}$")
 
 
 def _outside(shape: Shape, edges: Edges) -> np.ndarray:

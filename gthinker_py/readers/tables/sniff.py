@@ -198,7 +198,12 @@ def _matrix_layout(rows: list[_Row], layout: Layout, whole: bool) -> Layout | No
 
 
 def _table_layout(rows: list[_Row], layout: Layout, spread: Iterator[str]) -> Layout | None:
-    plain = [row for row in rows if not _is_comment(row.text)]
+    def is_event(row: _Row) -> bool:
+        """It may start with a hashtag."""
+        is_whole = len(row.fields) == len(rows[-1].fields)
+        return layout.choices.reads_events and is_whole and bool(_MARKED_LABEL.match(row.text))
+
+    plain = [row for row in rows if not _is_comment(row.text) or is_event(row)]
     plain = plain or [row for row in rows if _MARKED_LABEL.match(row.text)]
     if not plain:
         return None
@@ -287,9 +292,9 @@ def _find_header(rows: list[_Row], plain: list[_Row], layout: Layout) -> tuple[_
     width, choices = collections.Counter(map(len, table)).most_common(1)[0][0], layout.choices
     if choices.header is False:
         return None, 0
-    projected = None if choices.project in ("rows", "columns") else choices.project  # those are for a matrix
-    named = (choices.source, choices.target, choices.weight, projected)
-    if wanted := {name.casefold() for name in named if isinstance(name, str) and not name.isdigit()}:
+    if wanted := {
+        name.casefold() for name in choices.columns if isinstance(name, str) and not name.isdigit()
+    }:
         for row in rows[: _MAX_TITLES * 5]:
             names = _split(row.text.lstrip("#% "), layout.separator, layout.runs)
             if wanted <= {spelling.casefold() for spelling in names + row.fields}:

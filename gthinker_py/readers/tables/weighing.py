@@ -34,7 +34,7 @@ class Weighing(NamedTuple):
     inner: tuple[str, str] | None = None  # the name and the pattern of a weight inside a field
 
 
-def weighing_of(names: Sequence[str], rows: Sample, ends: tuple[int, int], choices: Choices) -> Weighing:
+def weighing_of(names: Sequence[str], rows: Sample, ends: tuple[int, ...], choices: Choices) -> Weighing:
     def name_of(index: int) -> str:
         return names[index] if index < len(names) else str(index + 1)
 
@@ -50,7 +50,7 @@ def weighing_of(names: Sequence[str], rows: Sample, ends: tuple[int, int], choic
 
 
 def weighing_of_text(
-    names: Sequence[str], rows: Sample, sample: Sample, ends: tuple[int, int], choices: Choices
+    names: Sequence[str], rows: Sample, sample: Sample, ends: tuple[int, ...], choices: Choices
 ) -> Weighing:
     """`sample` adds later rows to the first ones."""
     if inner := _weight_pattern(names, sample, choices):
@@ -58,7 +58,7 @@ def weighing_of_text(
     return Weighing() if _has_dictionaries(sample) else weighing_of(names, rows, ends, choices)
 
 
-def _unasked_weights(names: Sequence[str], rows: Sample, ends: tuple[int, int]) -> tuple[list[int], bool]:
+def _unasked_weights(names: Sequence[str], rows: Sample, ends: tuple[int, ...]) -> tuple[list[int], bool]:
     """The columns of numbers that are neither times nor ids, and whether a threshold would take them.
 
     A stray word among the numbers must not make the weights vanish in silence.
@@ -90,7 +90,7 @@ def _is_time_or_id(names: Sequence[str], rows: Sample, index: int) -> bool:
     return all(len(cell) < 30 and is_integer(cell) for cell in cells) and are_epochs(list(map(int, cells)))
 
 
-def _needed_weight(names: Sequence[str], rows: Sample, ends: tuple[int, int], choices: Choices) -> int:
+def _needed_weight(names: Sequence[str], rows: Sample, ends: tuple[int, ...], choices: Choices) -> int:
     if choices.weight is not None:
         weight = column_index(choices.weight, names, max(len(names), *map(len, rows), 0), "--weight")
         if weight in ends:
@@ -106,7 +106,7 @@ def _needed_weight(names: Sequence[str], rows: Sample, ends: tuple[int, int], ch
     return likely[0]
 
 
-def _likely_weights(names: Sequence[str], rows: Sample, ends: tuple[int, int]) -> list[int]:
+def _likely_weights(names: Sequence[str], rows: Sample, ends: tuple[int, ...]) -> list[int]:
     width = max(len(names), *map(len, rows), 0)
     others = [index for index in range(width) if index not in ends and column(rows, index)]
     named = [
@@ -117,7 +117,7 @@ def _likely_weights(names: Sequence[str], rows: Sample, ends: tuple[int, int]) -
     ]
 
 
-def has_negative_weights(names: Sequence[str], rows: Sample, ends: tuple[int, int]) -> bool:
+def has_negative_weights(names: Sequence[str], rows: Sample, ends: tuple[int, ...]) -> bool:
     negative = {index for row in rows for index, cell in enumerate(row) if cell[:1] == "-" != cell}
     if not negative.difference(ends):
         return False

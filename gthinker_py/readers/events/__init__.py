@@ -1,0 +1,1 @@
+"""Tables of events: an account, the items that it acted on, and perhaps a time."""

@@ -1,0 +1,118 @@
+"""A column of accounts or items: its blank cells, and its values as numbers."""
+
+import numbers
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from ... import compute as pc
+from ...arrays import one_chunk, to_arrow, to_numpy
+from ...errors import InputError
+from ..labels import Side, as_integers, compact, number_labels
+from ..tables.parquet import decoded
+
+_TEXTS = ("string", "large_string", "string_view", "binary", "large_binary", "binary_view")
+_WHOLE = r"^(0|-?[1-9][0-9]*)(\.0)?$"
+_MOST_LOOSE_BYTES = 256 << 20
+
+
+def is_blank(value: Any) -> bool:
+    return (
+        value is None
+        or type(value).__name__ in ("NAType", "NaTType")
+        or (isinstance(value, numbers.Real) and value != value)
+    )
+
+
+def text_of(value: Any) -> str:
+    if isinstance(value, float) and value.is_integer():
+        return str(int(value))
+    return value.hex() if isinstance(value, bytes) else str(value).encode(errors="backslashreplace").decode()
+
+
+def as_array(column: Any) -> pa.Array:
+    """A list or an Arrow column without its encoding, and with one type for all text."""
+    if isinstance(column, list):
+        return pa.array([None if is_blank(value) else text_of(value) for value in column], pa.large_string())
+    values = decoded(one_chunk(column))
+    if pa.types.is_fixed_size_binary(values.type) or "uuid" in str(values.type):
+        return as_array(values.to_pylist())
+    if str(values.type) in _TEXTS:
+        values = pc.cast(values, pa.large_string())
+        values.validate(full=True)
+    return values
+
+
+def labels_in(values: pa.Array, name: str, keeps_text: bool) -> tuple[np.ndarray, pa.Array]:
+    """Which cells are not blank, and their values as int64 or large_string."""
+    kind = values.type
+    if pa.types.is_nested(kind):
+        raise InputError(f"column {name!r} holds {kind} values. Give each value a row of its own.")
+    if kind == pa.large_string():
+        values = pc.utf8_trim_whitespace(values.fill_null("") if values.null_count else values)
+        is_given = to_numpy(pc.binary_length(values)) > 0
+    else:
+        is_given = ~to_numpy(pc.is_null(values, nan_is_null=True))
+    values = values if is_given.all() else values.filter(to_arrow(is_given))
+    if pa.types.is_signed_integer(kind) or not len(values):
+        return is_given, pc.cast(values, pa.int64())
+    if pa.types.is_floating(kind):  # as pandas turns a column of integers with a gap into
+        floats = to_numpy(values)
+        if (largest := np.abs(floats).max()) > 2.0 ** (np.finfo(floats.dtype).nmant + 1):
+            raise InputError(
+                f"column {name!r} holds floats as large as {largest:g}, which have lost digits. Store ids as text."
+            )
+        if (floats == np.floor(floats)).all():
+            return is_given, pc.cast(values, pa.int64())
+        return is_given, as_array(floats.tolist())
+    texts = pc.cast(values, pa.large_string())
+    return is_given, texts if keeps_text and kind == pa.large_string() else as_integers(texts)
+
+
+class Gathered:
+    """The batches of one column, until all can be numbered."""
+
+    def __init__(self, keeps_text: bool) -> None:
+        self._keeps_text = keeps_text
+        self._given: list[np.ndarray] = []
+        self._packed: list[pa.Array] = []
+        self._loose: list[pa.Array] = []  # texts repeat little within a batch, so many are packed together
+
+    def add(self, is_given: np.ndarray, labels: pa.Array) -> None:
+        self._given.append(np.broadcast_to(True, len(is_given)) if len(labels) == len(is_given) else is_given)
+        if not pa.types.is_integer(labels.type):
+            self._loose.append(labels)
+        elif len(labels):
+            self.pack()
+            self._packed.append(compact(labels))
+
+    @property
+    def is_bulky(self) -> bool:
+        return bool(sum(each.nbytes for each in self._loose) > _MOST_LOOSE_BYTES)
+
+    def pack(self) -> None:
+        if self._loose:
+            encoded = pc.dictionary_encode(pa.chunked_array(self._loose)).chunks
+            indices = pa.concat_arrays([chunk.indices for chunk in encoded])
+            self._packed.append(pa.DictionaryArray.from_arrays(indices, encoded[-1].dictionary, safe=False))
+            self._loose = []
+
+    def numbered(self) -> Side:
+        """With -1 for a blank cell. It empties the column."""
+        self.pack()
+        places, labels = number_labels(self._packed)
+        is_given, self._packed, self._given = np.concatenate(self._given), [], []
+        if not (self._keeps_text or pa.types.is_integer(labels.type)) and _are_whole(labels):
+            merged, labels = number_labels([as_integers(pc.replace_substring(labels, ".0", ""))])
+            places = merged[places]
+        if len(places) == len(is_given):
+            return Side(places, labels)
+        spread = np.full(len(is_given), -1, np.int32)
+        spread[is_given] = places
+        return Side(spread, labels)
+
+
+def _are_whole(texts: pa.Array) -> bool:
+    """pandas writes 7 as 7.0 on the days on which its column has a gap."""
+    return not any(pc.match_substring_regex(some, _WHOLE).false_count for some in (texts[-50:], texts))
