@@ -139,6 +139,21 @@ def large_modules() -> Table:
         yield [row["case"], f"{row['modules']:,}", number(row["command"]), number(row["megabytes"])]
 
 
+def events() -> Table:
+    yield [
+        "Events",
+        "Edges",
+        "Planted rings",
+        "Groups",
+        "Reading and projecting, s",
+        "Whole command, s",
+        "MB",
+    ]
+    for row in rows_of("events"):
+        counts = (f"{row[name]:,}" for name in ("edges", "rings", "groups"))
+        yield [row["case"], *counts, *(number(row[name]) for name in ("load", "command", "megabytes"))]
+
+
 def survey() -> Table:
     yield ["Question", "Graphs", "Proven in time", "Not proven"]
     for question in dict.fromkeys(row["question"] for row in rows_of("survey")):
@@ -306,6 +321,7 @@ TABLES: dict[str, Callable[[], Table]] = {
             modules,
             planted_modules,
             large_modules,
+            events,
             survey,
             quality,
             percolation,
