@@ -9,7 +9,7 @@ import argparse
 import re
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from statistics import geometric_mean, median
+from statistics import geometric_mean, mean, median
 
 from figures import Row, load
 
@@ -139,19 +139,30 @@ def large_modules() -> Table:
         yield [row["case"], f"{row['modules']:,}", number(row["command"]), number(row["megabytes"])]
 
 
-def events() -> Table:
-    yield [
-        "Events",
-        "Edges",
-        "Planted rings",
-        "Groups",
-        "Reading and projecting, s",
-        "Whole command, s",
-        "MB",
-    ]
-    for row in rows_of("events"):
-        counts = (f"{row[name]:,}" for name in ("edges", "rings", "groups"))
-        yield [row["case"], *counts, *(number(row[name]) for name in ("load", "command", "megabytes"))]
+def planted_rings() -> Table:
+    rows, methods = rows_of("planted-rings"), ("Groups", "Groups, γ 0.5", "Modules", "Components", "Leiden")
+    yield ["Window", *methods, "Fraudar"]
+    for window in rows[0]["windows"] if rows else ():
+        columns = [[each["windows"][window][method] for each in rows] for method in methods]
+        columns += [[each["fraudar"] for each in rows]]
+        yield [window, *(f"{mean(column):.2f} ({min(column):.2f})" for column in columns)]
+
+
+def distrusted() -> Table:
+    yield ["Bitcoin ratings", "By size", "By surprise"]
+    for row in rows_of("distrusted"):
+        yield [row["case"], f"{row['size']:.0%}", f"{row['surprise']:.0%}"]
+
+
+def lasting() -> Table:
+    yield ["Retweets", "Groups that gained no row", "Same members and id", "On the worst day"]
+    for row in rows_of("lasting"):
+        yield [
+            f"`{row['case']}`",
+            f"{row['quiet']:,}",
+            f"{row['kept'] / row['quiet']:.1%}",
+            f"{row['worst']:.0%}",
+        ]
 
 
 def survey() -> Table:
@@ -321,7 +332,9 @@ TABLES: dict[str, Callable[[], Table]] = {
             modules,
             planted_modules,
             large_modules,
-            events,
+            planted_rings,
+            distrusted,
+            lasting,
             survey,
             quality,
             percolation,

@@ -67,3 +67,13 @@ def test_weighted_ties_ignore_names_and_the_unit(seed):
     assert list(renamed) == [
         sorted(names[vertex] for vertex in group) for group in gt.groups(edges, **options)
     ]
+
+
+def test_distances_and_infinite_weights(tmp_path):
+    (path := tmp_path / "net.csv").write_text("a,b,distance\nx,y,1\ny,z,5\nx,z,2\nz,w,90\n")
+    with pytest.warns(gt.InputWarning, match="distances"):
+        found = gt.groups(path, 1, 3, order="cohesion")
+    assert found.to_dict()["cohesion"] == [0.75] and gt.verify(path, found)
+    edges = [(1, 2, float("inf")), (2, 3, 1.5), (1, 3, 0.5)]
+    found = gt.groups(edges, 1, 3, order="cohesion")
+    assert found.to_dict()["weight"] == [None] and gt.verify(edges, found)

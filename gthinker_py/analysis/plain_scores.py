@@ -37,9 +37,9 @@ def _inside_and_boundary(edges: Edges, members: frozenset[int]) -> tuple[float, 
 class PlainCohesion:
     """Arcs count as edges, with the larger weight of two."""
 
-    def __init__(self, graph: Graph) -> None:
+    def __init__(self, graph: Graph, is_weighted: bool) -> None:
         whole = graph.undirected()
-        self._edges = weighted_edges(whole, whole.weights)
+        self._edges = weighted_edges(whole, whole.weights if is_weighted else None)
 
     def __call__(self, members: frozenset[int]) -> dict[str, float]:
         inside, boundary = _inside_and_boundary(self._edges, members)

@@ -7,13 +7,16 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal, Unpack
 
+import pyarrow as pa
+
 from ..errors import InputError
-from ..graph.graph import unchecked_graph
+from ..graph.graph import Graph
 from ..results.destination import Location
 from ..results.result import Result
 from ..results.source_graph import ReadingOptions, graph_of, is_source_of
 from .definition import Definition
 from .leftovers import OutOfTime, leftover_set
+from .plain_evidence import PlainEvidence, SavedEvidence, surprise_of
 from .plain_scores import PlainCohesion, PlainModuleScore
 from .sources import is_groups, result_of
 
@@ -122,6 +125,8 @@ def _row_faults(
 def _wrong_figures(row: Row, true: Mapping[str, float], tolerance: float = 1e-9) -> Iterator[str]:
     """The first among those that the row has."""
     for name in filter(row.__contains__, true):
+        if row[name] is None and not math.isfinite(true[name]):
+            continue
         if row[name] is None or not math.isclose(
             row[name], true[name], rel_tol=tolerance, abs_tol=tolerance / 100
         ):
@@ -181,6 +186,32 @@ def _check_modules(result: Result, definition: Definition, labels: list[Label], 
             rows_of[vertex].append(number)
 
 
+def _check_evidence(
+    result: Result, graph: Graph, evidence: Location | pa.Table | None, verdict: Verdict
+) -> None:
+    """And each group's surprise."""
+    if not graph.events and evidence is None:
+        verdict.notices.append("The surprise was not checked, since this graph is no projection of a table.")
+        return
+    if not (graph.events and verdict.groups):
+        raise InputError(
+            "Evidence and surprise are checked on groups, and against the table that was projected."
+        )
+    plain, saved = (
+        PlainEvidence(graph.events, graph.num_vertices),
+        None if evidence is None else SavedEvidence(evidence),
+    )
+    for number, row, members in _known_rows(result, graph.labels.to_pylist(), Verdict(0)):
+        true_rows = plain.rows(members)
+        faults = list(_wrong_figures(row, {"surprise": surprise_of(true_rows, len(members))}, 1e-6))
+        faults += saved.faults(number + 1, row.get("id"), true_rows) if saved else ()
+        if faults:
+            verdict.add_fault(number, "; it ".join(faults[:3]))
+    if saved and saved.stray_groups:
+        verdict.num_faults += 1
+        verdict.faults.append(f"The evidence has a group {saved.stray_groups[0]!r}, which the result lacks.")
+
+
 def _check_order(result: Result, column: str, verdict: Verdict) -> None:
     table = result.to_arrow()
     if column not in table.column_names:
@@ -207,7 +238,10 @@ def _check_groups(result: Result, definition: Definition, labels: list[Label], v
     # In a slice, a vertex that looks free may belong to a group that was cut away.
     is_slice = not result.metadata.get("ordered", True) or result.metadata.get("sliced", False)
     ordered = result.metadata.get("ordered", True) and "order" not in result.metadata
-    rows, figures_of = _known_rows(result, labels, verdict), PlainCohesion(definition.graph)
+    rows, figures_of = (
+        _known_rows(result, labels, verdict),
+        PlainCohesion(definition.graph, result.metadata.get("weighted", False)),
+    )
     size_at: dict[int, int] = {}  # of each member's group, where the rows do not say which was found first
     if "order" in result.metadata:
         rows = iter(listed := list(rows))
@@ -276,7 +310,13 @@ def _fringe_fault(listed: list[Label] | None, true: list[Label]) -> str | None:
     return "does not list its fringe once each, in ascending order"
 
 
-def verify(graph: object, result: Result | Location, **reading: Unpack[ReadingOptions]) -> Verdict:
+def verify(
+    graph: object,
+    result: Result | Location,
+    *,
+    evidence: Location | pa.Table | None = None,
+    **reading: Unpack[ReadingOptions],
+) -> Verdict:
     """Check a result against the definitions, with plain code that shares only the reader with the miners.
 
     Each set must meet the definition, be connected, lie in no other, and be unable to take one more vertex. In an
@@ -297,6 +337,8 @@ def verify(graph: object, result: Result | Location, **reading: Unpack[ReadingOp
         The graph that was mined.
     result : Result or path
         The sets or groups, or a Parquet file of them.
+    evidence : path or pyarrow.Table, optional
+        The evidence table of the groups, to check row by row against the table of events.
     **reading
         The options of `read_graph`, such as `source`, `min_weight` or `project`.
         By default the graph is read as it was for mining.
@@ -325,10 +367,8 @@ def verify(graph: object, result: Result | Location, **reading: Unpack[ReadingOp
         verdict.notices.append("The result was mined from a graph with other labels or edges than this one.")
     elif weights and whole.weights_fingerprint != weights:
         verdict.notices.append("The result was mined from a graph with other weights than this one.")
-    if not weights and whole.weights is not None:
-        whole = unchecked_graph(
-            whole.offsets, whole.neighbors, whole.labels, whole.directions if whole.directed else None
-        )
+    if evidence is not None or "surprise" in mined.head(0).to_arrow().column_names:
+        _check_evidence(mined, whole, evidence, verdict)
     check, definition = _check_sets, Definition(whole, _CORES if verdict.modules else mined.metadata)
     if verdict.groups:
         check, verdict.not_proven = _check_groups, NOT_PROVEN_OF_GROUPS

@@ -8,11 +8,10 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from ..errors import InputError
-from .console import counted, say, say_json, say_table, tell
+from .console import counted, listed, say, say_json, say_table, tell
 from .options import GRAPH, JSON, READING, option
 from .program import command
 from .scores import FACTS, say_scores
-from .summary import listed
 
 if TYPE_CHECKING:
     from ..results.communities import Communities
@@ -34,7 +33,13 @@ _COMMON = option(
 _AS_MINED = READING[1:]  # the result knows whether the graph is directed
 
 
-@command(GRAPH, _RESULT, JSON, *_AS_MINED)
+@command(
+    GRAPH,
+    _RESULT,
+    option("--evidence", "FILE", "Also check this evidence table against GRAPH."),
+    JSON,
+    *_AS_MINED,
+)
 def verify(graph: str, result: str, as_json: bool, **reading: Any) -> int:
     """Check a result against the definition, without the search kernels.
 
@@ -62,6 +67,8 @@ def verify(graph: str, result: str, as_json: bool, **reading: Any) -> int:
         elif verdict:
             grows = "" if verdict.notices else ", and cannot take one more vertex"
             say(f"Each meets the definition, is connected, lies in no other{grows}.")
+        if verdict and reading["evidence"]:
+            say("The evidence agrees with the table's rows.")
         if verdict.leftover in _LEFTOVERS:
             say(_LEFTOVERS[verdict.leftover])
         say(verdict.not_proven)

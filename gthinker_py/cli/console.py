@@ -3,6 +3,7 @@
 import itertools
 import json
 import logging
+import shutil
 import sys
 import time
 from collections.abc import Container
@@ -55,3 +56,17 @@ def wants_progress() -> bool:
 
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
+def width_without(taken: int) -> int:
+    return max(40, shutil.get_terminal_size((120, 0)).columns - taken)
+
+
+def listed(labels: list[Any], width: int) -> str:
+    """As many whole labels as fit."""
+    texts = [repr(text) if "," in text or "\n" in text else text for text in map(str, labels)]
+    line = ", ".join(texts)
+    while len(line) > width and len(texts) > 1:
+        texts = texts[: min(len(texts) - 1, width)]
+        line = ", ".join(texts) + f", … {len(labels) - len(texts)} more"
+    return line

@@ -34,6 +34,9 @@ from .program import command
 from .summary import search_and_report
 
 _SHARED = (*READING, *LIMITS, RUN_DIR, *ENGINE)
+_EVIDENCE = option(
+    "--evidence", "FILE", "For a projection, save the items that tie each group. Formats as for --vertices."
+)
 
 
 @command(
@@ -49,9 +52,19 @@ _SHARED = (*READING, *LIMITS, RUN_DIR, *ENGINE)
         "Which of several largest sets is taken: the first by label (default), or by structure, which hardly "
         "depends on the names.",
     ),
-    option("--order", "NAME", "The order of the rows: size (default) or cohesion. The groups stay the same."),
+    option(
+        "--order",
+        "NAME",
+        "The order of the rows: size (default), cohesion, or surprise for a projection. The groups stay the same.",
+    ),
     option("-o --output", "FILE", "Save the groups to a .parquet, .csv, .jsonl or .txt file."),
     VERTICES,
+    _EVIDENCE,
+    option(
+        "--previous",
+        "RESULT",
+        "Earlier groups, as Parquet. Each group gets a lasting id, and what has changed.",
+    ),
     JSON,
     *_SHARED,
 )
@@ -238,6 +251,7 @@ def expand(**arguments: Any) -> int:
     option("--graph", "GRAPH", "Where the graph is now, if it has moved."),
     SETS_OUTPUT,
     VERTICES,
+    _EVIDENCE,
     option(
         "--app",
         "APP",

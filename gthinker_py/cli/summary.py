@@ -4,7 +4,6 @@ import contextlib
 import json
 import os
 import reprlib
-import shutil
 import sys
 import time
 from collections.abc import Callable
@@ -14,7 +13,20 @@ from ..catalogue import KEYWORDS, nouns_of
 from ..cluster.process import peak_memory
 from ..errors import Interrupted
 from .advice import command_for
-from .console import INTERRUPTED, STARTED, STOPPED, counted, say, say_json, say_table, tell, wants_progress
+from .console import (
+    INTERRUPTED,
+    STARTED,
+    STOPPED,
+    counted,
+    listed,
+    say,
+    say_json,
+    say_table,
+    tell,
+    wants_progress,
+    width_without,
+)
+from .rings import changes_in, say_changes, say_evidence
 from .scores import FACTS, say_scores
 
 if TYPE_CHECKING:
@@ -72,8 +84,9 @@ def _facts(result: Any, seconds: dict[str, float]) -> dict[str, Any]:
     elif result.metadata["problem"] == "groups":
         facts |= {
             name: getattr(result, name)
-            for name in ("covered", "coverage", "proven", "sets_left", "vertex_output")
+            for name in ("covered", "coverage", "proven", "sets_left", "vertex_output", "evidence_output")
         }
+        facts |= {"changes": changes_in(result)} if "gone" in result.metadata else {}
     elif result.metadata["problem"] == "modules":
         facts |= {name: getattr(result, name) for name in ("covered", "coverage", "vertex_output")}
         facts |= {name: result.metadata[name] for name in FACTS if name in result.metadata}
@@ -101,10 +114,6 @@ def _how(result: Any, seconds: dict[str, float]) -> str:
     return f"({settings}) in {seconds['total']:.1f} s, of which search {seconds['search']:.3f} s."
 
 
-def _width(taken: int) -> int:
-    return max(40, shutil.get_terminal_size((120, 0)).columns - taken)
-
-
 def _describe_counts(counts: "Counts", seconds: dict[str, float]) -> None:
     say(_headline(counts, counts.total, seconds))
     if counts:
@@ -123,7 +132,7 @@ def _describe_scores(result: "VertexSizes", seconds: dict[str, float]) -> None:
     for size in (distinct := np.unique(sizes)[::-1].tolist())[:_SHOWN]:
         places = np.flatnonzero(sizes == size)
         labels = [table["vertex"][place].as_py() for place in places[:5].tolist()]
-        rows.append([str(size), f"{len(places):,}", listed(labels, _width(20))])
+        rows.append([str(size), f"{len(places):,}", listed(labels, width_without(20))])
     say_table(rows, left=[2])
     say(f"… and {len(distinct) - _SHOWN:,} smaller sizes\n" if len(distinct) > _SHOWN else "")
     say(f"Saved to {result.output}." if result.output else "Add -o scores.csv to save a row per vertex.")
@@ -141,14 +150,34 @@ def _describe_groups(result: "Groups", seconds: dict[str, float], arguments: dic
         proof = ", and each is proven largest among the vertices left" if result.proven == len(result) else ""
         say(f"{_covering(result)}{proof}.\n")
         shown = result.head(_SHOWN).to_arrow()
-        forms = {"size": ",", "density": ".3f", "weight": ".4g", "cohesion": ".3f"}
+        forms = {
+            "id": "",
+            "status": "",
+            "size": ",",
+            "density": ".3f",
+            "weight": ",.5g",
+            "cohesion": ".3f",
+            "surprise": ".1f",
+        }
+        if "surprise" in shown.column_names and result.metadata.get("order") != "cohesion":
+            shown = shown.drop_columns(
+                [name for name in ("weight", "cohesion") if name in shown.column_names]
+            )
         forms = {name: form for name, form in forms.items() if name in shown.column_names}
         rows = [["group", *forms, "fringe", "members"]]
         for number, row in enumerate(shown.to_pylist(), 1):
-            figures = [*(format(row[name], form) for name, form in forms.items()), f"{len(row['fringe']):,}"]
-            members = listed(row["vertices"], _width(14 + 11 * len(forms)))
+            figures = [
+                *("" if row[name] is None else format(row[name], form) for name, form in forms.items()),
+                f"{len(row['fringe']):,}",
+            ]
+            members = listed(row["vertices"], width_without(14 + 11 * len(forms)))
             rows.append([f"{number}{'' if row['proven'] else ' (unproven)'}", *figures, members])
         say_table(rows, left=[len(forms) + 2])
+        _say_rest(result)
+        if result.graph and result.graph.events:
+            say_evidence(result)
+    if "gone" in result.metadata:
+        say_changes(result)
     _close(result, arguments, "vertex")
 
 
@@ -167,21 +196,28 @@ def _describe_modules(result: "Modules", seconds: dict[str, float], arguments: d
                 f"{len(row['core']):,}",
                 f"{row['density']:.3f}",
             )
-            rows.append([str(number), *figures, listed(row["vertices"], _width(44))])
+            rows.append([str(number), *figures, listed(row["vertices"], width_without(44))])
         say_table(rows, left=[5])
+        _say_rest(result)
     _close(result, arguments, "membership")
     if result.scores:
         say_scores(result.metadata)
 
 
+def _say_rest(result: "Result") -> None:
+    say(f"… and {len(result) - _SHOWN:,} more\n" if len(result) > _SHOWN else "")
+
+
 def _close(result: "Groups | Modules", arguments: dict[str, Any], row: str) -> None:
     """What follows the table."""
     plural = result.metadata["problem"]
-    if len(result):
-        say(f"… and {len(result) - _SHOWN:,} more\n" if len(result) > _SHOWN else "")
     for note in result.notes if result.complete else ():
         say(note)
-    if saved := [name for name in (result.output, result.vertex_output) if name]:
+    if saved := [
+        name
+        for name in (result.output, result.vertex_output, getattr(result, "evidence_output", None))
+        if name
+    ]:
         say(f"Saved to {' and '.join(saved)}.")
     elif len(result):
         say(f"Add -o {plural}.parquet to save the {plural}, and --vertices vertices.csv for a row per {row}.")
@@ -196,8 +232,8 @@ def _describe_sets(result: "Result", seconds: dict[str, float], arguments: dict[
         say("\nsize  density  vertices")
         shown = result.head(_SHOWN)
         for members, density in zip(shown, shown.to_arrow()["density"].to_pylist(), strict=True):
-            say(f"{len(members):>4}  {density:>7.3f}  {listed(members, _width(16))}")
-        say(f"… and {len(result) - _SHOWN:,} more\n" if len(result) > _SHOWN else "")
+            say(f"{len(members):>4}  {density:>7.3f}  {listed(members, width_without(16))}")
+        _say_rest(result)
         _point_out_copies(list(shown), result.parameters, arguments)
     for note in result.notes if result.complete else ():
         say(note)
@@ -261,13 +297,3 @@ def _holds_only_value(result: Any) -> bool:
         return False
     value = result.metadata.get("value")
     return all(value is not None and row["value"] in (value, json.dumps(value)) for row in result)
-
-
-def listed(labels: list[Any], width: int) -> str:
-    """As many whole labels as fit."""
-    texts = [repr(text) if "," in text or "\n" in text else text for text in map(str, labels)]
-    line = ", ".join(texts)
-    while len(line) > width and len(texts) > 1:
-        texts = texts[: min(len(texts) - 1, width)]
-        line = ", ".join(texts) + f", … {len(labels) - len(texts)} more"
-    return line

@@ -12,7 +12,7 @@ from ..models.model import Bounds, Model, Solver
 from ..notices import warn
 from ..runs.checkpoints.manifest import Call
 from ..runs.options import Documented, Options, documents_options
-from ..runs.run import Run
+from ..runs.run import Needs, Run
 
 
 class ModelOptions(Options, ModelKeywords, total=False):
@@ -46,10 +46,9 @@ def asking(
     call: Call,
     model: Model,
     containing: object = None,
-    **needs: bool,
+    needs: Needs | None = None,
 ) -> Iterator[Asked]:
-    """The `needs` are those of a `Run`."""
-    with Run(graph, options, call, model.directed, **needs) as run:
+    with Run(graph, options, call, model.directed, needs) as run:
         if run.loaded.reading.bipartite and model.needs_triangles:
             warn(
                 "A two-mode graph has no triangle, so hardly any set in it is this dense. "

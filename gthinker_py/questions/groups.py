@@ -10,7 +10,8 @@ from ..errors import InputError
 from ..kernels.sets.family import renumbered, size_of
 from ..models.choice import take_model
 from ..models.model import Model, Solver
-from ..results.destination import Location
+from ..results.destination import Destination, Location
+from ..results.evidence import NO_EVENTS, with_ids
 from ..results.flat_tables import check_rows, check_table
 from ..results.merge.batches import as_block, block_rows
 from ..results.part_folder import names_a_folder
@@ -21,12 +22,13 @@ from ..runs.checkpoints.manifest import Call
 from ..runs.interrupts import interruptible
 from ..runs.limits import Budget, Stop
 from ..runs.options import one_of, settled
-from ..runs.run import Run
+from ..runs.run import Needs, Run
 from ..thresholds import Threshold, whole_number
 from .asking import ModelOptions, asking, documents_models
-from .group_table import ORDERS, group_table
+from .group_table import ORDERS, Extras, GroupTable, group_table
 from .packing import Packing, by_size
 from .pieces import FromPieces, InPieces, Piece, Watch, search_in_pieces
+from .previous import Previous
 from .standby import Standby
 
 DEFAULT_GAMMA, DEFAULT_MIN_SIZE = "0.8", 4
@@ -44,6 +46,8 @@ def groups(
     vertices: Location | None = None,
     ties: str | None = None,
     order: str | None = None,
+    evidence: Location | None = None,
+    previous: Groups | Location | None = None,
     **options: Unpack[ModelOptions],
 ) -> Groups:
     """The dense groups of a network: disjoint γ-quasi-cliques, each proven to be a largest of what is left.
@@ -69,9 +73,15 @@ def groups(
         Which of several largest sets is taken: the first in label order, or the first in an order that follows from
         the graph's shape, and from its weights if it keeps them. With "structure", the groups hardly depend on what
         the vertices are called.
-    order : {"size", "cohesion"}, default "size"
+    order : {"size", "cohesion", "surprise"}, default "size"
         The order of the rows. It does not change which groups are found. Cohesion is the share of the weight at a
-        group's members that lies inside it. It uses the input's weights, or else counts edges.
+        group's members that lies inside it. It uses the input's weights, or else counts edges. Surprise is for a
+        projection, and says how unlikely it is that the members share their items by chance.
+    evidence : str or path, optional
+        For a projection, save the items that tie each group together, in one of the formats of `vertices`.
+    previous : Groups or path, optional
+        An earlier result. Each group then has a lasting `id` and says what has changed, and ties prefer to keep the
+        earlier groups together. It may be the file that `output` replaces.
 
     Returns
     -------
@@ -109,11 +119,24 @@ def groups(
     output = options.get("output")
     if output is not None and names_a_folder(output):
         raise InputError("Groups are saved as one file. Give -o a name such as 'groups.parquet'.")
-    table = None if vertices is None else check_table(vertices, graph, output)
-    arguments = parameters | {"containing": containing}
-    call = Call("groups", arguments, outputs={"vertices": vertices}, heeds_weights=by_shape)
-    needs = {"by_shape": by_shape, "is_whole": order != "size", "wants_weights": order == "cohesion"}
-    with asking(graph, options, call, model, containing, **needs) as (run, solver, required, named):
+    earlier = None if previous is None else Previous.of(previous)
+    extras = Extras(
+        order, order == "surprise" or evidence is not None, earlier, options.get("weight") is not None
+    )
+    if extras.has_evidence and options.get("project") is None and not getattr(graph, "events", None):
+        raise InputError(NO_EVENTS)
+    table = None if vertices is None else check_table(vertices, graph, output, previous)
+    items = None if evidence is None else check_table(evidence, graph, output, previous, vertices)
+    packed, digest = earlier.packed() if earlier and options.get("run_dir") is not None else (None, None)
+    call = Call(
+        "groups",
+        parameters | {"containing": containing, "previous": digest},
+        outputs={"vertices": vertices, "evidence": evidence},
+        heeds_weights=by_shape,
+        previous=packed,
+    )
+    needs = Needs(by_shape, earlier.leading if earlier else None, order == "cohesion", order == "cohesion")
+    with asking(graph, options, call, model, containing, needs) as (run, solver, required, named):
         if table:
             check_rows(table, run.graph.num_vertices)
         packing, limits = Packing(solver, min_size), run.limits
@@ -132,10 +155,10 @@ def groups(
         with run.clock.phase("merge"):
             blocks = list(first_blocks(iter(blocks), saved))
             metadata = lambda: run.metadata("groups", parameters | named, stop) | facts  # noqa: E731
-            rows, links = interruptible(group_table, run, blocks, sum(map(len, proven)), order, metadata)
-            tables = [(table, lambda: vertex_table(links, run.loaded.labels))] if table else []
-            result = interruptible(save_with_tables, Groups, rows, run.destination, tables)
-            result.vertex_output = table and table.name
+            found = interruptible(group_table, run, blocks, sum(map(len, proven)), extras, metadata)
+            result = interruptible(_saved, run, found, table, items)
+            if earlier:
+                result.gone = earlier.members_of(result.metadata["gone"])
         notes = [] if saved or stop else [f"A looser {model.entry.flag} or a lower --min-size may find some."]
         return run.conclude(result, stop, notes, _caveat(result))
 
@@ -193,3 +216,16 @@ def _caveat(result: Groups) -> str:
         f"Groups that are proven largest: {result.proven:,}. {provisional}"
         f"{which} can have at most {result.upper_bound:,} vertices. {outside} outside the groups."
     )
+
+
+def _saved(run: Run, found: GroupTable, vertices: Destination | None, evidence: Destination | None) -> Groups:
+    tables = [
+        (vertices, lambda: with_ids(vertex_table(found.links, run.loaded.labels), found.rows)),
+        (evidence, lambda: found.evidence),
+    ]
+    result = save_with_tables(Groups, found.rows, run.destination, tables)
+    result.vertex_output, result.evidence_output = (
+        each.name if each else None for each in (vertices, evidence)
+    )
+    result._evidence = found.evidence
+    return result

@@ -1,9 +1,8 @@
 """Overlapping, ranked modules of a weighted network. `apps/levels.py` finds the candidates."""
 
 import functools
-import math
 import numbers
-import re
+import sys
 from typing import Any, Unpack, cast
 
 import numpy as np
@@ -19,7 +18,7 @@ from ..kernels.graph.renumbering import offsets_of
 from ..kernels.modules.growing import LEAST_CORE, Candidates
 from ..kernels.modules.selection import best_distinct
 from ..kernels.sets.family import Sets, sorted_members
-from ..notices import inform, warn
+from ..notices import inform
 from ..results.destination import Destination, Location
 from ..results.flat_tables import check_rows, check_table
 from ..results.modules import Modules, membership_table
@@ -33,17 +32,12 @@ from ..runs.limits import Stop
 from ..runs.options import Options, documents_options, settled
 from ..runs.receivers import Progress, Receiver, Status
 from ..runs.reduction import ReducedGraph
-from ..runs.run import Run
+from ..runs.run import Needs, Run
 from ..runs.search import Search
 from ..thresholds import whole_number
+from .weighing import usable_weights
 
 DEFAULT_MIN_SCORE = 0.2
-_SMALLER_IS_STRONGER = re.compile(
-    r"\b(?:(?P<chance>[pqe] ?val(ue)?s?|p|p ?adj\w*|fdr)|(dist(ance)?|length|cost)s?)\b"
-)
-_WORD_BREAK = re.compile(r"[\W_]+|(?<=[a-z])(?=[A-Z])")
-_INVERSE = re.compile(r"(?i)^\W*1\s*/|(^|[\W_])(inv|recip)")
-_LOGARITHM = re.compile(r"\b(neg(ative)?|minus|m|n)?log")
 
 
 @documents_options
@@ -119,13 +113,13 @@ def modules(
     known = None if truth is None else known_groups(truth)
     arguments = parameters | {"containing": containing}
     call = Call("modules", arguments, outputs={"vertices": vertices}, heeds_weights=True)
-    with Run(graph, options, call, is_whole=True, wants_weights=not unweighted) as run:
+    with Run(graph, options, call, needs=Needs(wants_weights=not unweighted, is_whole=True)) as run:
         whole = cast(Graph, run.loaded)
         if table:
             check_rows(table, whole.num_vertices)
         if required := vertices_of(whole, containing):
             parameters["containing"] = [whole.labels[vertex].as_py() for vertex in required]
-        weights = None if unweighted else _usable_weights(whole, options.get("weight") is not None)
+        weights = None if unweighted else _announced_weights(whole, options.get("weight") is not None)
         found, ranks, stop = _search(run, whole, weights, min_size, min_score)
         with run.clock.phase("merge"):
             run.bar.show("Ranking")
@@ -142,7 +136,7 @@ def modules(
                 (plain := Modules(rows)).objects = whole.objects
                 facts = plain.metadata | scores_against(known, plain, whole)
                 rows = rows.replace_schema_metadata(with_metadata(rows.schema, facts).metadata)
-            tables = [(table, lambda: membership_table(rows, whole.labels))] if table else []
+            tables = [(table, lambda: membership_table(rows, whole.labels))]
             result = interruptible(save_with_tables, Modules, rows, run.destination, tables)
             result.vertex_output = table and table.name
         notes = [] if count or stop else ["A lower --min-score may find some."]
@@ -152,41 +146,18 @@ def modules(
 def _checked_score(value: Any) -> float:
     if value is None:
         return DEFAULT_MIN_SCORE
-    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not 0 <= float(value) < math.inf:
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, numbers.Real)
+        or not 0 <= cast(float, value) <= sys.float_info.max
+    ):
         raise InputError(f"--min-score must be a number, 0 or more, as in 0.5; got {value!r}.")
     return float(value)
 
 
-def _is_smaller_stronger(name: str) -> bool:
-    """The logarithm of a p-value is given without its sign, but that of a distance is still a distance."""
-    words = _WORD_BREAK.sub(" ", name).lower()
-    if not (match := _SMALLER_IS_STRONGER.search(words)) or _INVERSE.search(name):
-        return False
-    return not (_LOGARITHM.search(words) and (match["chance"] or re.match(r"[-−]|neg|minus", name.lower())))
-
-
-def _usable_weights(graph: Graph, is_named: bool) -> np.ndarray | None:
-    """Tell the user of any that do not mean "larger is stronger"."""
-    reading, weights = graph.reading, graph.weights
-    if weights is None:
-        if reading.ignored_weights:
-            warn(
-                "The graph was read without its weights, so every edge counts alike. Read it with --keep-weights."
-            )
+def _announced_weights(graph: Graph, is_named: bool) -> np.ndarray | None:
+    if (weights := usable_weights(graph, is_named)) is None:
         return None
-    if "≤" in (reading.threshold or "") and "≥" not in (reading.threshold or ""):
-        inform(
-            "Under --max-weight a larger weight is no stronger tie, so every edge that is left counts alike."
-        )
-        return None
-    if _is_smaller_stronger(name := reading.weights or ""):
-        effect = "Modules take a larger weight for a stronger tie" if is_named else "Every edge counts alike"
-        warn(
-            f"{name!r} seems to hold distances or p-values. {effect}. Choose edges with --max-weight, or give "
-            "a column such as -log10(p) or 1/distance."
-        )
-        if not is_named:
-            return None
     if negative := np.count_nonzero(weights < 0) // 2:
         inform(
             f"Edges of negative weight link nothing, and there are {negative:,}. --absolute counts their size."

@@ -13,7 +13,7 @@ from ..notices import spell, verbatim
 from ..readers.options import Choices
 from ..results.destination import Location
 from ..runs.checkpoints.folder import folder_path, read_manifest
-from ..runs.checkpoints.manifest import app_of, source_of
+from ..runs.checkpoints.manifest import app_of, previous_of, source_of
 from ..runs.options import Options, documents_options, given
 from .count import count
 from .expand import expand
@@ -22,6 +22,7 @@ from .maximum import maximum
 from .mine import mine
 from .modules import modules
 from .per_vertex import per_vertex
+from .previous import Previous
 from .run_app import run
 from .stored_app import stored_app
 
@@ -45,6 +46,7 @@ def resume(
     graph: object = None,
     *,
     vertices: Location | None = None,
+    evidence: Location | None = None,
     app: object = None,
     trust: bool | Callable[[str], bool] = False,
     **options: Unpack[Options],
@@ -63,6 +65,8 @@ def resume(
         The graph, if it has moved, or to get its node objects back.
     vertices : str or path, optional
         For `groups` and `modules`, another place for the vertex table.
+    evidence : str or path, optional
+        For `groups`, another place for the evidence.
     app : App, VertexApp, class or str, optional
         For a run of your own app: that app, as `run` takes it. It is not needed if your program has already
         defined or imported the class. The folder's tasks are then loaded as ordinary pickles, which can run any code.
@@ -78,12 +82,19 @@ def resume(
     if not (manifest := read_manifest(path)):
         raise InputError(f"{verbatim(path)} holds no run. Start one with --run-dir.")
     graph = source_of(path, manifest) if graph is None else graph
-    kept = {name: manifest[name] for name in ("output", "vertices", "memory") if manifest.get(name)}
+    kept = {
+        name: manifest[name] for name in ("output", "vertices", "evidence", "memory") if manifest.get(name)
+    }
     reading = {} if isinstance(graph, Graph) else manifest["read_with"]
     # Or a folder could name a cluster to join, and so bring in code.
     foreign = reading.keys() - {field.name for field in dataclasses.fields(Choices)}
     if manifest["problem"] != "app":
-        foreign |= manifest["parameters"].keys() & {*Options.__annotations__, "vertices"} - {"directed"}
+        foreign |= manifest["parameters"].keys() & {
+            *Options.__annotations__,
+            "vertices",
+            "evidence",
+            "truth",
+        } - {"directed"}
     if foreign or manifest["problem"] not in (*_QUESTIONS, "app"):
         raise InputError(f"{verbatim(path)} holds settings that no run stores. Start anew in another folder.")
     arguments: Any = kept | reading | given(options) | {"run_dir": path}
@@ -91,15 +102,22 @@ def resume(
         if manifest["problem"] not in ("groups", "modules"):
             raise InputError("--vertices is for a run of groups or modules.")
         arguments["vertices"] = vertices
+    if evidence is not None:
+        if manifest["problem"] != "groups":
+            raise InputError("--evidence is for a run of groups.")
+        arguments["evidence"] = evidence
     if manifest["problem"] == "app":
         agrees = trust if callable(trust) else lambda _: bool(trust)
         app = stored_app(app_of(path), str(manifest["parameters"]["app"]), app, agrees)
     elif app is not None:
         raise InputError("--app is for a run of an app.")
-    for name, flag in (("output", "-o"), ("vertices", "--vertices")):
+    for name, flag in (("output", "-o"), ("vertices", "--vertices"), ("evidence", "--evidence")):
         if name in kept and arguments[name] is kept[name]:
             place = verbatim(display_name(str(kept[name])))
             _log.warning(spell(f"The run folder says to save to {place}. Give {flag} for another place."))
     if app is not None:
         return run(app, graph, **arguments)
-    return _QUESTIONS[manifest["problem"]](graph, **manifest["parameters"], **arguments)
+    parameters = dict(manifest["parameters"])
+    if "previous" in parameters:
+        parameters["previous"] = Previous.unpacked(previous_of(path))
+    return _QUESTIONS[manifest["problem"]](graph, **parameters, **arguments)

@@ -4,16 +4,18 @@ In CSV and TSV a label is written as it is, unless a spreadsheet would run it as
 apostrophe in front, as in `'=A1`. The other formats need none.
 """
 
+import datetime
 import functools
 import json
 import re
 from collections.abc import Callable
 from typing import IO
 
+import numpy as np
 import pyarrow as pa
 
 from .. import compute as pc
-from ..arrays import text_array, text_buffers
+from ..arrays import text_array, text_buffers, to_numpy
 from ..errors import InputError
 from ..notices import verbatim, warn
 from .destination import Destination, Location
@@ -37,12 +39,23 @@ def without_formulas(texts: pa.Array) -> pa.Array:
     return pc.if_else(pc.match_substring_regex(texts, _HARMLESS), texts, escaped)
 
 
+def with_times_as_text(table: pa.Table) -> pa.Table:
+    """ISO 8601 in UTC, with fractions of a second only in a column that has some."""
+    for place, field in enumerate(table.schema):
+        if pa.types.is_timestamp(field.type):
+            times = to_numpy(table[place].cast(pa.int64())).view(f"datetime64[{field.type.unit}]")
+            whole = times.astype("datetime64[s]")
+            texts = np.datetime_as_string(whole if (whole == times).all() else times, timezone="UTC")
+            table = table.set_column(place, field.name, text_array(texts.tolist()))
+    return table
+
+
 def write_delimited(file: IO[bytes], table: pa.Table, separator: str = ",") -> int:
     """Returns how many cells got an apostrophe."""
     between, line_end, nothing = text_array([separator, "\n", ""])
     file.write(separator.join(table.column_names).encode() + b"\n")
     changed = 0
-    for rows in table.to_batches(_BATCH_ROWS):
+    for rows in with_times_as_text(table).to_batches(_BATCH_ROWS):
         columns = []
         for column in rows.columns:
             cells = column.cast(pa.large_string())
@@ -63,7 +76,7 @@ def _write_parquet(file: IO[bytes], table: pa.Table) -> None:
 
 
 def _write_json_lines(file: IO[bytes], table: pa.Table) -> None:
-    for rows in table.to_batches(_BATCH_ROWS):
+    for rows in with_times_as_text(table).to_batches(_BATCH_ROWS):
         file.write("".join(json.dumps(row, ensure_ascii=False) + "\n" for row in rows.to_pylist()).encode())
 
 
@@ -77,6 +90,8 @@ def _write_workbook(file: IO[bytes], table: pa.Table) -> None:
     sheet = workbook.create_sheet()
 
     def cell(value: object) -> object:
+        if isinstance(value, datetime.datetime):
+            return value.replace(tzinfo=None)  # Excel has no zones
         if not isinstance(value, str) and not (isinstance(value, int) and abs(value) >= 10**15):
             return value  # Excel keeps 15 digits
         text = openpyxl.cell.WriteOnlyCell(sheet, xml_text(value)[:_CELL_LENGTH])

@@ -11,12 +11,13 @@ from ..readers.options import Choices
 
 _FACTS = {"problem": str, "parameters": dict, "graph": dict, "complete": bool}
 _OPTIONAL_FACTS = {
-    **dict.fromkeys(("rows", "count", "covered", "sets", "known_groups"), int),
+    **dict.fromkeys(("rows", "count", "covered", "sets", "known_groups", "last_id"), int),
     **dict.fromkeys(("ordered", "sliced", "heuristic", "blob", "weighted"), bool),
     "upper_bound": int | None,
     "sets_left": bool | None,
     "scores": dict,
     "order": str,
+    "gone": list,
 }
 _OF_GRAPH = {"fingerprint": str, "vertices": int, "edges": int, "directed": bool}
 _OF_QUESTION = {"min_size": int, "top": int, "containing": list, "min_score": int | float}

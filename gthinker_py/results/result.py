@@ -1,6 +1,7 @@
 """The answer to a mining problem."""
 
-from collections.abc import Iterator
+import types
+from collections.abc import Iterator, Mapping
 from typing import Any, Self
 
 import numpy as np
@@ -13,10 +14,12 @@ from ..cluster.driver.coordinator import Outcome
 from ..cluster.tasks import Span
 from ..errors import InputError
 from ..graph.graph import Graph
+from ..kernels.sets.family import Sets
 from ..moved import lookup_in
 from ..readers.files import blaming
 from .destination import Destination, Location
 from .drawing import draw
+from .evidence import Evidence, with_ids
 from .part_folder import PartReader, names_a_folder
 from .schema import metadata_of, with_metadata
 from .source_graph import graph_of, places_in
@@ -144,7 +147,9 @@ class Rows(RunFacts, Tabular):
             if "vertex" in columns:
                 columns["vertex"] = [objects.get(label) for label in columns["vertex"]]
             for name in self._VERTEX_LISTS & columns.keys():
-                columns[name] = [labels and [objects[label] for label in labels] for labels in columns[name]]
+                columns[name] = [
+                    labels and [objects.get(label, label) for label in labels] for labels in columns[name]
+                ]
         return columns
 
     def write(self, path: Location) -> None:
@@ -253,11 +258,21 @@ class Result(Rows):
 class Groups(Result):
     """Disjoint groups, by default largest first. Iterating gives each as a list of nodes, as `G.subgraph` takes them.
 
-    The columns are those of a `Result`, and `fringe` and `proven`. Weights add `weight` and `cohesion`.
+    The columns are those of a `Result`, and `fringe` and `proven`. Weights add `weight` and `cohesion`,
+    evidence adds `surprise`, and a previous result adds `id`, `status`, `joined` and `left`.
+
+    Attributes
+    ----------
+    gone : dict
+        After a run with `previous`, the labels of each earlier group that no group matches, by its id. Only those
+        ids are stored, in the `metadata`.
     """
 
-    _VERTEX_LISTS = frozenset({"vertices", "fringe"})
+    _VERTEX_LISTS = frozenset({"vertices", "fringe", "joined", "left"})
     vertex_output: str | None = None  # where the vertex table was saved
+    evidence_output: str | None = None
+    gone: Mapping[int, list[str]] = types.MappingProxyType({})
+    _evidence: pa.Table | None = None
 
     def _mark_as_part(self) -> None:
         super()._mark_as_part()
@@ -310,9 +325,28 @@ class Groups(Result):
             The graph that was mined. A result that was read from a file needs it.
         """
         loaded = self._mined_graph(graph, "vertex_table(graph)")
+        links = count_links(*self._sets_in(loaded), lists_in(loaded))
+        return with_ids(vertex_table(links, loaded.labels), self.to_arrow())
+
+    def evidence(self, graph: object = None) -> pa.Table:
+        """For a projection, a row for each group and item that links two of its members, strongest first.
+
+        The columns are `group`, `kind`, `item`, `members`, `holders`, `expected` and `surprise`. Times add `first`
+        and `last`, and a window adds `together`.
+
+        Parameters
+        ----------
+        graph : optional
+            The table that was mined. A result that was read from a file needs it.
+        """
+        if self._evidence is not None and graph is None:
+            return self._evidence
+        loaded = self._mined_graph(graph, "evidence(graph)")
+        return with_ids(Evidence.of(loaded, self._sets_in(loaded)).table(loaded), self.to_arrow())
+
+    def _sets_in(self, graph: Graph) -> Sets:
         offsets, labels = from_lists(self.to_arrow()["vertices"])
-        links = count_links(offsets, places_in(loaded.labels, labels), lists_in(loaded))
-        return vertex_table(links, loaded.labels)
+        return Sets(offsets, places_in(graph.labels, labels))
 
     def __repr__(self) -> str:
         state = "" if self.complete else ", incomplete"

@@ -4,7 +4,7 @@ import contextlib
 import itertools
 import shutil
 import tempfile
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from typing import IO, Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -68,12 +68,14 @@ def save_with_tables(
     kind: type[Kind],
     rows: pa.Table,
     destination: Destination | None,
-    tables: list[tuple[Destination, Callable[[], pa.Table]]],
+    tables: Iterable[tuple[Destination | None, Callable[[], pa.Table]]],
 ) -> Kind:
     """A flat table cannot say that it is incomplete, so it replaces another only if its result does."""
     earlier = destination.name if destination and destination.size() else None
     result = save(kind, rows.schema, iter(rows.to_batches()), destination, 1 << 62)
     for place, make in tables:
+        if not place:
+            continue
         if not result.complete and place.size() and not (earlier and earlier == result.output):
             place.mark_name("partial")
         write_table(make(), place)

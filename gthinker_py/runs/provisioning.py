@@ -62,14 +62,21 @@ class Provisioner:
         graph = ReducedGraph(order, self.graph.num_vertices, len(reduction.required), lists, lists is None)
         return with_few_twins(graph, reduction)
 
-    def by_shape(self, by_weights: bool) -> tuple[NDArray[np.int32], "Graph | PartitionedGraph"]:
-        """The order by shape, and the graph that is numbered in it."""
-        if isinstance(self.loaded, Graph):
+    def numbered(
+        self, by_shape: bool, by_weights: bool, leading: np.ndarray
+    ) -> tuple[NDArray[np.int32], "Graph | PartitionedGraph"]:
+        """An order of the `leading` vertices and then the others, and the graph that is numbered in it."""
+        if not by_shape:
+            order = np.arange(self.loaded.num_vertices, dtype=np.int32)
+        elif isinstance(self.loaded, Graph):
             weighs = by_weights and self.loaded.weights is not None
             order = (views.weighted_shape_order if weighs else views.shape_order)(self.loaded)
-            return order, views.renumbered(self.loaded, order)
-        order = self._surviving(lambda: cast("PartitionedGraph", self.loaded).shape_order())
-        return order, self.loaded.renumbered(order)
+        else:
+            order = self._surviving(lambda: cast("PartitionedGraph", self.loaded).shape_order())
+        if len(leading):
+            order = np.concatenate([leading, order[~np.isin(order, leading)]]).astype(np.int32)
+        whole = self.loaded
+        return order, views.renumbered(whole, order) if isinstance(whole, Graph) else whole.renumbered(order)
 
     def renumber(self, order: NDArray[np.int32], graph: "Graph | PartitionedGraph") -> None:
         """Before any reduction."""

@@ -8,9 +8,10 @@ import dataclasses
 import functools
 import math
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, Self, TypeVar, cast
+from typing import TYPE_CHECKING, Any, NamedTuple, Self, TypeVar, cast
 
 import numpy as np
+import pyarrow as pa
 from numpy.typing import NDArray
 
 from ..cluster.errors import Abandoned, SetupError
@@ -57,6 +58,15 @@ _GRACE_FOR_REDUCING = 0.5, 2  # seconds past the time limit, before and after th
 _LEAST_MEMORY = 32 << 20  # with less, sorted runs are so short that their overhead takes over
 
 
+class Needs(NamedTuple):
+    """What a question asks of its graph. The first two change the numbers by which the searches break ties."""
+
+    by_shape: bool = False  # and not in label order
+    leading: Callable[[pa.Array], np.ndarray] | None = None  # from the labels to the vertices that come first
+    wants_weights: bool = False  # if the source has any
+    is_whole: bool = False  # never partitioned
+
+
 class Run(contextlib.ExitStack):
     """Checks the options when it is made, and holds the graph and the workers while it is entered."""
 
@@ -66,22 +76,17 @@ class Run(contextlib.ExitStack):
         options: Options,
         call: Call,
         directed: bool = False,
-        by_shape: bool = False,
-        is_whole: bool = False,
-        wants_weights: bool = False,
+        needs: Needs | None = None,
     ) -> None:
-        """With `by_shape`, the searches number the vertices by the graph's shape, and not in label order.
-
-        With `is_whole` the graph is never partitioned, and with `wants_weights` it keeps any that its source has.
-        """
         super().__init__()
-        if is_whole and options.get("partitioned"):
+        self._needs, self._unnumbered = needs or Needs(), cast(Stop | None, None)
+        if self._needs.is_whole and options.get("partitioned"):
             raise InputError("These scores need the whole graph in one process. Leave out --partitioned.")
-        self._is_whole = is_whole
-        self._by_shape, self._unnumbered = by_shape, cast(Stop | None, None)
         self._source, self._options, self._call, self._directed = source, given(options), call, directed
         self._keeps_weights = bool(options.get("keep_weights"))
-        self._choices = reading_choices(self._options | ({"keep_weights": True} if wants_weights else {}))
+        self._choices = reading_choices(
+            self._options | ({"keep_weights": True} if self._needs.wants_weights else {})
+        )
         self._settings = engine_settings(self._options)
         self.memory = max(memory_of(self._options), _LEAST_MEMORY)
         output = self._options.get("output")
@@ -112,7 +117,7 @@ class Run(contextlib.ExitStack):
             self.bar.show("Reading")
             self._load(stack)
             self._claim(self.loaded)
-            if self._by_shape:
+            if self._needs.by_shape or self._needs.leading:
                 self._renumber()
             if self._folder:
                 part_bytes, is_trusted = 4 * self._settings.report_bytes, self._call.is_own_app
@@ -328,8 +333,12 @@ class Run(contextlib.ExitStack):
     def _renumber(self) -> None:
         """If that is cut short, no search may run, since it would break ties by label."""
         self.bar.show("Ranking the vertices")
-        by_weights = self._folder.manifest["weights_break_ties"] if self._folder else self._weights_break_ties
-        numbered, self._unnumbered = self.computed(lambda: self._provisioner.by_shape(by_weights))
+        stored = self._folder.manifest if self._folder else {}
+        by_weights = stored.get("weights_break_ties", self._weights_break_ties)
+        leading = self._needs.leading(self.loaded.labels) if self._needs.leading else np.empty(0, np.int32)
+        numbered, self._unnumbered = self.computed(
+            lambda: self._provisioner.numbered(self._needs.by_shape, by_weights, leading)
+        )
         if numbered:
             self._provisioner.renumber(*numbered)
 
@@ -364,7 +373,7 @@ class Run(contextlib.ExitStack):
             forced = self._options.get("partitioned", False)
             if not (
                 self._settings.on_ray
-                and not self._is_whole
+                and not self._needs.is_whole
                 and interruptible(suits_partitioning, self._source, self._choices, forced)
             ):
                 # Before Ray starts, so that a bad file fails at once.

@@ -177,7 +177,10 @@ def _drop_weakest(network: Network, scratch: Scratch, level: int) -> bool:
 
 @inline
 def _peel_to_core(network: Network, scratch: Scratch) -> int:
-    """Move the least linked members to the back, until each of the others links to half of the rest."""
+    """Move the least linked members to the back, until each of the others links to half of the rest.
+
+    Gives their number, or 0 if one had no link left, since the set may then be in pieces.
+    """
     offsets, neighbors, _ = network.lists
     members, links, size = scratch.members, scratch.core_links, scratch.state[_SIZE]
     for place in range(size):
@@ -191,6 +194,8 @@ def _peel_to_core(network: Network, scratch: Scratch) -> int:
         vertex = members[worst]
         if 2 * links[vertex] >= size - 1:
             break
+        if not links[vertex]:
+            return 0
         size -= 1
         members[worst], members[size] = members[size], vertex
         for entry_ in range(offsets[vertex], offsets[vertex + 1]):

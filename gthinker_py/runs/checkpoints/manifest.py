@@ -13,8 +13,9 @@ from ...notices import verbatim
 from ...results.part_folder import names_a_folder
 from . import parts
 from .folder import RunFolder
+from .graph_copy import as_graph, of_graph
 
-_GRAPH_COPY, _APP = "graph.part", "app.part"
+_GRAPH_COPY, _APP, _PREVIOUS = "graph.part", "app.part", "previous.part"
 
 
 class Call(NamedTuple):
@@ -26,6 +27,7 @@ class Call(NamedTuple):
     outputs: dict[str, Any] | None = None  # the keywords besides `output` that name a file to write
     is_own_app: bool = False  # the user has named it, so its tasks may hold any of their objects
     heeds_weights: bool = False  # its searches do
+    previous: bytes | None = None  # an earlier result, packed, since its file may be replaced
 
 
 def lasting_location(source: object) -> str | None:
@@ -92,18 +94,27 @@ def claim(
             facts["weights_break_ties"] = stored.get("weights_break_ties", weights_break_ties)
         if facts.get("graph", stored.get("graph")) is None and not _copy_of_graph(folder.path):
             assert isinstance(graph, Graph)
-            folder.write(_GRAPH_COPY, parts.encoded(parts.of_graph(graph), 0)[0])
+            folder.write(_GRAPH_COPY, parts.encoded(of_graph(graph), 0)[0])
     elif stored.get("fingerprint"):
         facts = {}  # until the graph is known to be the same
     folder.claim(call.problem, arguments, **facts)
-    if call.app:
-        folder.write(_APP, parts.encoded(parts.Part({}, [call.app]), 0)[0])
+    for name, packed in ((_APP, call.app), (_PREVIOUS, call.previous)):
+        if packed:
+            folder.write(name, parts.encoded(parts.Part({}, [packed]), 0)[0])
 
 
 def app_of(folder: Path) -> bytes:
-    if stored := parts.read_part(folder / _APP, 0):
+    return _packed(folder / _APP)
+
+
+def previous_of(folder: Path) -> bytes:
+    return _packed(folder / _PREVIOUS)
+
+
+def _packed(path: Path) -> bytes:
+    if stored := parts.read_part(path, 0):
         return bytes(stored[0].blobs[0])
-    raise InputError(f"{verbatim(folder / _APP)} is missing or damaged. Repeat the first command to go on.")
+    raise InputError(f"{verbatim(path)} is missing or damaged. Repeat the first command to go on.")
 
 
 def source_of(folder: Path, manifest: dict[str, Any]) -> str | Graph:
@@ -116,4 +127,4 @@ def source_of(folder: Path, manifest: dict[str, Any]) -> str | Graph:
 
 def _copy_of_graph(folder: Path) -> Graph | None:
     stored = parts.read_part(folder / _GRAPH_COPY, 0)
-    return parts.as_graph(stored[0]) if stored else None
+    return as_graph(stored[0]) if stored else None

@@ -11,8 +11,6 @@ import pyarrow as pa
 
 from ...cluster.pickling import dumps
 from ...cluster.tasks import Commit, Task
-from ...graph import Graph, Reading
-from ...graph.views import lists_of
 from ...kernels.graph.cores import Order
 from .unpickling import plain_loads
 
@@ -47,7 +45,7 @@ def read_part(path: Path, seed: int) -> tuple[Part, int] | None:
     return Part(head, blobs), checksum
 
 
-def _arrow_blob(batches: list[pa.RecordBatch]) -> pa.Buffer:
+def arrow_blob(batches: list[pa.RecordBatch]) -> pa.Buffer:
     sink = pa.BufferOutputStream()
     with pa.ipc.new_stream(sink, batches[0].schema) as writer:
         for rows in batches:
@@ -55,15 +53,15 @@ def _arrow_blob(batches: list[pa.RecordBatch]) -> pa.Buffer:
     return sink.getvalue()
 
 
-def _batches(blob: memoryview) -> list[pa.RecordBatch]:
+def batches_of(blob: memoryview) -> list[pa.RecordBatch]:
     return list(pa.ipc.open_stream(pa.py_buffer(bytes(blob))))  # the copy is aligned
 
 
-def _array_blob(values: np.ndarray, kind: str) -> memoryview:
+def array_blob(values: np.ndarray, kind: str) -> memoryview:
     return np.ascontiguousarray(values, kind).view(np.uint8).data
 
 
-def _array(blob: memoryview, kind: str) -> np.ndarray:
+def array_of(blob: memoryview, kind: str) -> np.ndarray:
     return np.frombuffer(blob, kind).copy()
 
 
@@ -72,7 +70,7 @@ def of_commit(commit: Commit) -> Part:
     changes = dumps((tasks, commit.finished, commit.aggregate))
     alike = all(rows.schema == commit.rows[0].schema for rows in commit.rows)
     families = [commit.rows] if commit.rows and alike else [[rows] for rows in commit.rows]
-    return Part({"share": commit.share}, [changes, *map(_arrow_blob, families)])
+    return Part({"share": commit.share}, [changes, *map(arrow_blob, families)])
 
 
 def as_commit(part: Part, is_trusted: bool, checks_tasks: bool = True) -> Commit:
@@ -82,37 +80,13 @@ def as_commit(part: Part, is_trusted: bool, checks_tasks: bool = True) -> Commit
     for task in born.values() if checks_tasks and not is_trusted else ():
         if not isinstance(task.work, range):
             born[task.id] = task._replace(work=dumps(plain_loads(task.work)))
-    rows = [batch for blob in part.blobs[1:] for batch in _batches(blob)]
+    rows = [batch for blob in part.blobs[1:] for batch in batches_of(blob)]
     return Commit(born, finished, part.head["share"], rows, aggregate)
 
 
 def of_order(order: Order) -> Part:
-    return Part({}, [_array_blob(values, "<i4") for values in order if values is not None])
+    return Part({}, [array_blob(values, "<i4") for values in order if values is not None])
 
 
 def as_order(part: Part) -> Order:
-    return Order(*(_array(blob, "<i4") for blob in part.blobs))
-
-
-def of_graph(graph: Graph) -> Part:
-    arrays = map(_array_blob, list[np.ndarray](lists_of(graph)), ("<i8", "<i4", "u1"))
-    labels = _arrow_blob([pa.RecordBatch.from_arrays([graph.labels], ["label"])])
-    if graph.weights is None:
-        return Part({"directed": graph.directed}, [*arrays, labels])
-    # These two say whether a larger weight is a stronger tie.
-    head = {
-        "directed": graph.directed,
-        "weights": graph.reading.weights,
-        "threshold": graph.reading.threshold,
-    }
-    return Part(head, [*arrays, labels, _array_blob(graph.weights, "<f8")])
-
-
-def as_graph(part: Part) -> Graph:
-    offsets, neighbors, directions = map(_array, part.blobs, ("<i8", "<i4", "u1"))
-    labels = _batches(part.blobs[3])[0]["label"]
-    weights = _array(part.blobs[4], "<f8") if len(part.blobs) > 4 else None
-    reading = Reading(weights=part.head.get("weights"), threshold=part.head.get("threshold"))
-    return Graph(
-        offsets, neighbors, labels, directions if part.head["directed"] else None, reading, weights=weights
-    )
+    return Order(*(array_of(blob, "<i4") for blob in part.blobs))
