@@ -11,7 +11,7 @@ import networkx as nx
 import numpy as np
 import pytest
 from conftest import write_edges
-from gthinker_py.kernels.compiler import building, targets
+from gthinker_py.kernels.compiler import building, loading, targets
 from gthinker_py.kernels.graph.labels import hash_integers
 from gthinker_py.kernels.patterns.triangles import count_triangles
 from gthinker_py.kernels.search.lists import Adjacency
@@ -46,8 +46,9 @@ BOUNDS_TESTS = {
     "graph_weights": "a_repeated_edge_keeps_the_preferred_weight",
     "weights": "a_projection_weighs_the_shared_items",
     "modules": "equal_a_plain_loop odd_weights",
+    "evidence": "equals_its_definition",
     "two_mode": "a_projection_equals_that_of_networkx",
-    "events": "a_projection_equals_a_plain_loop texts_are_numbered_in_their_order",
+    "events": "a_projection_equals_a_plain_loop",
     "cores": "threads_read_and_reduce_to_the_same_arrays",
     "models": "per_vertex colouring_in_a_dense_graph_equals_exhaustive_search",
     "large_plexes": "weighing_equals_exhaustive_search",
@@ -183,15 +184,32 @@ def test_a_small_run_imports_only_what_it_uses(gthinker, tmp_path):
         assert "pyarrow.parquet" in imported and not imported.intersection(unwanted)
 
 
+def test_warmup_fills_the_cache(package):
+    script = """
+import logging, sys
+from gthinker_py.cli import info
+from gthinker_py.kernels.compiler import building
+only = building.all_entries()["labels_hash_integers"]
+building.all_entries = lambda: {only.name: only}
+logging.basicConfig(level="INFO")
+info.say = str
+info.warmup.main([], standalone_mode=False)
+print("numba llvmlite")
+"""
+    call(package, script)
+    assert call(package) == LOADED
+
+
 @pytest.mark.slow
-def test_after_warmup_nothing_compiles(gthinker, tmp_path):
-    """Naming a processor sets the wheel's code aside, so this runs every kernel as compiled on first use."""
-    env = {"GTHINKER_CACHE_DIR": str(tmp_path / "cache"), "NUMBA_CPU_NAME": "generic"}
-    assert "Compiling" in gthinker("warmup", env=env).stderr
+@pytest.mark.skipif(not loading.shipped(), reason="needs machine code, as a wheel has it")
+def test_a_wheel_and_warmup_know_every_kernel_that_a_command_needs(gthinker, tmp_path):
+    env = {"GTHINKER_CACHE_DIR": str(tmp_path / "cache")}
+    assert "came with the installation" in gthinker("warmup", env=env).stdout
     graph = write_edges(tmp_path / "edges.txt", nx.gnp_random_graph(60, 0.4, seed=1).edges)
     for command in (
         "groups --vertices vertices.csv",
         "groups --directed",
+        "modules",
         "mine --gamma 0.7 --min-size 8 -o sets.parquet",
         "mine --gamma 0.7 --min-size 8 -o sets/",
         "mine --gamma 0.8 --containing 3",
@@ -204,6 +222,12 @@ def test_after_warmup_nothing_compiles(gthinker, tmp_path):
         name, *options = command.split()
         assert "Compiling" not in gthinker(name, graph, *options, env=env).stderr, command
     assert list(gt.read_result(tmp_path / "sets.parquet")) == list(gt.mine(graph, 0.7, 8))
+
+
+@pytest.mark.slow
+def test_the_search_is_right_on_a_processor_without_extensions(tmp_path):
+    """Naming a processor sets the wheel's code aside."""
+    env = {"GTHINKER_CACHE_DIR": str(tmp_path / "cache"), "NUMBA_CPU_NAME": "generic"}
     run_tests(["test_layers.py", "test_exclusion.py"], env)
 
 
