@@ -197,7 +197,8 @@ def test_a_placeholder_is_named_and_can_be_left_out(value):
 
 def test_a_placeholder_of_one_account_and_ids_from_zero_get_no_notice():
     rows = [(1, "unknown", 0), (1, "unknown", 1), (2, "x", 0)]
-    assert weighted(gt.read_graph(rows, project=1, shared=[2, 3])) == {(1, 2): 1}
+    for table in (rows, pd.DataFrame(rows)):  # unnamed columns count from 1
+        assert weighted(gt.read_graph(table, project=1, shared=[2, 3])) == {(1, 2): 1}
 
 
 def test_an_account_is_left_out_only_by_its_column():

@@ -54,13 +54,13 @@ def from_table(name: str, names: Sequence[Any], values: Sequence[Any], choices: 
 def from_columns(name: str, names: Sequence[str], values: Sequence[Any], choices: Choices) -> Read:
     if not values:
         raise InputError("it has no columns.")
+    if all(own.isdigit() for own in names) and choices.source is None:  # pandas numbers unnamed columns
+        names = ()
     if choices.reads_events:
         document = Document(name, serial_labels(0, 0), np.arange(0), np.arange(0))
         document.table = names, values
         return document, None
     rows = sample_rows(names or [""] * len(values), values, few=len(values) == 2)
-    if all(own.isdigit() for own in names) and choices.source is None:  # pandas numbers unnamed columns
-        names = ()
     ends = choose_endpoints(names, rows, choices)
     document, objects = _edges(name, _plain(values[ends[0]]), _plain(values[ends[1]]), choices)
     document.columns = tuple(names[end] if names else str(end + 1) for end in ends)
