@@ -17,6 +17,8 @@ import pyarrow.parquet as pq
 from figures import Row, save
 from measuring import on_cores, run_ours
 
+import gthinker_py as gt
+
 _DAYS, _DAY, _START = 30, 86_400, 1_700_006_400
 _MEMBERS, _ITEMS, _EVENTS_PER_RING = 20, 8, 100_000
 _READING = (
@@ -69,9 +71,10 @@ def run(millions: int, ids: str) -> Row:
         facts, measured = run_ours(
             "groups", days, *_READING, "--threads", 2, "-o", Path(folder, "rings.parquet")
         )
+        edges = gt.read_result(Path(folder, "rings.parquet")).metadata["graph"]["edges"]
     return {
         "case": f"{millions} million, {ids} ids",
-        "edges": facts["graph"]["edges"],
+        "edges": edges,
         "rings": rings,
         "groups": facts["count"],
         "load": facts["seconds"]["load"],

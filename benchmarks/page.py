@@ -165,6 +165,21 @@ def lasting() -> Table:
         ]
 
 
+def events() -> Table:
+    yield [
+        "Events",
+        "Edges",
+        "Planted rings",
+        "Groups",
+        "Reading and projecting, s",
+        "Whole command, s",
+        "MB",
+    ]
+    for row in rows_of("events"):
+        counts = (f"{row[name]:,}" for name in ("edges", "rings", "groups"))
+        yield [row["case"], *counts, *(number(row[name]) for name in ("load", "command", "megabytes"))]
+
+
 def survey() -> Table:
     yield ["Question", "Graphs", "Proven in time", "Not proven"]
     for question in dict.fromkeys(row["question"] for row in rows_of("survey")):
@@ -335,6 +350,7 @@ TABLES: dict[str, Callable[[], Table]] = {
             planted_rings,
             distrusted,
             lasting,
+            events,
             survey,
             quality,
             percolation,

@@ -52,7 +52,7 @@ def text_array(texts: Iterable[str]) -> pa.Array:
     return text_from_buffers(offsets, b"".join(encoded))
 
 
-def text_from_buffers(offsets: np.ndarray, data: bytes) -> pa.Array:
+def text_from_buffers(offsets: np.ndarray, data: bytes | memoryview) -> pa.Array:
     buffers = [None, pa.py_buffer(offsets), pa.py_buffer(data)]
     return pa.Array.from_buffers(pa.large_string(), len(offsets) - 1, buffers)
 

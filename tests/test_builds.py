@@ -48,7 +48,7 @@ BOUNDS_TESTS = {
     "modules": "equal_a_plain_loop odd_weights",
     "evidence": "equals_its_definition",
     "two_mode": "a_projection_equals_that_of_networkx",
-    "events": "a_projection_equals_a_plain_loop",
+    "events": "a_projection_equals_a_plain_loop texts_are_numbered_in_their_order",
     "cores": "threads_read_and_reduce_to_the_same_arrays",
     "models": "per_vertex colouring_in_a_dense_graph_equals_exhaustive_search",
     "large_plexes": "weighing_equals_exhaustive_search",

@@ -15,6 +15,8 @@ import pytest
 from expecting import may_warn
 
 import gthinker_py as gt
+from gthinker_py.arrays import text_array
+from gthinker_py.readers.events.vocabulary import Vocabulary
 
 START = 1_700_000_000
 LOGINS = pd.DataFrame(
@@ -58,7 +60,6 @@ def plain_projection(rows, window, max_hub, min_shared):
 def test_a_projection_equals_a_plain_loop(monkeypatch):
     monkeypatch.setattr("gthinker_py.readers.events.ordering._STEP", 20)
     monkeypatch.setattr("gthinker_py.readers.events.sources._BATCH_ROWS", 50)
-    monkeypatch.setattr("gthinker_py.readers.events.values._MOST_LOOSE_BYTES", 600)
     monkeypatch.setattr("gthinker_py.kernels.parallel.LEAST_SHARE", 8)
     for seed in range(150):
         rng = random.Random(seed)
@@ -102,6 +103,19 @@ def test_the_real_tables_give_the_expected_edges_and_groups(shared):
         assert (found.metadata["graph"]["edges"], len(found)) == (int(edges), int(groups)), words
 
 
+def test_texts_are_numbered_in_their_order():
+    rng = random.Random(0)
+    for prefix in ("", "user-"):
+        words = [prefix + "".join(rng.choices("aé0", k=rng.randint(1, 14))) for _ in range(3000)]
+        vocabulary = Vocabulary()
+        numbers = [
+            vocabulary.numbers_of(text_array(words)[start:][:70]) for start in range(0, len(words), 70)
+        ]
+        ranks, texts = vocabulary.ranked()
+        assert texts.to_pylist() == sorted(set(words))
+        assert texts.take(ranks[np.concatenate(numbers)]).to_pylist() == words
+
+
 def test_busy_accounts_are_not_quadratic():
     """Their rows make 10¹¹ pairs within the window."""
     rows = np.arange(600_000)
@@ -133,7 +147,7 @@ def written(frame, folder, form):
     elif form == "days":  # their types and their order differ, and one is empty
         for day in range(4):
             (path / f"day={day}").mkdir(parents=True)
-        whole[:1].astype({"device": str}).to_parquet(path / "day=0" / "part.parquet")
+        whole[:1].assign(device="\xa07", card=" x").to_parquet(path / "day=0" / "part.parquet")
         frame[1:2].assign(at=START + 60).iloc[:, ::-1].to_parquet(path / "day=1" / "part.parquet")
         frame[2:].to_csv(path / "day=2" / "part.csv", index=False)
         frame[:0].to_parquet(path / "day=3" / "part.parquet")

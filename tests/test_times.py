@@ -60,6 +60,7 @@ def test_arrows_units(unit):
 def test_fractions_small_numbers_and_blanks():
     assert seconds_of([f"{SECONDS}.25", "", "NaN", f"{SECONDS},5"]) == [SECONDS + 0.25, SECONDS + 0.5]
     assert seconds_of([0, 7, 20240131]) == [0, 7, 20240131]
+    assert seconds_of(["45322.5"], time_format="excel") == [MIDNIGHT + 43_200]
     assert seconds_of([1500], time_format="ms") == [1.5]
 
 
@@ -75,6 +76,7 @@ def test_the_whole_column_settles_the_unit_and_the_order():
     ("times", "message"),
     [
         (["2024-01-31 15:04:05", "2024-01-31 15:04:05", "2024-01-31 15:04:05Z"], "Some times have a zone"),
+        ([45322.5, 45323.25], "look like a spreadsheet's days"),
         ([SECONDS, SECONDS * 1000], "read as milliseconds, but some look like seconds"),
     ],
 )

@@ -63,7 +63,11 @@ READING = (
     option(
         "--window", "D", "Count an item only for rows at most this far apart, as in 90s, 10m, 1.5h or 2d."
     ),
-    option("--time-format", "PATTERN", "How times are written, as in '%d/%m/%Y %H:%M', or s, ms, us or ns."),
+    option(
+        "--time-format",
+        "PATTERN",
+        "How times are written, as in '%d/%m/%Y %H:%M', or s, ms, us, ns or excel.",
+    ),
     repeatable(
         "--ignore", "VALUE", "With --project: leave out this item, or COL=VALUE. Repeat it for several."
     ),

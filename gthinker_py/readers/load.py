@@ -113,7 +113,8 @@ def read_graph(
         An item counts for two accounts only if they have rows on it at most this far apart: "90s", "10m", "1.5h",
         "2d", or a number of seconds. `max_hub` then counts the accounts within one window.
     time_format : str, optional
-        A `strptime` pattern for the times, or the unit of numbers: "s", "ms", "us" or "ns".
+        A `strptime` pattern for the times, or the unit of numbers: "s", "ms", "us", "ns", or "excel" for a
+        spreadsheet's days.
     ignore : str or int, or a list of them, optional
         With `project`: values that link nobody, such as "unknown", or "ip=0.0.0.0" for one column.
 

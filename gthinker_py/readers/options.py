@@ -146,9 +146,11 @@ class Choices:
         if self.time is None and (self.window is not None or self.time_format is not None):
             option = "--time-format" if self.window is None else "--window"
             raise InputError(f"{option} needs the column of times. Add --time COL.")
-        if self.time_format not in (None, "s", "ms", "us", "ns") and "%" not in str(self.time_format):
+        if self.time_format not in (None, "s", "ms", "us", "ns", "excel") and "%" not in str(
+            self.time_format
+        ):
             raise InputError(
-                f"--time-format must be a pattern such as '%d/%m/%Y', or s, ms, us or ns; got {self.time_format!r}."
+                f"--time-format must be a pattern like '%d/%m/%y', s, ms, us, ns or excel; got {self.time_format!r}."
             )
         return {
             "shared": list(dict.fromkeys(shared)) or None,

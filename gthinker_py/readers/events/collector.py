@@ -78,14 +78,12 @@ class EventRows:
             ordered_map(lambda piece: self._parse(batch_of(piece)), pieces, threads)
         ) as batches:
             for parsed in batches:
-                for column, labels in zip(self._columns, parsed.labels, strict=True):
-                    column.add(*labels)
+                columns = zip(self._columns, parsed.labels, strict=True)
+                for_each(lambda pair: pair[0].add(*pair[1]), columns, threads)
                 self._times += [parsed.times] if parsed.times else []
                 self._counts += parsed.counts
                 self._rows += len(parsed.labels[0][0])
                 self.tally.encodings.update(filter(None, [parsed.encoding]))
-                if any(column.is_bulky for column in self._columns):
-                    for_each(Gathered.pack, self._columns, threads)
 
     def _parse(self, batch: Batch) -> _Parsed:
         choices, columns = self.choices, list(map(as_array, batch.columns))

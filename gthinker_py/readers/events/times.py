@@ -14,11 +14,19 @@ from ..durations import DAY, FOREVER, SECOND
 from ..labels import as_integers
 from ..options import as_weights
 from .dates import INVALID, Dates, any_dates, dates_by_pattern, from_parts, iso_dates
+from .values import trimmed
 
 _NANOSECONDS = {"s": 10**9, "ms": 10**6, "us": 10**3, "ns": 1}
-_UNIT_NAMES = {"s": "seconds", "ms": "milliseconds", "us": "microseconds", "ns": "nanoseconds"}
+_UNIT_NAMES = {
+    "s": "seconds",
+    "ms": "milliseconds",
+    "us": "microseconds",
+    "ns": "nanoseconds",
+    "excel": "a spreadsheet's days",
+}
 _MOST_SECONDS = 10**11  # the year 5138, and as milliseconds 1973
 _OUR_AGE = 10**9, 22 * 10**8  # in seconds
+_SERIAL_OF_1970, _SERIALS_OF_OUR_AGE = 25_569, (36_526, 54_789)  # a spreadsheet's days; 2000 to 2050
 _BLANK = r"(?i)^(|na|nan|nat|<na>|#?n/a|null|none|-|\?|\.|\\N)$"
 _NUMBER = r"^[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?$"
 _WAY_OUT = "Give its pattern, as in --time-format '%d/%m/%Y %H:%M'."
@@ -46,7 +54,7 @@ def parse_times(values: pa.Array, pattern: str | None, place_of: Callable[[int],
     """`place_of` gives the line or row at an index, for an error."""
     kind = values.type
     if pa.types.is_decimal(kind) or (
-        pattern and pattern not in _NANOSECONDS and not pa.types.is_temporal(kind)
+        pattern and pattern not in _UNIT_NAMES and not pa.types.is_temporal(kind)
     ):
         values = pc.cast(values, kind := pa.large_string())
     if kind == pa.large_string():
@@ -66,9 +74,9 @@ def parse_times(values: pa.Array, pattern: str | None, place_of: Callable[[int],
 
 
 def _from_texts(texts: pa.Array, pattern: str | None, place_of: Callable[[int], str]) -> Times:
-    texts = pc.utf8_trim_whitespace(texts.fill_null("") if texts.null_count else texts)
+    texts = trimmed(texts)
     is_given = to_numpy(pc.binary_length(texts)) > 0
-    by_pattern = pattern is not None and pattern not in _NANOSECONDS
+    by_pattern = pattern is not None and pattern not in _UNIT_NAMES
     given = texts if is_given.all() else texts.filter(to_arrow(is_given))
     if not by_pattern and pa.types.is_integer((integers := as_integers(given)).type):
         return Times(is_given, np.broadcast_to(True, len(given)), to_numpy(integers), _instants(_NONE), {})
@@ -96,6 +104,8 @@ def _from_texts(texts: pa.Array, pattern: str | None, place_of: Callable[[int], 
 
 
 def _in_microseconds(numbers: np.ndarray, unit: str) -> np.ndarray:
+    if unit == "excel":
+        return _in_microseconds(np.rint((numbers - float(_SERIAL_OF_1970)) * (DAY // 1000)), "ms")
     size = _NANOSECONDS[unit]
     for extreme in (numbers.min(initial=0).item(), numbers.max(initial=0).item()):
         if not abs(extreme) * size < min(FOREVER // 2 * 1000, 2**63 * size):
@@ -113,7 +123,7 @@ class Calendar:
     def __init__(self, batches: Sequence[Times], pattern: str | None) -> None:
         examples = {sign: text for batch in reversed(batches) for sign, text in batch.examples.items()}
         self._is_month_first = _is_month_first(examples)
-        self._digits, self._unit, facts = 0, pattern if pattern in _NANOSECONDS else "s", []
+        self._digits, self._unit, facts = 0, pattern if pattern in _UNIT_NAMES else "s", []
         if numbers := [batch.numbers for batch in batches if len(batch.numbers)]:
             if pattern is None:
                 self._digits = _digits_of_dates(numbers)
@@ -157,6 +167,11 @@ def _is_month_first(examples: dict[str, str]) -> bool:
 
 def _unit_of(batches: list[np.ndarray]) -> str:
     low, high = min(each.min().item() for each in batches), max(each.max().item() for each in batches)
+    if _SERIALS_OF_OUR_AGE[0] <= low and high < _SERIALS_OF_OUR_AGE[1]:
+        warn(
+            f"Times such as {low} were read as seconds, but look like a spreadsheet's days. "
+            "Give --time-format 'excel' or --time-format 's' to settle it."
+        )
     per_second = {unit: 10**9 // size for unit, size in _NANOSECONDS.items()}
     unit = next((unit for unit, ticks in per_second.items() if max(high, -low) < _MOST_SECONDS * ticks), "ns")
     for other, ticks in per_second.items():

@@ -7,14 +7,15 @@ import numpy as np
 import pyarrow as pa
 
 from ... import compute as pc
-from ...arrays import one_chunk, to_arrow, to_numpy
+from ...arrays import one_chunk, text_buffers, to_arrow, to_numpy
 from ...errors import InputError
+from ...kernels.graph.labels import look_up
 from ..labels import Side, as_integers, compact, number_labels
 from ..tables.parquet import decoded
+from .vocabulary import Vocabulary
 
 _TEXTS = ("string", "large_string", "string_view", "binary", "large_binary", "binary_view")
 _WHOLE = r"^(0|-?[1-9][0-9]*)(\.0)?$"
-_MOST_LOOSE_BYTES = 256 << 20
 
 
 def is_blank(value: Any) -> bool:
@@ -44,13 +45,21 @@ def as_array(column: Any) -> pa.Array:
     return values
 
 
+def trimmed(texts: pa.Array) -> pa.Array:
+    """With empty texts for nulls. Trimming copies, so it first looks whether any byte could be part of a space."""
+    texts = texts.fill_null("") if texts.null_count else texts
+    offsets, data = text_buffers(texts)
+    is_plain = data[offsets[0] : offsets[-1]].view(np.int8).min(initial=127) > ord(" ")
+    return texts if is_plain else pc.utf8_trim_whitespace(texts)
+
+
 def labels_in(values: pa.Array, name: str, keeps_text: bool) -> tuple[np.ndarray, pa.Array]:
     """Which cells are not blank, and their values as int64 or large_string."""
     kind = values.type
     if pa.types.is_nested(kind):
         raise InputError(f"column {name!r} holds {kind} values. Give each value a row of its own.")
     if kind == pa.large_string():
-        values = pc.utf8_trim_whitespace(values.fill_null("") if values.null_count else values)
+        values = trimmed(values)
         is_given = to_numpy(pc.binary_length(values)) > 0
     else:
         is_given = ~to_numpy(pc.is_null(values, nan_is_null=True))
@@ -76,33 +85,29 @@ class Gathered:
     def __init__(self, keeps_text: bool) -> None:
         self._keeps_text = keeps_text
         self._given: list[np.ndarray] = []
-        self._packed: list[pa.Array] = []
-        self._loose: list[pa.Array] = []  # texts repeat little within a batch, so many are packed together
+        self._integers: list[pa.Array] = []  # until the first text
+        self._vocabulary, self._numbers = Vocabulary(), list[np.ndarray]()
 
     def add(self, is_given: np.ndarray, labels: pa.Array) -> None:
         self._given.append(np.broadcast_to(True, len(is_given)) if len(labels) == len(is_given) else is_given)
-        if not pa.types.is_integer(labels.type):
-            self._loose.append(labels)
+        if pa.types.is_integer(labels.type) and not self._numbers:
+            self._integers.append(compact(labels))
         elif len(labels):
-            self.pack()
-            self._packed.append(compact(labels))
-
-    @property
-    def is_bulky(self) -> bool:
-        return bool(sum(each.nbytes for each in self._loose) > _MOST_LOOSE_BYTES)
-
-    def pack(self) -> None:
-        if self._loose:
-            encoded = pc.dictionary_encode(pa.chunked_array(self._loose)).chunks
-            indices = pa.concat_arrays([chunk.indices for chunk in encoded])
-            self._packed.append(pa.DictionaryArray.from_arrays(indices, encoded[-1].dictionary, safe=False))
-            self._loose = []
+            batches, self._integers = [*self._integers, labels], []
+            self._numbers += [
+                self._vocabulary.numbers_of(pc.cast(each, pa.large_string())) for each in batches
+            ]
 
     def numbered(self) -> Side:
         """With -1 for a blank cell. It empties the column."""
-        self.pack()
-        places, labels = number_labels(self._packed)
-        is_given, self._packed, self._given = np.concatenate(self._given), [], []
+        if self._numbers:
+            ranks, labels = self._vocabulary.ranked()
+            seen = np.concatenate(self._numbers)
+            look_up(seen, 0, ranks, places := np.empty_like(seen))
+        else:
+            places, labels = number_labels(self._integers)
+        is_given = np.concatenate(self._given)
+        self._vocabulary, self._numbers, self._integers, self._given = Vocabulary(), [], [], []
         if not (self._keeps_text or pa.types.is_integer(labels.type)) and _are_whole(labels):
             merged, labels = number_labels([as_integers(pc.replace_substring(labels, ".0", ""))])
             places = merged[places]
