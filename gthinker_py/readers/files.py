@@ -20,7 +20,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import pyarrow as pa
 
 from ..errors import InputError
-from ..locations import display_name, resolve
+from ..locations import display_name, is_remote_folder, resolve
 from ..notices import verbatim
 
 if TYPE_CHECKING:
@@ -126,7 +126,7 @@ def _local_files(path: str) -> list[str] | None:
 def _remote_files(filesystem: "FileSystem", path: str) -> list[str] | None:
     from pyarrow import fs
 
-    if filesystem.get_file_info(path).type != fs.FileType.Directory:
+    if not is_remote_folder(filesystem, path):
         return None
     return [
         file.path for file in filesystem.get_file_info(fs.FileSelector(path, recursive=True)) if file.is_file

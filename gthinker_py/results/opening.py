@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from ..errors import InputError
-from ..locations import display_name, resolve
+from ..locations import display_name, is_remote_folder, resolve
 from ..readers.files import blaming
 from . import counts, figures, vertex_sizes
 from .communities import Communities
@@ -110,11 +110,7 @@ def read_result(path: Location) -> Any:
     name = display_name(os.fsdecode(path))
     with blaming(name):
         filesystem, location = resolve(os.fsdecode(path))
-        is_folder = (
-            filesystem.get_file_info(location).type.name == "Directory"
-            if filesystem
-            else os.path.isdir(location)
-        )
+        is_folder = is_remote_folder(filesystem, location) if filesystem else os.path.isdir(location)
         result = (
             open_rows(PartReader(Folder(path)))
             if is_folder

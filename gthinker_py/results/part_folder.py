@@ -1,7 +1,8 @@
 """A result as a folder of Parquet parts, each with sets of one size in no promised order.
 
 `_gthinker.json` holds the result's metadata, and says that it is complete only once every part is there. Then
-there is also Hadoop's marker, `_SUCCESS`. Readers of Parquet folders skip both, by their underscore.
+there is also Hadoop's marker, `_SUCCESS`. Arrow skips both, by their underscore. Polars does not,
+and needs the pattern `DIR/*.parquet`.
 """
 
 import contextlib
@@ -18,7 +19,7 @@ import pyarrow.parquet as pq
 from pyarrow import fs
 
 from ..errors import InputError
-from ..locations import display_name, resolve
+from ..locations import display_name, is_object_store, resolve
 from ..notices import verbatim
 from ..readers.files import blaming
 from .destination import Destination, Location, blaming_output
@@ -51,8 +52,8 @@ class Folder:
         self.is_local = filesystem is None
         self.is_locked, self.token = False, secrets.token_hex(4)
 
-    def names(self) -> list[str]:
-        selector = fs.FileSelector(self.path or "/", allow_not_found=True)
+    def names(self, inner: str = "") -> list[str]:
+        selector = fs.FileSelector(self.path + inner or "/", allow_not_found=True)
         return [info.base_name for info in self.filesystem.get_file_info(selector)]
 
     def parts(self) -> list[str]:
@@ -61,7 +62,7 @@ class Folder:
         return [name[0] for name in sorted(found, key=lambda name: (-int(name[1]), len(name[2]), name[2]))]
 
     def metadata(self) -> bytes | None:
-        if self.filesystem.get_file_info(f"{self.path}/{_MANIFEST}").type != fs.FileType.File:
+        if not self._has_manifest():
             return None
         with self.filesystem.open_input_stream(f"{self.path}/{_MANIFEST}") as file:
             return bytes(file.read())
@@ -92,7 +93,9 @@ class Folder:
         self._make()
         with blaming(self.name):
             names = self.names()
-            ours = {_MANIFEST, _SUCCESS, STAGING, *self.parts()} if self.about() else ()
+            ours = {_MANIFEST, _SUCCESS, STAGING, *self.parts()} if self.about() else set()
+            if STAGING in names and is_object_store(self.filesystem) and not self.names(f"/{STAGING}"):
+                ours.add(STAGING)
             if foreign := [name for name in names if name not in ours and not name.startswith(".")]:
                 raise InputError(
                     f"it holds other files, such as {min(foreign)!r}. Name a new or empty folder."
@@ -131,7 +134,21 @@ class Folder:
             with self.file(_SUCCESS).writing():
                 pass
 
+    def _has_manifest(self) -> bool:
+        try:
+            return bool(self.filesystem.get_file_info(f"{self.path}/{_MANIFEST}").is_file)
+        except (
+            OSError
+        ):  # to credentials that may not list the whole bucket, S3 can call a missing key forbidden
+            if _MANIFEST in self.names():
+                raise
+            return False
+
     def _make(self) -> None:
+        if is_object_store(
+            self.filesystem
+        ):  # Arrow would touch the bucket and every parent, which may be barred
+            return
         with blaming(self.name):
             if self.is_local and not os.path.isdir(os.path.dirname(self.path)):
                 raise InputError("cannot be written (the folder above it does not exist).")

@@ -13,9 +13,11 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import pyarrow as pa
+from pyarrow import fs
 
 from ..arrays import text_array
 from ..kernels.parallel import ordered_map
+from ..locations import is_object_store
 from .merge.batches import SHARD_SCHEMA, Shard, shards_in
 from .part_folder import STAGING, Folder
 
@@ -50,7 +52,8 @@ class Staging:
         self.path, self._token = f"{folder.path}/{STAGING}", f"token-{secrets.token_hex(8)}"
 
     def make(self) -> None:
-        self._filesystem.create_dir(self.path)
+        if not is_object_store(self._filesystem):
+            self._filesystem.create_dir(self.path)
         self.write(self._token, b"")
 
     def is_reached(self) -> bool:
@@ -86,4 +89,10 @@ class Staging:
 
     def remove(self) -> None:
         with contextlib.suppress(OSError):  # it is not there, or a worker that was given up still writes
-            self._filesystem.delete_dir(self.path)
+            try:
+                self._filesystem.delete_dir(self.path)
+            except (
+                OSError
+            ):  # limited credentials cannot show Arrow that it is no file. An empty folder then stays.
+                paths = [file.path for file in self._filesystem.get_file_info(fs.FileSelector(self.path))]
+                list(ordered_map(self._filesystem.delete_file, paths, REQUESTS_AT_ONCE))

@@ -1,8 +1,8 @@
-"""Putting a whole file on an object store, so that no failure leaves a torn object or loses the only copy.
+"""Putting a whole file on a remote store, so that no failure leaves a torn object or loses the only copy.
 
 Arrow completes an upload even if its caller fails halfway. So a file goes up as a pending file, and is then moved.
 S3 moves by copying, which it refuses above 5 GiB. Such a file goes straight to its name, on a thread that no signal
-interrupts. The store shows it only once it is whole.
+interrupts. An object store shows it only once it is whole. HDFS would show half of it, and moves files of any size.
 """
 
 import contextlib
@@ -12,6 +12,7 @@ from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from typing import IO, TYPE_CHECKING
 
+from ..locations import is_object_store
 from .pending_files import give_name, open_unnamed, pending_beside
 
 if TYPE_CHECKING:
@@ -27,7 +28,8 @@ def uploading(store: "FileSystem", path: str) -> Iterator[IO[bytes]]:
     with open_unnamed(tempfile.gettempdir()) or tempfile.TemporaryFile(prefix="gthinker-output-") as file:
         yield file
         try:
-            if file.seek(0, os.SEEK_END) > LARGEST_MOVE or not _upload_and_move(file, store, path):
+            is_too_large = is_object_store(store) and file.seek(0, os.SEEK_END) > LARGEST_MOVE
+            if is_too_large or not _upload_and_move(file, store, path):
                 with ThreadPoolExecutor(1, "gthinker-upload") as thread:
                     thread.submit(_upload, file, store, path).result()
         except OSError as error:
@@ -38,11 +40,11 @@ def uploading(store: "FileSystem", path: str) -> Iterator[IO[bytes]]:
 
 
 def _upload_and_move(file: IO[bytes], store: "FileSystem", path: str) -> bool:
-    """False if the store would not move it."""
+    """False if an object store would not move it."""
     pending = pending_beside(path)
     try:
         _upload(file, store, pending)
-        with contextlib.suppress(OSError):
+        with contextlib.suppress(OSError) if is_object_store(store) else contextlib.nullcontext():
             store.move(pending, path)
             pending = ""
     finally:
