@@ -92,3 +92,24 @@ def test_the_command_names_what_is_gone(gthinker, tmp_path):
         "not a result of groups"
         in gthinker("groups", "example:karate", "--previous", "sets.parquet", code=2).stderr
     )
+
+
+@pytest.mark.parametrize("output", ["groups.parquet", "today.parquet"])
+@pytest.mark.parametrize("resumes", [False, True])
+def test_the_ids_of_a_stopped_run_go_to_no_other_groups(tmp_path, output, resumes):
+    options = {"previous": tmp_path / "groups.parquet", "output": tmp_path / output, "order": "cohesion"}
+    gt.groups(cliques(range(7)), 1, output=options["previous"])
+    edges = [*cliques(range(7), range(10, 16), range(20, 24)), (10, 99)]
+    stopped = gt.groups(edges, 1, max_results=2, run_dir=tmp_path / "run", **options)
+    assert not stopped.complete and stopped.to_dict()["id"] == [1, 2]
+    whole = gt.resume(tmp_path / "run") if resumes else gt.groups(edges, 1, **options)
+    assert [(row["id"], row["size"]) for row in whole.to_arrow().to_pylist()] == [(1, 7), (3, 4), (2, 6)]
+    assert whole.metadata["last_id"] == 3
+
+
+def test_an_id_of_a_stopped_run_stays_used_when_its_group_is_gone(tmp_path):
+    options = dict.fromkeys(("previous", "output"), tmp_path / "groups.parquet")
+    gt.groups(cliques(range(4)), 1, output=options["output"])
+    assert gt.groups(cliques(range(4), range(10, 16)), 1, max_results=1, **options).to_dict()["id"] == [2]
+    assert gt.groups(cliques(range(4)), 1, **options).metadata["last_id"] == 2
+    assert gt.groups(cliques(range(4), range(10, 16)), 1, **options).to_dict()["id"] == [3, 1]

@@ -119,7 +119,7 @@ def groups(
     output = options.get("output")
     if output is not None and names_a_folder(output):
         raise InputError("Groups are saved as one file. Give -o a name such as 'groups.parquet'.")
-    earlier = None if previous is None else Previous.of(previous)
+    earlier = None if previous is None else Previous.of(previous).with_stopped_runs(output, previous)
     extras = Extras(
         order, order == "surprise" or evidence is not None, earlier, options.get("weight") is not None
     )

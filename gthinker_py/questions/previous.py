@@ -1,8 +1,10 @@
 """Lasting ids: which group of an earlier result each group is, and how it has changed."""
 
+import contextlib
 import hashlib
 import json
-from typing import Any, NamedTuple
+import os
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 import pyarrow as pa
@@ -14,9 +16,10 @@ from ..errors import InputError
 from ..kernels.graph.renumbering import offsets_of
 from ..kernels.sets.family import Sets
 from ..notices import verbatim, warn
-from ..results.destination import Location
+from ..results.destination import Destination, Location
+from ..results.opening import open_rows
 from ..results.result import Groups
-from ..results.schema import Labeller
+from ..results.schema import Labeller, open_parquet
 from ..results.vertex_table import entries_of
 
 
@@ -27,6 +30,7 @@ class Previous(NamedTuple):
     labels: pa.Array
     ids: np.ndarray
     last_id: int  # of all that were ever given
+    stopped: "Previous | None" = None  # a stopped run since then, which has given further ids
 
     @classmethod
     def of(cls, source: "Previous | Groups | Location") -> "Previous":
@@ -46,6 +50,22 @@ class Previous(NamedTuple):
         numbers = to_numpy(ids).astype(np.int64)
         last_id = max(result.metadata.get("last_id", 0), int(numbers.max(initial=0)))
         return cls(offsets, labels.cast(pa.large_string()), numbers, last_id)
+
+    def with_stopped_runs(self, *locations: object) -> "Previous":
+        """Look where a stopped run leaves its result: at an output, or beside it."""
+        latest = self
+        for location in (each for each in locations if isinstance(each, str | os.PathLike)):
+            for is_beside in (False, True):
+                with contextlib.suppress(InputError, OSError):
+                    place = Destination(location)
+                    if is_beside:
+                        place.mark_name("partial")
+                    if place.size():
+                        with place.open() as file:
+                            rows = open_rows(open_parquet(file))
+                            if not rows.complete and rows.metadata.get("last_id", 0) > latest.last_id:
+                                latest = Previous.of(cast(Groups, rows))
+        return self if latest is self else self._replace(stopped=latest)
 
     @classmethod
     def unpacked(cls, data: bytes) -> "Previous":
@@ -83,7 +103,8 @@ class Previous(NamedTuple):
             earlier, group_of[vertices], np.diff(self.offsets), np.diff(groups.offsets), self.ids
         )
         is_new = matches < 0
-        ids = np.where(is_new, self.last_id + np.cumsum(is_new), np.append(self.ids, 0)[matches])
+        ids = np.append(self.ids, 0)[matches]
+        ids[is_new], last_id = self._new_ids(is_new, group_of, np.diff(groups.offsets), labels)
         earlier_of = np.full(len(labels) + 1, -1)
         earlier_of[vertices] = earlier
         has_joined = is_new[owners] | (earlier_of[groups.vertices] != matches[owners])
@@ -100,7 +121,20 @@ class Previous(NamedTuple):
             "left": _as_labels(offsets_of(left), self.labels.take(to_arrow(entries[has_left])), labeller),
         }
         gone = np.setdiff1d(self.ids, ids).tolist()
-        return columns, {"last_id": self.last_id + int(is_new.sum()), "gone": gone}
+        return columns, {"last_id": last_id, "gone": gone}
+
+    def _new_ids(
+        self, is_new: np.ndarray, group_of: np.ndarray, sizes: np.ndarray, labels: pa.Array
+    ) -> tuple[np.ndarray, int]:
+        """With the last id. A new group that a stopped run has numbered keeps that id, and no other gets it."""
+        if not (stopped := self.stopped):
+            return self.last_id + np.cumsum(is_new[is_new]), self.last_id + int(is_new.sum())
+        earlier, now = _owners(stopped.offsets), group_of[stopped.vertices_in(labels)]
+        now[(stopped.ids[earlier] <= self.last_id) | ~np.append(is_new, False)[now]] = -1
+        matches = _matches(earlier, now, np.diff(stopped.offsets), sizes, stopped.ids)[is_new]
+        unused = stopped.last_id + np.cumsum(matches < 0)
+        ids = np.where(matches < 0, unused, np.append(stopped.ids, 0)[matches])
+        return ids, int(unused.max(initial=stopped.last_id))
 
     def members_of(self, ids: list[int]) -> dict[int, list[str]]:
         place_of = {each: place for place, each in enumerate(self.ids.tolist())}
