@@ -144,3 +144,13 @@ def test_the_most_surprising_bitcoin_raters_are_distrusted(shared, window, least
     found = gt.groups(ratings, project="user", shared="item", min_shared=2, order="surprise", **window)
     first, means = [user for group in found for user in group][:50], ratings.groupby("item").rating.mean()
     assert (means.reindex(first) < 0).mean() >= least
+
+
+@pytest.mark.filterwarnings("ignore:.*would be formulas")
+@pytest.mark.parametrize("suffix", ["csv", "xlsx"])
+def test_verify_accepts_values_that_strain_a_format(suffix, tmp_path):
+    acts = {"a\r\nb": "1899-12-30 10:00:00", "x" * 200_000: "9999-12-31 23:59:59.9999"}
+    rows = pd.DataFrame([(user, *act) for user in range(4) for act in acts.items()], columns=list("uit"))
+    path = tmp_path / f"evidence.{suffix}"
+    found = gt.groups(rows, project="u", shared="i", time="t", evidence=path)
+    assert len(found.evidence()) == 2 and gt.verify(rows, found, evidence=path)

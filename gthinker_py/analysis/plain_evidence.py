@@ -17,7 +17,7 @@ from ..errors import InputError
 from ..graph.events import Events
 from ..readers.files import blaming
 from ..results.destination import Destination, Location
-from ..results.flat_tables import without_formulas, xml_text
+from ..results.flat_tables import cell_text, without_formulas
 from ..results.schema import open_parquet
 
 Row = dict[str, Any]
@@ -141,13 +141,17 @@ class SavedEvidence:
             import openpyxl
 
             names, *rows = openpyxl.load_workbook(io.BytesIO(data), read_only=True).active.values
-            self._written = xml_text
+            self._written = cell_text
             return [dict(zip(names, row, strict=False)) for row in rows]
         if suffix in (".jsonl", ".ndjson"):
             return [dict(json.loads(line)) for line in data.splitlines()]
         self._written = lambda text: without_formulas(text_array([text]))[0].as_py()
         text = io.StringIO(data.decode("utf-8-sig"), newline="")
-        return list(csv.DictReader(text, delimiter={".csv": ",", ".tsv": "\t"}[suffix]))
+        limit = csv.field_size_limit(2**31 - 1)
+        try:
+            return list(csv.DictReader(text, delimiter={".csv": ",", ".tsv": "\t"}[suffix]))
+        finally:
+            csv.field_size_limit(limit)
 
 
 def _rows_of(table: pa.Table) -> list[Row]:

@@ -22,6 +22,7 @@ from .destination import Destination, Location
 from .writers import write_parquet
 
 _BATCH_ROWS, _SHEET_ROWS, _CELL_LENGTH = 1 << 16, (1 << 20) - 1, 32_767
+_SHEET_TIMES = [datetime.datetime(*day, tzinfo=datetime.UTC) for day in ((1900, 3, 1), (9999, 12, 31))]
 # Where the semicolon separates, Excel starts a cell after one, or after a line break, even inside quotes.
 # A label that looks escaped already is escaped again, so that two labels never become one.
 _FORMULA = r"(^|[;\r\n])('*\s*[-=+@])"
@@ -32,6 +33,11 @@ _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 def xml_text(label: object) -> str:
     """With the control characters that XML forbids spelled out, as in `\\x01`."""
     return _NOT_IN_XML.sub(lambda found: ascii(found[0])[1:-1], str(label))
+
+
+def cell_text(value: object) -> str:
+    """As a workbook gives it back. XML has one kind of line end."""
+    return re.sub(r"\r\n?", "\n", xml_text(value))[:_CELL_LENGTH]
 
 
 def without_formulas(texts: pa.Array) -> pa.Array:
@@ -91,10 +97,12 @@ def _write_workbook(file: IO[bytes], table: pa.Table) -> None:
 
     def cell(value: object) -> object:
         if isinstance(value, datetime.datetime):
-            return value.replace(tzinfo=None)  # Excel has no zones
+            if _SHEET_TIMES[0] <= value < _SHEET_TIMES[1]:
+                return value.replace(tzinfo=None)  # Excel has no zones
+            value = value.isoformat()
         if not isinstance(value, str) and not (isinstance(value, int) and abs(value) >= 10**15):
             return value  # Excel keeps 15 digits
-        text = openpyxl.cell.WriteOnlyCell(sheet, xml_text(value)[:_CELL_LENGTH])
+        text = openpyxl.cell.WriteOnlyCell(sheet, cell_text(value))
         text.data_type = "s"
         return text
 
