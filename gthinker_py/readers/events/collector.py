@@ -1,6 +1,7 @@
 """The rows of a table of events, from batches of its columns to its graph."""
 
 import contextlib
+import contextvars
 import dataclasses
 import functools
 from collections import Counter
@@ -77,9 +78,13 @@ class EventRows:
         with contextlib.closing(
             ordered_map(lambda piece: self._parse(batch_of(piece)), pieces, threads)
         ) as batches:
-            for parsed in batches:
+            read_on = functools.partial(contextvars.copy_context().run, next, batches, None)
+            following = read_on()
+            while parsed := following:
+                # A column is numbered by one thread, so the next batch is read meanwhile.
                 columns = zip(self._columns, parsed.labels, strict=True)
-                for_each(lambda pair: pair[0].add(*pair[1]), columns, threads)
+                steps = [read_on, *(functools.partial(column.add, *labels) for column, labels in columns)]
+                following = for_each(lambda step: step(), steps, threads)[0]
                 self._times += [parsed.times] if parsed.times else []
                 self._counts += parsed.counts
                 self._rows += len(parsed.labels[0][0])
