@@ -5,6 +5,7 @@ import datetime
 import itertools
 import random
 from collections import Counter, defaultdict
+from decimal import Decimal
 
 import numpy as np
 import pandas as pd
@@ -274,3 +275,36 @@ def test_a_repeated_target_names_shared(gthinker, tmp_path):
         "info", "t.csv", "--source", "user", "--target", "device", "--target", "card", "--project", "user"
     )
     assert "only the last, 'card', counts" in done.stderr and "--shared" in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "value"),
+    [
+        ([b"\xff\x01", b"ab"], [b"\xff\x01", b"\xfe"], "ff01"),
+        ([b"ab", b"\xff"], [b"ab", b"cd"], "ab"),
+        ([70, 7], [Decimal("70.00"), Decimal("7.50")], 70),
+        ([0, 7], [Decimal("0E-10"), Decimal(70)], 0),
+        ([7.5, 1], [Decimal("7.50"), Decimal(75)], "7.5"),
+    ],
+)
+@pytest.mark.filterwarnings("ignore:.*placeholder")
+def test_bytes_and_decimals_are_spelled_alike_in_all_parts(tmp_path, first, second, value):
+    for day, items in enumerate([first, second]):
+        pq.write_table(pa.table({"user": [day, 10 + day], "item": items}), tmp_path / f"{day}.parquet")
+    found = gt.groups(tmp_path, min_size=2, project="user", shared="item")
+    assert list(found) == [[0, 1]] and found.evidence()["item"].to_pylist() == [str(value)]
+
+
+def test_a_value_is_left_out_as_the_file_spells_it(tmp_path):
+    (path := tmp_path / "acts.csv").write_text("user,item\na,5.0\nb,5.0\nb,7.0\nc,7.0\n")
+    assert gt.read_graph(path, project="user", shared="item", ignore="5.0").num_edges == 1
+
+
+@pytest.mark.parametrize(
+    ("column", "message"),
+    [({"item": [[1, 2], [2]]}, "a row of its own"), ({"time": np.float32([1.7e9] * 2)}, "lost digits")],
+)
+def test_cells_that_would_give_a_wrong_graph_are_refused(column, message):
+    rows = pd.DataFrame({"user": [1, 2], "item": [3, 3], "time": [4, 5]} | column)
+    with pytest.raises(gt.InputError, match=message):
+        gt.read_graph(rows, project="user", shared="item", time="time", window=60)

@@ -72,6 +72,8 @@ def without_ignored(names: Sequence[str], sides: list[Side], ignore: Sequence[st
 def _without(side: Side, values: list[str]) -> Side:
     if not values:
         return side
+    if pa.types.is_integer(side.labels.type):  # a file's 7.0 has become 7
+        values = [value.removesuffix(".0") for value in values]
     stays = ~to_numpy(pc.is_in(pc.cast(side.labels, pa.large_string()), value_set=text_array(values)))
     places = np.append(np.where(stays, np.cumsum(stays) - 1, -1), -1).astype(np.int32)
     return Side(places[side.numbers], side.labels.filter(to_arrow(stays)))

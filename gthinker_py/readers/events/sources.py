@@ -7,6 +7,7 @@ import urllib.parse
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
 
 from ...errors import InputError
@@ -127,6 +128,10 @@ def graph_of_columns(
     rows = EventRows(choices, keeps_text=not reading.format.endswith(("JSON", "JSON Lines")))
     sample = functools.partial(sample_rows, names or [""] * len(values), values)
     columns = [values[place] for place in rows.places_in(names, len(values), sample)]
+    for name, column in zip(rows.names, columns, strict=True):
+        if isinstance(column, list) and (kinds := set(map(type, column)) & {list, set, dict, np.ndarray}):
+            kind = min(each.__name__ for each in kinds)
+            raise InputError(f"column {name!r} holds {kind} values. Give each value a row of its own.")
     nodes, columns = columns[0], list(map(_typed, columns))
 
     def batch_at(start: int) -> Batch:

@@ -63,6 +63,10 @@ def parse_times(values: pa.Array, pattern: str | None, place_of: Callable[[int],
     values = values if is_given.all() else values.filter(to_arrow(is_given))
     if pa.types.is_null(kind):
         return Times(is_given, np.ones(0, bool), _NONE, _instants(_NONE), {})
+    if kind == pa.float32() and (largest := np.abs(to_numpy(values)).max(initial=0)) > 2**24:
+        raise InputError(
+            f"the times are 32-bit floats as large as {largest:g}, which have lost digits. Store them in 64 bits."
+        )
     if pa.types.is_integer(kind) or pa.types.is_floating(kind):
         numbers = to_numpy(pc.cast(values, pa.int64() if pa.types.is_integer(kind) else pa.float64()))
         return Times(is_given, np.broadcast_to(True, len(numbers)), numbers, _instants(_NONE), {})

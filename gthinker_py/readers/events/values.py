@@ -40,9 +40,20 @@ def as_array(column: Any) -> pa.Array:
     if pa.types.is_fixed_size_binary(values.type) or "uuid" in str(values.type):
         return as_array(values.to_pylist())
     if str(values.type) in _TEXTS:
-        values = pc.cast(values, pa.large_string())
+        try:
+            values = pc.cast(values, pa.large_string())
+        except pa.ArrowInvalid:  # bytes, such as hashes
+            return as_array([None if each is None else _spelled(each) for each in values.to_pylist()])
         values.validate(full=True)
     return values
+
+
+def _spelled(value: bytes) -> str:
+    """Each by itself, so that it has one spelling in all batches."""
+    try:
+        return value.decode()
+    except UnicodeDecodeError:
+        return value.hex()
 
 
 def trimmed(texts: pa.Array) -> pa.Array:
@@ -76,6 +87,8 @@ def labels_in(values: pa.Array, name: str, keeps_text: bool) -> tuple[np.ndarray
             return is_given, pc.cast(values, pa.int64())
         return is_given, as_array(floats.tolist())
     texts = pc.cast(values, pa.large_string())
+    if pa.types.is_decimal(kind):  # databases export ids as such, with any scale
+        texts = pc.replace_substring_regex(texts, r"\.0*$|^(0)E-\d+$|(\.\d*[1-9])0+$", r"\1\2")
     return is_given, texts if keeps_text and kind == pa.large_string() else as_integers(texts)
 
 
