@@ -34,7 +34,7 @@ end:
   ret i64 %packed
 }"""
 _LEVEL = 0 if BOUNDS_CHECKED else 3  # optimising all those checks would take minutes
-_SLOW_PEXT = "znver1", "znver2"  # they run it in microcode
+_SLOW_PEXT = "bdver4", "znver1", "znver2"  # they run it in microcode
 
 
 def machine_for(target: Target, for_linker: bool) -> Any:

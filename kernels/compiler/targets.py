@@ -4,6 +4,7 @@ import functools
 import hashlib
 import os
 import platform
+import re
 import sys
 from pathlib import Path
 from typing import NamedTuple
@@ -47,16 +48,38 @@ class Target(NamedTuple):
 _SCALAR = "BMI2", "LZCNT", "MOVBE"
 _AVX2 = "AVX2", "FMA3", "F16C", "POPCNT", *_SCALAR
 _AVX512 = *_AVX2, "AVX512F", "AVX512CD", "AVX512VL", "AVX512BW", "AVX512DQ", "AVX512VPOPCNTDQ"
-_X86_LEVELS = (
-    Target("avx512", "x86-64-v4", "+bmi2,+avx512vpopcntdq", _AVX512),
-    Target("avx2", "x86-64-v3", "+bmi2", _AVX2),
-)
+_X86_AVX512 = Target("avx512", "x86-64-v4", "+bmi2,+avx512vpopcntdq", _AVX512)
+_X86_AVX2 = Target("avx2", "x86-64-v3", "+bmi2", _AVX2)
+_X86_ZEN2 = Target("zen2", "x86-64-v3", "", _AVX2)  # without "+bmi2", the back end uses no PEXT
+_ZEN3_FAMILY = 25
 PORTABLE = Target("portable", "generic")
 
 
 def levels() -> tuple[Target, ...]:
-    """Those that a release has for this kind of machine, the best first."""
-    return (*_X86_LEVELS, PORTABLE) if platform.machine().lower() in ("x86_64", "amd64") else (PORTABLE,)
+    """Those that a release has for this kind of machine, the best for this processor first."""
+    if platform.machine().lower() not in ("x86_64", "amd64"):
+        return (PORTABLE,)
+    if _has_slow_pext(_processor_description()):
+        return _X86_AVX512, _X86_ZEN2, _X86_AVX2, PORTABLE
+    return _X86_AVX512, _X86_AVX2, _X86_ZEN2, PORTABLE
+
+
+def _has_slow_pext(description: str) -> bool:
+    """AMD's processors before Zen 3, and Hygon's copies of them, run it in microcode."""
+    family = re.search(r"(?i)family\W+(\d+)", description)
+    return bool(
+        re.search("AuthenticAMD|HygonGenuine", description) and family and int(family[1]) < _ZEN3_FAMILY
+    )
+
+
+@functools.cache
+def _processor_description() -> str:
+    """It is read without llvmlite, which takes long to import."""
+    try:
+        with open("/proc/cpuinfo", encoding="ascii", errors="replace") as lines:
+            return lines.read(200)
+    except OSError:
+        return os.environ.get("PROCESSOR_IDENTIFIER", "")  # on Windows
 
 
 def symbol_of(entry_name: str) -> str:
