@@ -20,13 +20,16 @@ spec:
   entrypoint: >-
     gthinker mine s3://data/edges.parquet --gamma 0.9 --min-size 20
     -o s3://data/sets/ --run-dir /runs/sets --address auto --workers 4 --threads 16
+  runtimeEnvYAML: |
+    env_vars:
+      RAY_JOB_STOP_WAIT_TIME_S: "120" # to save what was found, where Ray would kill after 3 s
   backoffLimit: 2
   shutdownAfterJobFinishes: true
   rayClusterSpec:
     rayVersion: "2.61.0"
     enableInTreeAutoscaling: true
     authOptions:
-      mode: token
+      mode: token # needs KubeRay 1.5.1
     headGroupSpec:
       rayStartParams:
         num-cpus: "0" # the head runs the driver, and no worker

@@ -29,7 +29,10 @@ esac
 RAY_AUTH_TOKEN=$(python -c 'import secrets; print(secrets.token_hex(32))')
 export RAY_AUTH_TOKEN RAY_AUTH_MODE=token RAY_USAGE_STATS_ENABLED=0
 free_port() { python -c 'import socket; s = socket.socket(); s.bind(("", 0)); print(s.getsockname()[1])'; }
-head=$SLURMD_NODENAME port=${GTHINKER_PORT:-$(free_port)} cpus=${SLURM_CPUS_PER_TASK:-1}
+# A node's name need not be a host name.
+head=$SLURMD_NODENAME
+host=$(scontrol show node "$head" | grep -Po '\bNodeAddr=\K\S+') || host=$(hostname)
+port=${GTHINKER_PORT:-$(free_port)} cpus=${SLURM_CPUS_PER_TASK:-1}
 log=gthinker-ray-$SLURM_JOB_ID.log
 deadline=$((SECONDS + ${GTHINKER_START_SECONDS:-300}))
 steps=()
@@ -53,22 +56,22 @@ await() {
 }
 # shellcheck disable=SC2317  # `await` calls it
 has_nodes() {
-    (: <>"/dev/tcp/$head/$port") && timeout 20 python -c '
+    (: <>"/dev/tcp/$host/$port") && timeout 20 python -c '
 import sys, ray
 ray.init(sys.argv[1], log_to_driver=False)
-sys.exit(sum(node["Alive"] for node in ray.nodes()) < int(sys.argv[2]))' "$head:$port" "$1" >/dev/null
+sys.exit(sum(node["Alive"] for node in ray.nodes()) < int(sys.argv[2]))' "$host:$port" "$1" >/dev/null
 }
 
 start_ray 1 --nodelist="$head" --head --port="$port" --ray-client-server-port="$(free_port)" \
     --include-dashboard=false --temp-dir="${RAY_TMPDIR:-/tmp}/ray-job-$SLURM_JOB_ID"
 await "$head" has_nodes 1
 if ((SLURM_JOB_NUM_NODES > 1)); then
-    start_ray $((SLURM_JOB_NUM_NODES - 1)) --exclude="$head" --address="$head:$port"
+    start_ray $((SLURM_JOB_NUM_NODES - 1)) --exclude="$head" --address="$host:$port"
     await "every node" has_nodes "$SLURM_JOB_NUM_NODES"
 fi
 
 # In the background, or Bash would pass on no signal until it ends.
-gthinker "$@" --address "$head:$port" &
+gthinker "$@" --address "$host:$port" &
 driver=$! code=0
 trap 'kill -TERM "$driver" 2>/dev/null || true' TERM
 while kill -0 "$driver" 2>/dev/null; do wait "$driver" || true; done

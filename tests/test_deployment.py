@@ -110,7 +110,7 @@ KillWait=15
 StateSaveLocation=$HOME/state
 SlurmdSpoolDir=$HOME/spool-%n
 SlurmdPidFile=/run/slurmd-%n.pid
-NodeName=one,two CPUs=1
+NodeName=first,second NodeHostname=one,two CPUs=1
 PartitionName=all Nodes=ALL Default=YES State=UP
 END
 export SLURM_CONF=$PWD/slurm.conf
