@@ -9,12 +9,14 @@ import sys
 
 import ray
 
+OLDEST_RAY = 2, 52
+
 
 def lack(wheel: str) -> str | None:
     if platform.python_version_tuple()[0] != "3" or int(platform.python_version_tuple()[1]) < 11:
         return f"The cluster has Python {platform.python_version()}, and needs 3.11 or later."
-    if not ray.__version__.startswith("2.61."):
-        return f"The cluster has Ray {ray.__version__}, and needs 2.61."
+    if tuple(map(int, ray.__version__.split(".")[:2])) < OLDEST_RAY:
+        return f"The cluster has Ray {ray.__version__}, and needs {OLDEST_RAY[0]}.{OLDEST_RAY[1]} or later."
     for module in ("pip", "virtualenv"):
         if not importlib.util.find_spec(module):
             return f"The cluster needs the package {module}, with which Ray installs a job's wheel."

@@ -25,7 +25,11 @@ PROBLEM = ("--gamma", "0.8", "--min-size", "13")
 
 @pytest.fixture(scope="module")
 def cluster():
-    with contextlib.closing(RayCluster(3)) as running:
+    fixed_kuberay = {
+        "RAY_NODE_TYPE_NAME": "headgroup",
+        "KUBERAY_GEN_RAY_START_CMD": "ray start --head --block",
+    }
+    with contextlib.closing(RayCluster(3, env=fixed_kuberay)) as running:
         yield running
 
 
@@ -227,12 +231,15 @@ def test_the_documented_job_recipe(job_server, lopsided, tmp_path):
     [
         ("address", "No Ray cluster answers"),
         ("token", "token is missing or wrong"),
+        ("no token", "RAY_AUTH_MODE=disabled"),
         ("workers", "cannot place 4"),
     ],
 )
-def test_a_cluster_that_cannot_be_used(cluster, gthinker, fault, cause):
+def test_a_cluster_that_cannot_be_used(cluster, gthinker, fault, cause, tmp_path):
     address = f"127.0.0.1:{free_port()}" if fault == "address" else cluster.address
     env = cluster.env | ({"RAY_AUTH_TOKEN": "0" * 64} if fault == "token" else {})
+    if fault == "no token":
+        env |= {"RAY_AUTH_TOKEN": "", "HOME": str(tmp_path)}
     arguments = (
         "mine",
         "example:karate",
@@ -252,8 +259,8 @@ gt.__version__ = "0.0.1"
 with pytest.raises(gt.InputError, match="Versions differ: gthinker-py is 0.0.1"):
     gt.mine("example:karate", 0.9, 3, address=sys.argv[1])
 import ray
-ray.__version__ = "2.0.0"
-with pytest.raises(gt.InputError, match="Version mismatch"):
+theirs, ray.__version__ = ray.__version__, "2.0.0"
+with pytest.raises(gt.InputError, match=f"this is Ray 2.0.0 .* `pip install ray=={theirs}`"):
     gt.mine("example:karate", 0.9, 3, address=sys.argv[1])
 """
     in_python(script, cluster.env, tmp_path, cluster.address)

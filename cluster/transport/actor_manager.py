@@ -22,6 +22,7 @@ from .actors import TableActor, WorkerActor
 from .demand import HEAD, Demand
 from .object_store import INLINE
 from .placement import Slot, place
+from .ray_internals import free_resources
 from .watchdog import SILENT_SECONDS, Identity
 
 _SETTLE_SECONDS, _PLACE_SECONDS, _NODE_CHECK_SECONDS = 3, 10, 1
@@ -54,9 +55,9 @@ def _total_cpus(with_head: bool = True) -> dict[str, int]:
 
 
 def _free_cpus() -> dict[str, int]:
-    if ray.util.client.ray.is_connected():
+    """Where Ray does not tell, all count as free, and a placement finds out."""
+    if ray.util.client.ray.is_connected() or (free := free_resources()) is None:
         return _total_cpus()
-    free = ray._private.state.available_resources_per_node()
     return {node: int(amounts.get("CPU", 0)) for node, amounts in free.items()}
 
 

@@ -6,6 +6,7 @@ import importlib.metadata
 import importlib.util
 import logging
 import os
+import re
 import secrets
 import signal
 import socket
@@ -16,12 +17,16 @@ from concurrent.futures import Future
 from typing import Any
 from urllib.parse import urlsplit
 
+import psutil
+
 from ..errors import SetupError
 from ..settings import Settings
+from . import ray_internals
 from .patience import Patience
 from .private_ray import PrivateRay
 
 _REACH_SECONDS, _JOIN_SECONDS = 5, 18
+_CLUSTER_VARIABLE = "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER"
 
 _log = logging.getLogger("gthinker_py")
 
@@ -49,15 +54,13 @@ def _connected(settings: Settings, patience: Patience) -> Iterator[bool]:
             yield False
     else:
         with _private_environment(), contextlib.closing(PrivateRay(2 * (settings.workers or 1))) as private:
-            _reload_authentication()  # imports Ray while the supervisor starts it
-            with _loopback_only(), _joined(private.address(), patience, _node_ip_address="127.0.0.1"):
+            ray_internals.require()  # imports Ray while the supervisor starts it
+            ray_internals.reload_authentication()
+            with (
+                ray_internals.loopback_only(),
+                _joined(private.address(), patience, _node_ip_address="127.0.0.1"),
+            ):
                 yield True
-
-
-def _reload_authentication() -> None:
-    from ray._private.authentication_test_utils import reset_auth_token_state
-
-    reset_auth_token_state()
 
 
 @contextlib.contextmanager
@@ -81,46 +84,17 @@ def _private_environment() -> Iterator[None]:
         "RAY_AUTH_MODE": "token",
         "RAY_AUTH_TOKEN": secrets.token_hex(32),
         "RAY_USAGE_STATS_ENABLED": "0",
-        "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",
+        _CLUSTER_VARIABLE: "0",
     }
     try:
         with _environment(ours):
             yield
     finally:
         if "ray" in sys.modules:
-            _reload_authentication()
+            ray_internals.reload_authentication()
             if import_first:  # Ray read our loopback setting when it was imported
-                from ray._private import ray_constants as constants
-
-                default = not constants.IS_WINDOWS_OR_OSX
-                constants.ENABLE_RAY_CLUSTER = constants.env_bool(
-                    constants.ENABLE_RAY_CLUSTERS_ENV_VAR, default
-                )
-
-
-@contextlib.contextmanager
-def _loopback_only() -> Iterator[None]:
-    """Keep Ray from replacing 127.0.0.1 by a routable address, even if it was imported long ago."""
-    from ray._private import ray_constants
-
-    theirs, ray_constants.ENABLE_RAY_CLUSTER = ray_constants.ENABLE_RAY_CLUSTER, False
-    try:
-        yield
-    finally:
-        ray_constants.ENABLE_RAY_CLUSTER = theirs
-
-
-@contextlib.contextmanager
-def _errors_to_the_log() -> Iterator[None]:
-    """Ray prints a paragraph for each process that dies, and has no setting against it."""
-    from ray._private import worker
-
-    theirs = worker.print_to_stdstream
-    worker.print_to_stdstream = lambda data, **_: _log.debug("\n".join(data["lines"]))
-    try:
-        yield
-    finally:
-        worker.print_to_stdstream = theirs
+                theirs = os.environ.get(_CLUSTER_VARIABLE, str(sys.platform not in ("win32", "darwin")))
+                ray_internals.allow_cluster(theirs.lower() in ("1", "true"))
 
 
 def _check_client(address: str) -> None:
@@ -152,12 +126,12 @@ def _joined(address: str, patience: Patience, **options: Any) -> Iterator[None]:
 
     joining: Future[Any] = Future()
     restore = contextlib.ExitStack()
-    restore.enter_context(_errors_to_the_log())
+    restore.enter_context(ray_internals.errors_to_the_log())
 
     def join() -> None:
         try:
             if _is_loopback_cluster(address):
-                restore.enter_context(_loopback_only())
+                restore.enter_context(ray_internals.loopback_only())
             joining.set_result(
                 ray.init(address, logging_level=logging.CRITICAL, log_to_driver=False, **options)
             )
@@ -183,21 +157,38 @@ def _joined(address: str, patience: Patience, **options: Any) -> Iterator[None]:
 
 
 def _is_loopback_cluster(address: str) -> bool:
-    from ray._raylet import GcsClient
-
+    """The system is asked, and not Ray, which ends the process if it is called here without a token."""
     if not address.startswith(("127.", "localhost:")):
         return False
-    nodes = GcsClient(address).get_all_node_info(timeout=_REACH_SECONDS).values()
-    return all(node.node_manager_address.startswith("127.") for node in nodes)
+    try:
+        listeners = [
+            each.laddr for each in psutil.net_connections("tcp") if each.status == psutil.CONN_LISTEN
+        ]
+    except psutil.Error:
+        return False
+    hosts = [host for host, port in listeners if port == int(address.rpartition(":")[2])]
+    return bool(hosts) and all(host.startswith(("127.", "::ffff:127.")) or host == "::1" for host in hosts)
 
 
 def _cause(error: Exception, address: str) -> str:
     text = " ".join(f"{error} {error.__cause__ or ''}".split())
     if "Authentication" in type(error).__name__ or "Unauthenticated" in text or "InvalidAuthToken" in text:
-        return "the token is missing or wrong. Set RAY_AUTH_TOKEN or RAY_AUTH_TOKEN_PATH to the cluster's."
+        return (
+            "the token is missing or wrong, or the cluster uses none. If it uses none, set RAY_AUTH_MODE=disabled. "
+            "Otherwise set RAY_AUTH_MODE=token, and RAY_AUTH_TOKEN or RAY_AUTH_TOKEN_PATH to the cluster's."
+        )
+    if len(versions := re.findall(r"Ray: (\S+) Python: (\S+)", text)) >= 2:
+        (their_ray, their_python), (our_ray, our_python) = versions[:2]
+        return (
+            f"it has Ray {their_ray} on Python {their_python}, and this is Ray {our_ray} on Python {our_python}. "
+            f"Both must match. Under Python {their_python}, run `pip install ray=={their_ray}`."
+        )
     if isinstance(error, TimeoutError) and address.startswith("ray://"):
         advice = "Try again, and start the head with GRPC_ENABLE_FORK_SUPPORT=0 if this happens often."
         return f"its client server gave no answer in {_JOIN_SECONDS} s. {advice}"
     if isinstance(error, TimeoutError):
-        return f"no answer in {_JOIN_SECONDS} s. Give the head's GCS port, and run on one of the cluster's nodes."
+        return (
+            f"no answer in {_JOIN_SECONDS} s. Give the head's GCS port, and run on one of the cluster's nodes. "
+            "Older releases of Ray also wait like this if the token is missing or wrong."
+        )
     return text[:400]

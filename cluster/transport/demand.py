@@ -39,8 +39,8 @@ class Demand:
 
             port = ray.get_runtime_context().gcs_address.rpartition(":")[2]
             commands = (process.info["cmdline"] or () for process in psutil.process_iter(["cmdline"]))
-            # KubeRay names the type of each node, and runs the autoscaler in a container of its own.
-            return "RAY_NODE_TYPE_NAME" in os.environ or any(
+            # KubeRay's autoscaler is out of sight, in a container of its own. With it, Ray's own is turned off.
+            return "--no-monitor" in os.environ.get("KUBERAY_GEN_RAY_START_CMD", "") or any(
                 any(word.startswith("--autoscaling-config=") for word in words)
                 and any(word.startswith("--gcs-address=") and word.endswith(f":{port}") for word in words)
                 for words in commands

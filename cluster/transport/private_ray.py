@@ -16,6 +16,7 @@ import time
 import psutil
 
 from ..errors import ClusterError
+from . import ray_internals
 
 _LONGEST_TEMP_FOLDER = 24  # Ray's socket paths must fit in 107 bytes
 
@@ -51,10 +52,7 @@ class PrivateRay:
 
 def _start(folder: str, processes: int) -> None:
     import ray
-    from ray._private.node import Node
 
-    # Even with the dashboard and usage reporting off, this server asks cloud metadata services where it is.
-    Node.start_api_server = lambda *_, **__: None
     context = ray.init(
         address="local",
         num_cpus=processes,
@@ -83,7 +81,9 @@ def _supervise(processes: int) -> None:
 
     def start() -> None:
         try:
-            _start(folder, processes)
+            ray_internals.require()
+            with ray_internals.no_api_server():
+                _start(folder, processes)
             threading.Event().wait()  # Ray's processes end with the thread that started them
         except Exception as error:
             print("error", str(error).strip().partition("\n")[0], flush=True)
