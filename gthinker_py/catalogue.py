@@ -48,6 +48,7 @@ class Entry(NamedTuple):
     # The definition, from a result's parameters and a size. It shares no code with the searches, which it checks.
     # No need may fall as the size grows.
     needs: Callable[[Mapping[str, Any], int], Needs]
+    meaning: Callable[[Mapping[str, Any]], str]  # the same in words, to follow "a connected set in which"
 
     @property
     def flag(self) -> str:
@@ -57,6 +58,20 @@ class Entry(NamedTuple):
 def _quasi_clique(given: Mapping[str, Any], size: int) -> Needs:
     shares = (Fraction(given.get(side) or given["gamma"]) for side in ("gamma_out", "gamma_in"))
     return Needs(*(math.ceil(share * (size - 1)) for share in shares))
+
+
+def _share(threshold: str) -> str:
+    percent = 100 * Fraction(threshold)
+    return (
+        "all" if percent == 100 else f"at least {threshold if '/' in threshold else f'{float(percent):g}%'}"
+    )
+
+
+def _quasi_clique_in_words(given: Mapping[str, Any]) -> str:
+    if gamma := given.get("gamma"):
+        return f"each member is linked to {_share(gamma)} of the others, which is what γ = {gamma} says"
+    outward, inward = _share(given["gamma_out"]), _share(given["gamma_in"])
+    return f"each member points to {outward} of the others, and {inward} of them point to it"
 
 
 MODELS = (
@@ -72,6 +87,7 @@ MODELS = (
         ),
         "quasi_cliques.model:quasi_cliques",
         _quasi_clique,
+        _quasi_clique_in_words,
     ),
     Entry(
         "pseudo-clique",
@@ -79,6 +95,7 @@ MODELS = (
         (Keyword("density", "D", "For pseudo-cliques: the share of the possible edges that a set has."),),
         "pseudo_cliques.model:pseudo_cliques",
         lambda given, size: Needs(edges=math.ceil(Fraction(given["density"]) * math.comb(size, 2))),
+        lambda given: f"{_share(given['density'])} of the pairs are linked",
     ),
     Entry(
         "k-plex",
@@ -90,6 +107,7 @@ MODELS = (
         ),
         "plexes:plexes",
         lambda given, size: Needs(size - given["plex"], size - given["plex"]),
+        lambda given: f"each member is linked to all but at most {given['plex'] - 1} of the others",
     ),
     Entry(
         "defective clique",
@@ -97,6 +115,7 @@ MODELS = (
         (Keyword("defect", "K", "For defective cliques: the most edges that a set misses in all.", int),),
         "pseudo_cliques.model:defective_cliques",
         lambda given, size: Needs(edges=math.comb(size, 2) - given["defect"]),
+        lambda given: f"all pairs but at most {given['defect']} are linked",
     ),
 )
 DEFAULT = MODELS[0]

@@ -6,6 +6,8 @@ from pathlib import Path
 
 import pytest
 
+pytest_plugins = ["browsing"]
+
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 PROGRAM = [sys.executable, "-m", "gthinker_py"]
 

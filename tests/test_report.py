@@ -1,50 +1,16 @@
 """The report in a real browser."""
 
 import itertools
-import shutil
 
 import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
+from browsing import rows_of
 from made_up import fringe_of, two_cliques, with_groups
-from playwright.sync_api import sync_playwright
 
 import gthinker_py as gt
 from gthinker_py.analysis.report.layout import Links, lay_out
-
-
-@pytest.fixture(scope="module")
-def browser():
-    program = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
-    if not program:
-        pytest.skip("needs Chromium")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(
-            executable_path=program, args=["--host-resolver-rules=MAP * ~NOTFOUND"]
-        )
-
-
-@pytest.fixture
-def opened(browser, tmp_path):
-    """Opens the report of a result. Any message on the console or any other request fails the test."""
-    page, path, trouble = browser.new_page(), tmp_path / "report.html", []
-    page.on("console", lambda message: trouble.append(message.text))
-    page.on("pageerror", trouble.append)
-    page.on("request", lambda request: request.url == path.as_uri() or trouble.append(request.url))
-
-    def open_report(graph, result, **options):
-        gt.report(graph, result, path, **options)
-        page.goto(path.as_uri())
-        return page
-
-    yield open_report
-    page.close()
-    assert not trouble
-
-
-def rows_of(page):
-    return [int(text) - 1 for text in page.locator("#sets td:first-child").all_text_contents()]
 
 
 def test_search_and_selection(opened):
@@ -59,6 +25,7 @@ def test_search_and_selection(opened):
     assert page.locator("#members button").all_text_contents() == members
     missing = len(nx.complement(graph.subgraph(members)).edges)
     assert page.get_attribute("#network .missing", "d").count("M") == missing > 0
+    page.click("[data-picture='matrix']")
     assert page.get_attribute("#matrix .missing", "d").count("M") == 2 * missing
     page.click("[data-community='2']")
     assert rows_of(page) == (gt.clusters(result, 0.5).of_set == 2).nonzero()[0].tolist()
@@ -143,8 +110,8 @@ def test_groups_with_their_fringes(opened, directed):
     for query, found, status in [
         ("4", [0, 1], "4 is a member of group 1, and in the fringe of group 2."),
         ("8", [0, 1], "8 is in the fringe of 2 groups."),
-        ("7, 3", [0, 1], "2 vertices match, in or around 2 groups."),
-        ("9", [], "No group or fringe has such a vertex."),
+        ("7, 3", [0, 1], "7 is a member of group 2. 3 is a member of group 1."),
+        ("9", [], "9 is in no group."),
     ]:
         page.fill("#search", query)
         assert (rows_of(page), page.inner_text("#status")) == (found, status)
@@ -201,6 +168,10 @@ def test_modules_with_their_scores_and_cores(opened):
     for number, row in enumerate(rows):
         page.locator("#sets tbody tr").nth(number).click()
         assert f"Score {row['score']:.3f}." in page.inner_text("#facts")
-        assert page.locator("#members .chip:not(.fringe)").all_inner_texts() == row["core"]
+        assert page.locator("#members .chip").all_inner_texts() == row["core"]
+        assert page.locator("#rest .chip").all_text_contents() == [
+            v for v in row["vertices"] if v not in row["core"]
+        ]
+        assert page.locator("#network g.outer").count() == row["size"] - len(row["core"])
     page.fill("#search", "Valjean")
     assert f"Valjean is in {len(found.membership()['Valjean'])} module" in page.inner_text("#status")

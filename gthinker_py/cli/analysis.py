@@ -158,6 +158,12 @@ def _say_communities(found: "Communities") -> None:
     option(
         "--top", "K", "List at most the K largest sets. Default: 2,000, or 100,000 groups or modules.", int
     ),
+    option(
+        "--attributes", "FILE", "Your own table with a row per vertex, to name, colour and search them by."
+    ),
+    option(
+        "--key", "COL", "The column of --attributes that holds the vertices. Default: found by its values."
+    ),
     *_AS_MINED,
 )
 def report(graph: str, result: str, output: str, **arguments: Any) -> None:

@@ -1,6 +1,5 @@
 """What the summary of groups adds: the items that tie them, and what has changed since a previous result."""
 
-from collections import Counter
 from typing import TYPE_CHECKING, Any
 
 from .console import counted, listed, say, say_table, width_without
@@ -44,15 +43,8 @@ def _cells(row: dict[str, Any]) -> list[str]:
     return cells
 
 
-def changes_in(result: "Groups") -> dict[str, Any]:
-    counts = Counter(result.to_arrow()["status"].to_pylist())
-    return {status: counts[status] for status in ("same", "changed", "new")} | {
-        "gone": result.metadata["gone"]
-    }
-
-
 def say_changes(result: "Groups") -> None:
-    *counts, gone = changes_in(result).values()
+    *counts, gone = (result.changes or {}).values()
     say(
         "Against the previous result: {:,} the same, {:,} changed, {:,} new".format(*counts)
         + f" and {len(gone):,} gone."

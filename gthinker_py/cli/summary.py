@@ -26,7 +26,7 @@ from .console import (
     wants_progress,
     width_without,
 )
-from .rings import changes_in, say_changes, say_evidence
+from .rings import say_changes, say_evidence
 from .scores import FACTS, say_scores
 
 if TYPE_CHECKING:
@@ -86,7 +86,7 @@ def _facts(result: Any, seconds: dict[str, float]) -> dict[str, Any]:
             name: getattr(result, name)
             for name in ("covered", "coverage", "proven", "sets_left", "vertex_output", "evidence_output")
         }
-        facts |= {"changes": changes_in(result)} if "gone" in result.metadata else {}
+        facts |= {"changes": result.changes} if result.changes else {}
     elif result.metadata["problem"] == "modules":
         facts |= {name: getattr(result, name) for name in ("covered", "coverage", "vertex_output")}
         facts |= {name: result.metadata[name] for name in FACTS if name in result.metadata}
@@ -176,7 +176,7 @@ def _describe_groups(result: "Groups", seconds: dict[str, float], arguments: dic
         _say_rest(result)
         if result.graph and result.graph.events:
             say_evidence(result)
-    if "gone" in result.metadata:
+    if result.changes:
         say_changes(result)
     _close(result, arguments, "vertex")
 

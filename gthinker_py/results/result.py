@@ -300,6 +300,16 @@ class Groups(Result):
         """How many of the groups are proven to be largest. In order of size, they come first."""
         return sum(int(proven.true_count) for proven in self._column("proven"))
 
+    @property
+    def changes(self) -> dict[str, Any] | None:
+        """Against a previous result: how many are the `same`, `changed` and `new`, and the ids that are `gone`."""
+        if "gone" not in self.metadata or "status" not in self._schema.names:
+            return None
+        states = [state for column in self._column("status") for state in column.to_pylist()]
+        return {state: states.count(state) for state in ("same", "changed", "new")} | {
+            "gone": self.metadata["gone"]
+        }
+
     def fringes(self) -> list[list[Any]]:
         """For each group, the outside nodes that link to at least half of it, and to at least two members."""
         fringes = [labels for rows in self.batches() for labels in rows["fringe"].to_pylist()]

@@ -112,18 +112,23 @@ def places_in(known: pa.Array, labels: pa.Array) -> np.ndarray:
     return to_numpy(places)
 
 
-def directions_between(graph: Graph, sources: np.ndarray, targets: np.ndarray) -> np.ndarray:
-    """For each pair, 0 if it is not linked, 1 for an arc to the target, 2 for one from it, and 3 for both."""
-    if not len(graph.neighbors):
-        return np.zeros(len(sources), np.uint8)
+def entries_between(graph: Graph, sources: np.ndarray, targets: np.ndarray) -> np.ndarray:
+    """Where each target is in its source's list, if it is there. It is a binary search in all the lists at once."""
     entries, ends = graph.offsets[sources], graph.offsets[sources + 1]
-    # A binary search in all the lists at once.
     for bit in reversed(range(int((ends - entries).max(initial=0)).bit_length())):
         ahead = entries + (1 << bit)
         entries = np.where(
             (ahead < ends) & (graph.neighbors.take(ahead, mode="clip") <= targets), ahead, entries
         )
-    linked = (entries < ends) & (graph.neighbors.take(entries, mode="clip") == targets)
+    return entries
+
+
+def directions_between(graph: Graph, sources: np.ndarray, targets: np.ndarray) -> np.ndarray:
+    """For each pair, 0 if it is not linked, 1 for an arc to the target, 2 for one from it, and 3 for both."""
+    if not len(graph.neighbors):
+        return np.zeros(len(sources), np.uint8)
+    entries = entries_between(graph, sources, targets)
+    linked = (entries < graph.offsets[sources + 1]) & (graph.neighbors.take(entries, mode="clip") == targets)
     return linked * (graph.directions.take(entries, mode="clip") if graph.directed else np.uint8(3))
 
 

@@ -4,23 +4,47 @@ import base64
 import gzip
 import io
 import itertools
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
 from ...arrays import to_arrow
 from ...graph import Graph
+from ...kernels.sets.family import Sets
 from ...results.flat_tables import write_delimited
-from ...results.source_graph import directions_between
+from ...results.source_graph import directions_between, entries_between
 from ...results.vertex_table import entries_of
 
 _BARS, _CELLS_AT_ONCE, _MOST_TABLE_ROWS = 24, 1 << 19, 1_000_000
+_MOST_WEIGHTS = 1 << 22
+_DIGITS = {"id": 0, "status": 0, "score": 3, "surprise": 1, "cohesion": 3}
 
 
-def names_of(labels: pa.Array, places: np.ndarray) -> list[str]:
-    """As text, since JavaScript rounds large integers."""
-    return list(map(str, labels.take(to_arrow(places)).to_pylist()))
+class Page(NamedTuple):
+    kind: str  # the plural of what it lists
+    title: str  # before a row's number
+    listed: int
+    named: np.ndarray  # the vertices whose labels it holds, ascending
+    data: dict[str, Any]  # for its scripts
+    facts: dict[str, Any]  # for its template
+
+
+def vertices_to_name(graph: Graph, needed: np.ndarray) -> np.ndarray:
+    """All, unless they are too many, so that a search can tell a vertex from a typo."""
+    return np.arange(graph.num_vertices) if graph.num_vertices <= _MOST_TABLE_ROWS else np.unique(needed)
+
+
+def packed_figures(rows: pa.Table) -> dict[str, tuple[int, list[Any]]]:
+    """The further columns of a result, by their heading, with the digits to show."""
+    columns = {name: rows[name].to_pylist() for name in _DIGITS if name in rows.column_names}
+    return {
+        name.title(): (
+            _DIGITS[name],
+            [round(each, 6) if isinstance(each, float) else each for each in values],
+        )
+        for name, values in columns.items()
+    }
 
 
 def histogram(sizes: np.ndarray) -> list[tuple[str, int]]:
@@ -38,31 +62,63 @@ def histogram(sizes: np.ndarray) -> list[tuple[str, int]]:
     ]
 
 
-def packed_rows(graph: Graph, offsets: np.ndarray, vertices: np.ndarray, sizes: np.ndarray) -> dict[str, Any]:
-    """Row i is `vertices[offsets[i]:offsets[i + 1]]`: its `sizes[i]` members, and then any fringe.
+def packed_rows(graph: Graph, named: np.ndarray, rows: Sets, sizes: np.ndarray) -> dict[str, Any]:
+    """Row i has its `sizes[i]` members, and then any fringe. Labels are text, since JavaScript rounds large integers.
 
     `bits` has each row's matrix in turn, with a line per member and a column per vertex of the row. A bit is an
-    arc to a member, or a link either way to the fringe.
+    arc to a member, or a link either way to the fringe. `weights` has one for each arc to a member.
     """
-    widths, used = np.diff(offsets), np.unique(vertices)
+    (offsets, vertices), widths = rows, np.diff(rows.offsets)
     owners = np.repeat(np.arange(len(sizes)), widths)
     is_member = np.arange(len(vertices)) - offsets[owners] < sizes[owners]
-    lines, bits = np.flatnonzero(is_member), []
+    lines, bits, weights, arcs = np.flatnonzero(is_member), [], [], np.zeros(len(sizes), np.int64)
     ends = np.cumsum(widths[owners[lines]])
     for chunk in np.split(
         lines, ends.searchsorted(np.arange(0, int((sizes * widths).sum()), _CELLS_AT_ONCE))
     ):
         lengths, columns = entries_of(offsets, owners[chunk])
-        directions = directions_between(graph, np.repeat(vertices[chunk], lengths), vertices[columns])
-        bits.append(directions & np.where(is_member[columns], 1, 3) > 0)
+        sources = np.repeat(vertices[chunk], lengths)
+        bits.append(
+            directions_between(graph, sources, vertices[columns]) & np.where(is_member[columns], 1, 3) > 0
+        )
+        if graph.weights is not None:
+            is_inside = bits[-1] & is_member[columns]
+            weights.append(
+                graph.weights[entries_between(graph, sources[is_inside], vertices[columns[is_inside]])]
+            )
+            arcs += np.bincount(owners[columns[is_inside]], minlength=len(sizes))
     return {
-        "labels": names_of(graph.labels, used),
-        "vertices": used.searchsorted(vertices).tolist(),
+        "labels": list(map(str, graph.labels.take(to_arrow(named)).to_pylist())),
+        "hasAllLabels": len(named) == graph.num_vertices,
+        "vertices": named.searchsorted(vertices).tolist(),
         "widths": widths.tolist(),
         "sizes": sizes.tolist(),
-        "bits": base64.b64encode(np.packbits(np.concatenate(bits)).tobytes()).decode(),
+        "bits": _as_text(np.packbits(np.concatenate(bits))),
         "directed": graph.directed,
+    } | (_packed_weights(np.concatenate(weights), arcs) if 0 < arcs.sum() <= _MOST_WEIGHTS else {})
+
+
+def _packed_weights(weights: np.ndarray, arcs: np.ndarray) -> dict[str, Any]:
+    with np.errstate(over="ignore"):
+        weights = weights.astype("<f4")
+    finite = weights[np.isfinite(weights)]
+    if not len(finite):
+        return {}
+    # Equal weights are all drawn at medium strength.
+    quartiles = (
+        np.quantile(finite, [0.25, 0.5, 0.75])
+        if finite.min() < finite.max()
+        else finite[0] + abs(finite[0]) * np.array([-1, -1, 1])
+    )
+    return {
+        "weights": _as_text(weights),
+        "firstWeights": (np.cumsum(arcs) - arcs).tolist(),
+        "quartiles": quartiles.tolist(),
     }
+
+
+def _as_text(values: np.ndarray) -> str:
+    return base64.b64encode(values.tobytes()).decode()
 
 
 def packed_table(table: pa.Table) -> dict[str, Any] | None:

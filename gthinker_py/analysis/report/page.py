@@ -1,26 +1,32 @@
 """The report: what all kinds of page share, and the choice between them."""
 
 import os
-from typing import Unpack
+from typing import Any, Unpack
 
 from ... import __version__
-from ...catalogue import nouns_of
+from ...catalogue import models_in, nouns_of
 from ...errors import InputError
 from ...graph import Graph
 from ...locations import display_name, shell_line
 from ...notices import verbatim
 from ...results.destination import Destination, Location
 from ...results.modules import Modules
-from ...results.result import Result
+from ...results.result import Groups, Result
 from ...results.source_graph import ReadingOptions, graph_of
 from ...thresholds import Threshold, whole_number
 from ..communities import common_of, overlap_of
 from ..sources import is_groups, result_of
+from .attributes import joined_attributes
 from .groups import about_groups
 from .modules import about_modules
 from .sets import about_sets
 
 _USUAL_SETS, _USUAL_GROUPS = 2000, 100_000
+# In the order in which they run, as one script.
+_SCRIPTS = (
+    *("dom", "rows", "attributes", "search", "lettering", "network", "matrix", "rings", "pictures"),
+    *("map", "keyboard", "list", "chips", "groups", "modules", "sets", "main"),
+)
 
 
 def report(
@@ -31,6 +37,8 @@ def report(
     overlap: Threshold | None = None,
     common: int | None = None,
     top: int | None = None,
+    attributes: object = None,
+    key: str | int | None = None,
     **reading: Unpack[ReadingOptions],
 ) -> int:
     """Write one web page about a result, which works offline.
@@ -53,6 +61,10 @@ def report(
         Likewise.
     top : int, optional
         The most rows to list: by default 2,000 sets, or 100,000 groups or modules.
+    attributes : path or data frame, optional
+        Your own table with a row per vertex. The page can then name, colour and search vertices by its columns.
+    key : str or int, optional
+        The column of `attributes` that holds the vertices. By default it is found by its values.
     **reading
         The options of `read_graph`, such as `source`, `min_weight` or `project`.
         By default the graph is read as it was for mining.
@@ -80,21 +92,33 @@ def report(
     top = None if top is None else whole_number(top, "--top")
     if destination.suffix not in (".html", ".htm"):
         raise InputError(f"{verbatim(destination.name)}: the report is a web page. Name it .html.")
-    destination.check(graph, result)
+    if key is not None and attributes is None:
+        raise InputError("--key names a column of --attributes FILE.")
+    destination.check(graph, result, attributes)
     mined = result_of(result)
-    whole = graph_of(graph, mined, reading)
+    has_weights = mined.metadata["graph"].get("weights")
+    whole = graph_of(graph, mined, {**reading, "keep_weights": True} if has_weights else reading)
     if is_groups(mined):
-        template, facts = "groups.html", about_groups(whole, mined, top or _USUAL_GROUPS)
+        page = about_groups(whole, mined, top or _USUAL_GROUPS)
     elif isinstance(mined, Modules):
-        template, facts = "modules.html", about_modules(whole, mined, top or _USUAL_GROUPS)
+        page = about_modules(whole, mined, top or _USUAL_GROUPS)
     else:
-        template, facts = "sets.html", about_sets(whole, mined, top or _USUAL_SETS, threshold, common)
+        page = about_sets(whole, mined, top or _USUAL_SETS, threshold, common)
+    data: dict[str, Any] = page.data | {
+        "kind": page.kind,
+        "noun": page.kind[:-1],
+        "title": page.title,
+        "listed": page.listed,
+        "total": len(mined),
+    }
+    if attributes is not None:
+        data["attributes"] = joined_attributes(attributes, key, data["labels"], data["vertices"])
     environment = jinja2.Environment(
-        loader=jinja2.PackageLoader(__package__, "."), autoescape=True, trim_blocks=True, lstrip_blocks=True
+        loader=jinja2.PackageLoader(__package__, "."), autoescape=True, lstrip_blocks=True
     )
     environment.filters["grouped"] = "{:,}".format
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
-    page = environment.get_template(template).render(
+    text = environment.get_template(f"{page.kind}.html").render(
         name=_name_of(graph),
         noun="dense " * is_groups(mined) + nouns_of(mined.metadata["problem"])[len(mined) != 1],
         result=mined,
@@ -102,11 +126,17 @@ def report(
         graph=whole,
         options=_reading_options(mined, whole),
         version=__version__,
-        **facts,
+        kind=page.kind,
+        listed=page.listed,
+        data=data,
+        scripts=_SCRIPTS,
+        meaning=next((model.meaning(mined.parameters) for model in models_in(mined.parameters)), None),
+        changes=mined.changes if isinstance(mined, Groups) else None,
+        **page.facts,
     )
     with destination.writing() as file:
-        file.write(page.encode(errors="replace"))
-    return int(facts["listed"])
+        file.write(text.encode(errors="replace"))
+    return page.listed
 
 
 def _name_of(graph: object) -> str:

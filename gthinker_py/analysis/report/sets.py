@@ -7,6 +7,7 @@ import numpy as np
 
 from ...graph import Graph
 from ...kernels.graph.renumbering import offsets_of
+from ...kernels.sets.family import Sets
 from ...results.communities import community_table
 from ...results.result import Result
 from ...results.source_graph import places_in
@@ -14,15 +15,13 @@ from ...results.vertex_table import entries_of
 from ...thresholds import show_threshold
 from ..communities import Cover
 from ..sources import Family
-from .packing import histogram, names_of, packed_rows, packed_table
+from .packing import Page, histogram, packed_rows, packed_table, vertices_to_name
 
 _MOST_CELLS = 10_000  # of the adjacency matrices, per set on average
 _COMMUNITIES, _SETS_OF_EACH, _CHIPS, _FREQUENT = 12, 100, 18, 12
 
 
-def about_sets(
-    graph: Graph, result: Result, top: int, overlap: Fraction | None, common: int | None
-) -> dict[str, Any]:
+def about_sets(graph: Graph, result: Result, top: int, overlap: Fraction | None, common: int | None) -> Page:
     family = Family.of(result)
     cover, in_graph = Cover.of(family, overlap, common), places_in(graph.labels, family.labels)
     fitting = np.cumsum(family.sizes[:top] ** 2).searchsorted(top * _MOST_CELLS, "right")
@@ -31,28 +30,37 @@ def about_sets(
     sizes, entries = entries_of(family.sets.offsets, rows)
     holders = np.bincount(family.sets.vertices)
     frequent = np.argsort(-holders, kind="stable")[:_FREQUENT]
-    data = packed_rows(graph, offsets_of(sizes), in_graph[family.sets.vertices[entries]], sizes) | {
-        "rows": rows.tolist(),
-        "listed": listed,
-        "total": len(result),
-        "holders": holders[np.argsort(in_graph)].tolist(),
+    named = vertices_to_name(graph, in_graph)
+    on_page, held = named.searchsorted(in_graph), np.zeros(len(named), int)
+    held[on_page] = holders
+    data = packed_rows(
+        graph, named, Sets(offsets_of(sizes), in_graph[family.sets.vertices[entries]]), sizes
+    ) | {
+        "numbers": (rows + 1).tolist(),
+        "holders": held.tolist(),
         "communities": (cover.of_set[rows] + 1).tolist(),
         "communitySets": cover.num_sets[:shown].tolist(),
     }
     table = community_table(graph, cover.members.offsets, in_graph[cover.members.vertices], cover.holders)
-    return {
-        "listed": listed,
+    facts = {
         "covered": len(family.labels),
         "histogram": histogram(family.sizes),
-        "frequent": list(zip(names_of(family.labels, frequent), holders[frequent].tolist(), strict=True)),
+        "frequent": list(zip(on_page[frequent].tolist(), holders[frequent].tolist(), strict=True)),
         "overlap": overlap and show_threshold(overlap),
         "common": common,
-        "communities": [_community(family, cover, each) for each in range(shown)],
+        "communities": [_community(on_page, cover, each) for each in range(shown)],
         "num_communities": len(cover.num_sets),
         "blob": cover.is_blob(family),
-        "data": data,
+        "are_variants": len(result) > 1 and _are_variants(family),
         "table": packed_table(table),
     }
+    return Page("sets", "Row", listed, named, data, facts)
+
+
+def _are_variants(family: Family) -> bool:
+    """Whether every set has most of its members in the first."""
+    is_in_first = np.isin(family.sets.vertices, family.members(0))
+    return bool((2 * np.add.reduceat(is_in_first, family.sets.offsets[:-1], dtype=int) > family.sizes).all())
 
 
 def _held_rows(family: Family, cover: Cover, listed: int, communities: int) -> np.ndarray:
@@ -66,11 +74,11 @@ def _held_rows(family: Family, cover: Cover, listed: int, communities: int) -> n
     return np.unique(np.concatenate([np.arange(listed), of_vertices, *of_communities]))
 
 
-def _community(family: Family, cover: Cover, number: int) -> dict[str, Any]:
+def _community(on_page: np.ndarray, cover: Cover, number: int) -> dict[str, Any]:
     members, sets = cover.members.vertices[cover.span(number)], int(cover.num_sets[number])
     shares = (cover.holders[cover.span(number)][:_CHIPS] / sets).tolist()
     return {
         "size": len(members),
         "sets": sets,
-        "chips": list(zip(names_of(family.labels, members[:_CHIPS]), shares, strict=True)),
+        "chips": list(zip(on_page[members[:_CHIPS]].tolist(), shares, strict=True)),
     }
