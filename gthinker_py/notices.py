@@ -29,7 +29,7 @@ _OTHER_SPELLINGS = {"-o": "output", "--no-header": "header=False", "--count": "g
 # The words that are a value, not prose, when they follow --format or --algorithm.
 _NAME = (
     r"(?:edges|csv|tsv|mtx|matrix|xlsx|parquet|dimacs|metis|pajek|gml|graphml|gexf|sif|adjlist|gthinker|rows"
-    r"|lgl|multiline|json|npz|auto|layers|fastqc|quickplus|iterqc|fpce)\b"
+    r"|lgl|multiline|tgf|json|npz|auto|layers|fastqc|quickplus|iterqc|fpce)\b"
 )
 _PIECE = re.compile(
     rf"""

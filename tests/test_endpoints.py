@@ -168,14 +168,16 @@ SAID = {
     "mitab_dash.txt": "'-'",
     "empty_target.csv": "line 16 lacks an endpoint: its target is empty",
     "gml_undeclared_direction.gml": "two arcs",
+    "two_graphs.graphml": "2 graphs",
 }
 
 
-def test_the_awkward_samples(shared, monkeypatch):
+@pytest.mark.parametrize("table", ["expected.tsv", "unmet.tsv"])
+def test_the_awkward_samples(shared, monkeypatch, table):
     monkeypatch.setattr("gthinker_py.notices._command_line", True)
     said = []
     monkeypatch.setattr("gthinker_py.notices._log.info", said.append)
-    for row in csv.DictReader((shared / "awkward" / "expected.tsv").read_text().splitlines(), delimiter="\t"):
+    for row in csv.DictReader((shared / "awkward" / table).read_text().splitlines(), delimiter="\t"):
         words, options = row["options"].split(), {}
         while words:
             name = words.pop(0)[2:].replace("-", "_")

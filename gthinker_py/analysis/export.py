@@ -12,7 +12,7 @@ from ..errors import InputError
 from ..graph import Graph
 from ..graph.views import lists_of
 from ..kernels.graph.renumbering import induced, offsets_of
-from ..notices import verbatim
+from ..notices import verbatim, warn
 from ..results.communities import main_entries, renumbered
 from ..results.destination import Destination, Location
 from ..results.flat_tables import write_table, xml_text
@@ -26,6 +26,7 @@ from .originals import Original
 from .sources import Family, is_groups, readable_twice, result_of
 
 _GRAPHML, _TABLES = (".graphml", ".xml"), (".csv", ".tsv")
+_NEARLY_ZERO = 1e-30  # also in single precision
 
 
 def export(
@@ -98,6 +99,7 @@ def export(
         ends = _edges(whole, vertices)
         edges = original.of_edges(vertices[ends])
     nodes |= original.of_nodes(nodes)
+    edges = _without_zero_weights(edges)
     if len(destinations) == 1:
         _write_graphml(destinations[0], nodes, ends, edges, whole.directed)
     else:
@@ -207,6 +209,35 @@ def _edges(graph: Graph, vertices: np.ndarray) -> np.ndarray:
     return ends[directions & 1 > 0 if graph.directed else ends[:, 0] < ends[:, 1]]
 
 
+def _without_zero_weights(edges: dict[str, pa.Array]) -> dict[str, pa.Array]:
+    """Gephi drops an edge of weight 0, and gives one without a weight 1."""
+    if "weight" not in edges:
+        return edges
+    weights = np.array(edges["weight"].to_pylist(), np.float64)
+    if not (zeros := int((weights == 0).sum())):
+        return edges
+    exact = "exact_weight"
+    while exact in edges:
+        exact += "_"
+    warn(
+        f"Gephi drops edges of weight 0, so {zeros:,} got the weight {_NEARLY_ZERO:g}. "
+        f"The column {exact!r} has the weights as they were."
+    )
+    nonzero = with_nulls(np.where(weights == 0, _NEARLY_ZERO, weights), weights == weights)
+    return edges | {"weight": nonzero, exact: edges["weight"]}
+
+
+def _with_backslashes_doubled(columns: dict[str, pa.Array], destination: Destination) -> dict[str, pa.Array]:
+    """Gephi takes one for an escape, so that `CORP\\tom` would get a tab, and one at the end would join two cells."""
+    texts = {name: column for name, column in columns.items() if "string" in str(column.type)}
+    if changed := sum(pc.match_substring(column, "\\").true_count for column in texts.values()):
+        warn(
+            f"{verbatim(destination.name)}: backslashes are doubled in {changed:,} of its cells, as Gephi needs. "
+            "The .graphml format keeps them as they are."
+        )
+    return columns | {name: pc.replace_substring(column, "\\", "\\\\") for name, column in texts.items()}
+
+
 def _write_graphml(
     destination: Destination,
     nodes: dict[str, pa.Array],
@@ -251,5 +282,6 @@ def _write_tables(
         "type": pa.repeat(text_array(["Directed" if directed else "Undirected"])[0], len(ends)),
     } | edges
     for destination, columns in zip(destinations, ({"id": nodes["label"]} | nodes, edges), strict=True):
-        rows = pa.RecordBatch.from_arrays(list(columns.values()), list(columns))
+        escaped = _with_backslashes_doubled(columns, destination)
+        rows = pa.RecordBatch.from_arrays(list(escaped.values()), list(escaped))
         write_table(pa.Table.from_batches([rows]), destination)

@@ -37,7 +37,7 @@ READING = (
         "--format",
         "NAME",
         "Override detection: edges, csv, tsv, mtx, matrix, xlsx, parquet, dimacs, metis, pajek, gml, graphml, "
-        "gexf, sif, adjlist, gthinker, fastqc, rows, iterqc, lgl, multiline, json or npz.",
+        "gexf, sif, adjlist, gthinker, fastqc, rows, iterqc, lgl, multiline, tgf, json or npz.",
     ),
     option("--source", "COL", "The column of sources, by name or by number from 1."),
     option("--target", "COL", "The column of targets."),

@@ -25,6 +25,7 @@ _BY_TEXT = {
     "pajek": r"(?i)\*(vertices\s+\d|(network|partition|vector|permutation|cluster)\b.*\n\s*\*vertices|network\b)",
     "json": r'\{\s*"[^"\n]*"\s*:|\[\s*[\[{]|\[[^\]\n]*,[^\]\n]*\]\s*\n\[',
     "pairs": r"""\((-?\d+|'[^']*'|"[^"]*"), ?(-?\d+|'[^']*'|"[^"]*")(,[^()]*)?\),?[ \t]*\n""",
+    "tuples": r"\([^()\n]*,[^()\n]*\) \([^()\n]*,[^()\n]*\)( \{.*\}| [-+.\deE]+)? *\n",
     "multiline": r".+ \d+\n(.+ 0\n)*[^\s{]+ \{.*\}\n",
     "dimacs": r"(c([ \t].*)?\n\s*)*+p[ \t]+[a-z]+[ \t]+\d+[ \t]+\d+",
 }
@@ -39,7 +40,14 @@ _UNREAD_TEXT = {
     "UCINET DL": r"(?i)dl[\s,]+n\s*=",
     "a Git LFS pointer": r"version https://git-lfs",
 }
-_BY_SUFFIX = {".sif": "sif", ".metis": "metis", ".adjlist": "adjlist", ".grh": "rows", ".lgl": "lgl"}
+_BY_SUFFIX = {
+    ".tgf": "tgf",
+    ".sif": "sif",
+    ".metis": "metis",
+    ".adjlist": "adjlist",
+    ".grh": "rows",
+    ".lgl": "lgl",
+}
 NETWORKX_HEADER = r"#.*\n# GMT .*\n#.*\n"
 _LGL = r"# \S+\n(?:[^#\s]+(?: [-+.\deE]+)?\n)+# \S+\n"
 
@@ -84,7 +92,22 @@ def text_format(head: bytes, suffix: str) -> str | None:
         and text.count("\n# ") > 1
     ):
         return "lgl"
+    if _is_tgf(text):
+        return "tgf"
     return "adjlist" if re.match(NETWORKX_HEADER, text) else _BY_SUFFIX.get(suffix)
+
+
+def _is_tgf(text: str) -> bool:
+    """Nodes, a line with only #, and edges among those nodes."""
+    above, mark, below = text.partition("\n#\n")
+    if not mark or above.startswith(("#", "%")):
+        return False
+    nodes, edges = ([line.split() for line in part.split("\n") if line.strip()] for part in (above, below))
+    ids = {words[0] for words in nodes}
+    are_nodes = len(ids) == len(nodes) and not any(
+        words[0] != words[1] in ids for words in nodes[:200] if words[1:]
+    )
+    return are_nodes and bool(edges) and all(ids.issuperset(words[:2]) for words in edges[:200])
 
 
 class NotAnEdgeList(InputError):

@@ -46,6 +46,8 @@ _READERS = {
     "pajek": ("formats.pajek", "read_pajek"),
     "rows": ("formats.adjacency", "read_rows"),
     "sif": ("formats.adjacency", "read_sif"),
+    "tgf": ("formats.tgf", "read_tgf"),
+    "tuples": ("objects.json_files", "read_printed_pairs"),
 }
 
 
@@ -184,4 +186,4 @@ def _read_table(layout: Layout, blocks: Iterator[Block], rows: EdgeCollector, wi
     rows.add_blocks(layout, blocks, wide)
     rows.flush()
     if layout.shape:
-        check_entry_count(layout.shape, rows.tally.edges + rows.tally.too_light)
+        check_entry_count(layout.shape, (rows.tally.edges + rows.tally.too_light) // (1 + layout.skew))

@@ -78,7 +78,7 @@ def read_graph(
     format : str, optional
         Override detection: "edges", "csv", "tsv", "mtx", "matrix", "xlsx", "parquet", "dimacs", "metis", "pajek",
         "gml", "graphml", "gexf", "sif", "adjlist", "gthinker", "fastqc", "rows", "iterqc", "lgl", "multiline",
-        "json" or "npz".
+        "tgf", "json" or "npz".
     source, target : str or int, optional
         The columns of the endpoints, by name or by number from 1. Give both or neither.
     weight : str or int, optional

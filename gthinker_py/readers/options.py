@@ -20,13 +20,14 @@ from .durations import microseconds, spelled
 TABLE_FORMATS = ("edges", "csv", "tsv", "mtx", "matrix", "xlsx", "parquet")
 DOCUMENT_FORMATS = (
     *("dimacs", "metis", "pajek", "gml", "graphml", "gexf", "sif"),
-    *("adjlist", "gthinker", "fastqc", "rows", "iterqc", "lgl", "multiline", "json", "npz"),
+    *("adjlist", "gthinker", "fastqc", "rows", "iterqc", "lgl", "multiline", "tgf", "json", "npz"),
 )
 _ALIASES = {
     **dict.fromkeys(
         ("edgelist", "edge-list", "txt", "snap", "konect", "gephi", "string", "biogrid"), "edges"
     ),
-    **{"matrix-market": "mtx", "excel": "xlsx", "net": "pajek", "jsonl": "json", "cyjs": "json"},
+    **{"matrix-market": "mtx", "excel": "xlsx", "net": "pajek"},
+    **dict.fromkeys(("jsonl", "cyjs", "cx", "cx2", "jgf", "vosviewer"), "json"),
 }
 _NUMBER = r"(?i)^[-+]?((\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?|inf(inity)?)$"
 _MISSING = r"(?i)^(|na|nan|n/a|#n/a|null|none|-|\?|\.)$"

@@ -13,6 +13,19 @@ from ..options import Choices
 from ..tables.blocks import check_declared
 from .document import Document, Words, serial_labels
 
+_VERTEX_AND_LIST = [
+    re.compile(rb"(?m)^(?!#)%b$" % pattern)
+    for pattern in (
+        rb"([^\t,;\n]+)(?:\t([^\t\n]*))?",
+        rb'("[^"\n]*"|[^\t,;\n]+)(?:[,;] *("[^"\n]*"|[^\t,;\n]*))?',
+        rb"([^\t,;\n]+)(?:;([^\t;\n]*))?",
+        rb"([^\s,;]+)(?: +((?:[^\s,;]+[,;] ?)*+[^\s,;]*))? *",
+    )
+]
+_NEIGHBORS = re.compile(
+    rb"(?i)[\w \"]*(neighbou?rs|targets|friends|partners|adjacen|links|connections)[\w \"]*"
+)
+
 
 def _check_count(found: int, declared: int, what: str) -> None:
     if found != declared:
@@ -103,6 +116,25 @@ def read_gthinker(data: bytes, choices: Choices) -> Document:
     return _labelled_lists("G-thinker adjacency lists", words, 1)
 
 
+def _with_lists_split(data: bytes) -> bytes:
+    """If a second column lists the neighbours, as in `a<tab>b,c` or `a,"b,c"`: the same with tabs throughout."""
+    lines = [line for line in data[: 1 << 16].split(b"\n")[:200] if line.strip() and line[:1] != b"#"]
+    for row in _VERTEX_AND_LIST:
+        found = [match for line in lines if (match := row.fullmatch(line))]
+        if len(found) == len(lines) and any(re.search(rb"[,;]", match[2] or b"") for match in found):
+            break
+    else:
+        return data
+
+    def split(match: re.Match[bytes]) -> bytes:
+        fields = [match[1], *re.split(rb"[,;]", (match[2] or b"").strip(b'" ').strip(b"[]{}"))]
+        return b"\t".join(re.sub(rb"^(['\"])(.*)\1$", rb"\2", field.strip()) for field in fields)
+
+    if _NEIGHBORS.fullmatch((found[0][2] or b"").strip(b'"[]')):
+        data = data.replace(lines[0], b"", 1)
+    return row.sub(split, data)
+
+
 def read_adjlist(data: bytes, choices: Choices) -> Document:
     if header := re.match(NETWORKX_HEADER.encode(), data):  # its first line is a command, such as `#build.py`
         data = b"\n" * header[0].count(b"\n") + data[header.end() :]
@@ -111,6 +143,7 @@ def read_adjlist(data: bytes, choices: Choices) -> Document:
         data = re.sub(rb"(?m)^(\S+):(?=\s|$)", rb"\1", data).replace(
             b", ", b" "
         )  # a colon follows each vertex
+    data = _with_lists_split(data)
     separator = next(
         (mark for mark in "\t,;" if mark.encode() in data.rpartition(b"\n#")[2].partition(b"\n")[2]), None
     )

@@ -64,6 +64,10 @@ def names_or_ids(ids: Sequence[str], names: Sequence[str | None]) -> pa.Array:
     return as_integers(text_array(ids))
 
 
+def several_graphs(count: int) -> str:
+    return f"It holds {count:,} graphs, and only the first was read. To read another, save it on its own."
+
+
 def weight_keys(choices: Choices) -> Sequence[str]:
     return WEIGHT_NAMES if choices.weight is None else [str(choices.weight)]
 

@@ -8,11 +8,13 @@ import pyarrow as pa
 from ... import compute as pc
 from ...arrays import from_lists, text_array, to_arrow, to_numpy
 from ...errors import InputError
+from ...notices import warn
 from ..labels import as_integers
 from ..options import Choices, as_weights
 from ..tables.blocks import Block, bad_line, lines_of, to_utf8
 from ..tables.columns import matrix_key
 from ..tables.layout import DENSE_MATRIX, Layout
+from ..tables.matrix_market import COMPLEX_VALUES
 from ..tables.parser import split_rows, unquoted
 from .document import Document, Words, name_unless_ones, serial_labels
 
@@ -129,13 +131,18 @@ def read_market_array(data: bytes, choices: Choices) -> Document:
     words, banner = Words.of(data, "^(%|$)"), data.lstrip().partition(b"\n")[0].lower()
     height, width = words.counts_line(2, 2, "the counts of rows and columns")
     values = (body := words.part(1)).weights(body.places == 0)
-    triangle, skew = b"symmetric" in banner, b"skew" in banner
+    triangle, skew = b"symmetric" in banner or b"hermitian" in banner, b"skew" in banner
+    if is_complex := b"complex" in banner:
+        body.reject(np.flatnonzero(body.counts != 2), "is not a real and an imaginary part")
+        values = np.hypot(values, body.weights(body.places == 1))
+        if choices.reads_weights:
+            warn(COMPLEX_VALUES)
     if not 0 < len(values) == (height * (height + 1 - 2 * skew) // 2 if triangle else height * width):
         raise InputError(f"its {len(values):,} values do not fill a matrix of {height:,} by {width:,}.")
     cells = np.zeros((height, height)) if triangle else values.reshape(width, height).T
     if triangle:
         cells[np.triu_indices(height, int(skew))] = values
-        cells = np.where(cells, cells, cells.T)
+        cells = np.where(cells.T, cells.T, -cells if skew and not is_complex else cells)
     document = from_cells([cells], choices)
     document.labels, document.format = serial_labels(height), "Matrix Market array"
     return with_names(document, None, None, cells.shape[1])

@@ -1,14 +1,24 @@
 """GraphML and GEXF, through Expat. NetworkX refuses mixed edge directions and some of Gephi's versions."""
 
+import itertools
 from typing import Any
 from xml.parsers import expat
 
 import numpy as np
 
 from ...errors import InputError
+from ...notices import warn
 from ..attributes import Attribute, Attributes, from_records
 from ..options import Choices
-from .document import WEIGHT_NAMES, Document, first_key, names_or_ids, seem_weights, weights_from
+from .document import (
+    WEIGHT_NAMES,
+    Document,
+    first_key,
+    names_or_ids,
+    seem_weights,
+    several_graphs,
+    weights_from,
+)
 
 _NAME_KEYS = ("label", "name")
 
@@ -26,9 +36,13 @@ class _Collector:
         self.weights: list[str | None] = []
         self._titles: dict[tuple[str, str], str] = {}  # of the attributes, by their owner's kind and their id
         self._defaults: dict[str, str] = {}
-        self._directed, self._kind = False, ""
+        self._kind = ""
+        self._directed = [False]  # by default, in each graph that is open
+        self.graphs = 0  # that are not inside another
         self._facts: dict[str, str] = {}
         self._key: str | None = None
+        self._outer: list[tuple[str, dict[str, str]]] = []  # the node or edge around each graph that is open
+        self._open_edges: list[int] = []  # an edge may hold a graph
         self._declared = ""
         self.weight_name: str | None = None
 
@@ -36,15 +50,18 @@ class _Collector:
         tag = tag.rpartition(":")[2]
         self.root = self.root or tag
         if tag == "graph":
-            self._directed = attributes.get("edgedefault", attributes.get("defaultedgetype")) == "directed"
+            default = attributes.get("edgedefault", attributes.get("defaultedgetype"))
+            self._directed.append(self._directed[-1] if default is None else default == "directed")
+            self._outer.append((self._kind, self._facts))
+            self._kind, self._facts = tag, {}
         elif tag == "attributes":
             self._kind = attributes.get("class", "")
         elif tag in ("key", "attribute"):
             self._declared = attributes.get("attr.name", attributes.get("title", attributes["id"])).lower()
-            self._kind = attributes.get("for", self._kind)
-            for kind in (self._kind,) if self._kind in ("node", "edge") else ("node", "edge"):
+            self._kind = attributes.get("for", "all" if tag == "key" else self._kind)
+            for kind in self._owners():
                 self._titles[kind, attributes["id"]] = self._declared
-        elif tag == "default" and self._kind != "node":
+        elif tag == "default" and "edge" in self._owners():
             self._facts, self._key = self._defaults, self._declared
             self._facts[self._key] = ""
         elif tag == "node":
@@ -52,9 +69,13 @@ class _Collector:
             self.nodes[self._place(attributes["id"])] = attributes
         elif tag == "edge":
             self._kind, self._facts = tag, attributes
+            self.weights.append(None)
+            self._open_edges.append(len(self.arcs))
             self.ends += self._place(attributes["source"]), self._place(attributes["target"])
             direction = attributes.get("directed", attributes.get("type"))
-            self.arcs.append(self._directed if direction is None else direction in ("true", "1", "directed"))
+            self.arcs.append(
+                self._directed[-1] if direction is None else direction in ("true", "1", "directed")
+            )
         elif tag in ("data", "attvalue"):
             key = attributes.get("key") or attributes.get("for") or attributes["id"]
             self._key = self._titles.get((self._kind, key), key)
@@ -73,10 +94,18 @@ class _Collector:
         if tag == "edge":
             facts = self._defaults | self._facts
             key = first_key([facts], self._weight_keys)
-            self.weights.append(facts[key] if key else None)
+            self.weights[self._open_edges.pop()] = facts[key] if key else None
             self.weight_name = self.weight_name or key
         if tag in ("node", "edge", "key", "attribute"):
             self._facts = {}
+        elif tag == "graph":
+            self._directed.pop()
+            self._kind, self._facts = self._outer.pop()
+            self.graphs += not self._outer
+
+    def _owners(self) -> tuple[str, ...]:
+        """The kinds of element that the attribute being declared is for."""
+        return ("node", "edge") if self._kind in ("all", "") else (self._kind,)
 
     def _place(self, node: str) -> int:
         return self.places.setdefault(node, len(self.places))
@@ -87,7 +116,7 @@ class _VerbatimCollector(_Collector):
 
     def __init__(self, choices: Choices) -> None:
         super().__init__(choices)
-        self._edges: list[dict[str, str]] = []
+        self._edges: dict[int, dict[str, str]] = {}
         self._node_defaults: dict[str, str] = {}
         self._declarations: dict[tuple[str, str], tuple[str, str]] = {}
         self._dropped: set[str] = set()
@@ -98,7 +127,7 @@ class _VerbatimCollector(_Collector):
         space, _, tag = tag.rpartition(":")
         if tag in ("key", "attribute"):
             title = attributes.get("attr.name", attributes.get("title", attributes["id"]))
-            for kind in (self._kind,) if self._kind in ("node", "edge", "graph") else ("node", "edge"):
+            for kind in self._owners():
                 self._declarations[kind, self._declared] = (
                     title,
                     attributes.get("attr.type", attributes.get("type", "string")),
@@ -115,13 +144,14 @@ class _VerbatimCollector(_Collector):
 
     def end(self, tag: str) -> None:
         if (name := tag.rpartition(":")[2]) == "edge":
-            self._edges.append(self._defaults | self._facts)
+            self._edges[self._open_edges[-1]] = self._defaults | self._facts
         self._depth -= name in ("node", "edge")
         super().end(tag)
 
     def attributes(self, nodes: list[dict[str, str]]) -> Attributes:
         nodes = [self._node_defaults | node for node in nodes]
-        return Attributes(self._typed("node", nodes), self._typed("edge", self._edges), sorted(self._dropped))
+        edges = [self._edges[place] for place in range(len(self._edges))]
+        return Attributes(self._typed("node", nodes), self._typed("edge", edges), sorted(self._dropped))
 
     def spelling(self, key: str) -> str:
         return self._declarations.get(("edge", key), (key, ""))[0]
@@ -145,7 +175,19 @@ def _refuse_entity(*_: Any) -> None:
 
 def read_xml(data: bytes, choices: Choices) -> Document:
     found, parser = (_VerbatimCollector if choices.is_verbatim else _Collector)(choices), expat.ParserCreate()
-    parser.StartElementHandler, parser.EndElementHandler = found.start, found.end
+    later: list[bool] = []  # for each start and end of a graph after the first, whether it is a start
+
+    def end(tag: str) -> None:
+        found.end(tag)
+        if found.graphs:
+            parser.StartElementHandler = lambda tag, _: note(tag, True)
+            parser.EndElementHandler = lambda tag: note(tag, False)
+
+    def note(tag: str, is_start: bool) -> None:
+        if tag.rpartition(":")[2] == "graph":
+            later.append(is_start)
+
+    parser.StartElementHandler, parser.EndElementHandler = found.start, end
     parser.CharacterDataHandler, parser.EntityDeclHandler = found.text, _refuse_entity
     try:
         parser.Parse(data.lstrip(), True)
@@ -157,6 +199,8 @@ def read_xml(data: bytes, choices: Choices) -> Document:
         raise InputError(f"the XML is malformed ({error}).") from None
     if found.root not in ("graphml", "gexf"):
         raise InputError("this XML is neither GraphML nor GEXF.")
+    if others := list(itertools.accumulate(1 if is_start else -1 for is_start in later)).count(0):
+        warn(several_graphs(1 + others))
     facts = [found.nodes.get(place, {}) for place in range(len(found.places))]
     names = [next((node[key] for key in _NAME_KEYS if node.get(key)), None) for node in facts]
     ends, name = np.array(found.ends, np.int64), "GEXF" if found.root == "gexf" else "GraphML"

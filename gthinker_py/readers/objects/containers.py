@@ -1,53 +1,48 @@
 """Lists and dicts. Each shape is told by evidence, and one that fits two readings is refused."""
 
 import numbers
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from ...errors import InputError
-from ..attributes import Attributes, from_records
-from ..formats.document import first_key, names_or_ids, weight_keys
 from ..formats.matrices import from_cells, with_names
 from ..options import Choices
 from ..tables.columns import names_endpoints
 from ..tables.names import are_two_kinds
 from .columns import cells_of, column_of, from_columns, from_table, looks_like_a_matrix
+from .cx import from_cx, is_cx
+from .networks import find_network, from_network, holds_edges
+from .node_link import from_cytoscape
 from .nodes import Read, from_rows
 
 _MOST_COLUMNS = 12  # a dict with more keys is taken for adjacency lists, unless its names say otherwise
-_NAMING = ("value", "label", "name")
 
 
 def is_collection(value: Any) -> bool:
     return isinstance(value, Iterable) and not isinstance(value, str | bytes)
 
 
-def from_mapping(source: Mapping[Any, Any], choices: Choices) -> Read:
-    links = next((source[key] for key in ("links", "edges") if isinstance(source.get(key), list)), None)
-    if isinstance(source.get("elements"), Mapping | list):
-        return _from_cytoscape(source["elements"], choices, source.get("directed"))
-    if (
-        links is not None
-        and all(isinstance(link, Mapping) for link in links)
-        and (links or "nodes" in source)
-    ):
-        if links and "data" in links[0] and "source" not in links[0]:
-            return _from_cytoscape(source, choices, source.get("directed"))
-        return _from_node_link(source.get("nodes", []), links, choices, source.get("directed"))
-    if (
-        links is not None
-        and all(map(is_collection, links))
-        and set(source) <= {"nodes", "edges", "links", "directed"}
-    ):
-        nodes = source.get("nodes", ())
-        if (
-            links
-            and not any(isinstance(node, Mapping | list) for node in nodes)
-            and isinstance(links[0], list)
-        ):
-            return from_rows("node-link graph", links, choices, nodes, source.get("directed"))
+def from_adjacency(source: Mapping[Any, Any], choices: Choices) -> Read:
+    if odd := [key for key, value in source.items() if not is_collection(value)]:
+        raise InputError(
+            f"the value of {odd[0]!r:.40} is no collection of neighbours. For single ones, give the dict's items()."
+        )
+    rows = (
+        (node, other, others[other] if isinstance(others, Mapping) else None)
+        for node, others in source.items()
+        for other in others
+    )
+    return from_rows("adjacency mapping", rows, choices, source)
+
+
+def from_mapping(
+    source: Mapping[Any, Any], choices: Choices, as_lists: Callable[[Any, Choices], Read] = from_adjacency
+) -> Read:
+    """`as_lists` reads one that is neither a network nor a table."""
+    if found := find_network(source):
+        return from_items(found, choices) if isinstance(found, list) else from_network(found, choices)
     if isinstance(source.get("adjacency"), list) and isinstance(source.get("nodes"), list):
         raise InputError("this is NetworkX's adjacency data, which is not read. Save it with node_link_data.")
     if source.keys() & {"nodes", "edges", "links"} and len(source) < 6 and choices.format is None:
@@ -55,19 +50,10 @@ def from_mapping(source: Mapping[Any, Any], choices: Choices) -> Read:
     values = list(source.values())
     if source and all(isinstance(key, tuple) and len(key) == 2 for key in source) and _are_attributes(values):
         return from_rows("mapping of edges", ((*pair, value) for pair, value in source.items()), choices)
-    if odd := [key for key, value in source.items() if not is_collection(value)]:
-        raise InputError(
-            f"the value of {odd[0]!r:.40} is no collection of neighbours. For single ones, give the dict's items()."
-        )
-    if _are_columns(source, choices):
+    if all(map(is_collection, values)) and _are_columns(source, choices):
         columns = [column_of(list(each.values()) if isinstance(each, Mapping) else each) for each in values]
         return from_table("columns", list(source), columns, choices)
-    rows = (
-        (node, other, others[other] if isinstance(others, Mapping) else None)
-        for node, others in source.items()
-        for other in others
-    )
-    return from_rows("adjacency mapping", rows, choices, source)
+    return as_lists(source, choices)
 
 
 def _are_attributes(values: list[Any]) -> bool:
@@ -110,79 +96,6 @@ def _are_columns(source: Mapping[Any, Any], choices: Choices) -> bool:
     return False
 
 
-def _from_cytoscape(elements: Any, choices: Choices, directed: Any) -> Read:
-    try:
-        if isinstance(elements, Mapping):
-            elements = [*elements.get("nodes", ()), *elements.get("edges", ())]
-        facts = [dict(element["data"]) for element in elements]
-    except (KeyError, TypeError, ValueError):
-        raise InputError("each of Cytoscape's elements needs its `data`.") from None
-    links = [each for each in facts if "source" in each and "target" in each]
-    nodes = [each for each in facts if not ("source" in each and "target" in each)]
-    # NetworkX writes each id as text, and the node itself as its value.
-    is_by_value = all("value" in node and str(node["value"]) == node.get("id") for node in nodes)
-    if is_by_value:
-        nodes = [
-            {name: each for name, each in node.items() if name not in _NAMING} | {"id": node["value"]}
-            for node in nodes
-        ]
-    document, objects = _from_node_link(nodes, links, choices, directed)
-    document.format = "Cytoscape elements"
-    if document.attributes:
-        document.attributes.dropped = sorted(
-            {str(key) for element in elements for key in element} - {"data", "group"}
-        )
-    return document, objects
-
-
-def _hashable(node: Any) -> Any:
-    return tuple(map(_hashable, node)) if isinstance(node, list) else node
-
-
-def _from_node_link(nodes: Any, links: list[Any], choices: Choices, directed: Any) -> Read:
-    if not isinstance(nodes, list) or not all(isinstance(node, Mapping) for node in nodes):
-        raise InputError("its `nodes` must be a list of objects.")
-    keys = ("from", "to") if links and "from" in links[0] else ("source", "target")
-    keys = keys if choices.source is None else (str(choices.source), str(choices.target))
-    if lacking := [number for number, link in enumerate(links, 1) if not all(key in link for key in keys)]:
-        raise InputError(
-            f"its edge {lacking[0]} lacks {keys[0]!r} or {keys[1]!r}. --source and --target name other keys."
-        )
-    ends = [_hashable(link[key]) for link in links for key in keys]
-    names = [node.get("label", node.get("name")) for node in nodes]
-    key = next((key for key in ("id", "key", "name") if all(key in node for node in nodes)), None)
-    ids = [_hashable(node[key]) if key else place for place, node in enumerate(nodes)]
-    if not all(isinstance(node, str | numbers.Real | tuple) for node in (*ids, *ends)):
-        raise InputError("an id is missing, or is neither text nor a number.")
-    known = {str(node): node for node in ids}
-    if (
-        nodes
-        and all(type(end) is int and 0 <= end < len(ids) for end in ends)
-        and any(str(end) not in known for end in ends)
-    ):
-        ends = [ids[end] for end in ends]  # D3 gives places in the list of nodes
-    elif nodes and (unknown := [end for end in ends if str(end) not in known]):
-        raise InputError(f"an edge names {unknown[0]!r:.40}, which is not among its nodes.")
-    elif nodes and not set(ends) <= set(ids):
-        ends = [known[str(end)] for end in ends]
-    wanted = weight_keys(choices)
-    weights = (next((link[name] for name in wanted if name in link), None) for link in links)
-    rows = zip(ends[::2], ends[1::2], weights, strict=True)
-    document, objects = from_rows(
-        "node-link graph", rows, choices, ids, None if directed is None else bool(directed)
-    )
-    if nodes and key != "name" and any(names) and len(document.labels) == len(ids):
-        named = names_or_ids(list(map(str, ids)), [None if name is None else str(name) for name in names])
-        if list(map(str, named.to_pylist())) != list(map(str, ids)):
-            document.labels, objects = named, None
-    document.takes_columns = True
-    document.weight_name = document.weight_name and first_key(links, wanted)
-    if choices.is_verbatim:
-        records = list(dict(zip(ids, nodes, strict=True)).values())  # in the order of the labels
-        document.attributes = Attributes(from_records(records, [key]), from_records(links, keys))
-    return document, objects
-
-
 def from_items(source: Iterable[Any], choices: Choices) -> Read:
     rows = source if isinstance(source, list | tuple) else list(source)
     first = rows[0] if rows else ()
@@ -214,8 +127,12 @@ def from_items(source: Iterable[Any], choices: Choices) -> Read:
 def _from_records(rows: Sequence[Any], choices: Choices) -> Read:
     if not all(isinstance(row, Mapping) for row in rows):
         raise InputError("some of its rows are records, and some are not.")
+    if is_cx(rows):
+        return from_cx(rows, choices)
+    if holds_edges(rows[0]) and not choices.names_columns:
+        return from_mapping({"graphs": list(rows)}, choices)
     if all(isinstance(row.get("data"), Mapping) for row in rows):
-        return _from_cytoscape(list(rows), choices, None)
+        return from_cytoscape(list(rows), choices, None)
     names = list(dict.fromkeys(name for row in rows for name in row))
     return from_table("records", names, [[row.get(name) for row in rows] for name in names], choices)
 

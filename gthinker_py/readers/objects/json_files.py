@@ -2,7 +2,9 @@
 
 import ast
 import dataclasses
+import functools
 import json
+import re
 from typing import Any
 
 import pyarrow as pa
@@ -12,11 +14,42 @@ from ..formats.document import Document
 from ..labels import as_integers
 from ..options import Choices
 from ..tables.blocks import Block, bad_line, to_utf8
-from .dispatch import document_of
+from ..tables.columns import names_endpoints
+from .containers import from_adjacency, from_items, from_mapping
+from .nodes import Read
+
+_NO_GRAPH = "this JSON holds no graph: it has no list of edges, and"
+_TUPLE_NODES = re.compile(r"(\([^()]*\)) +(\([^()]*\))\s*(.*)")
+
+
+def _as_lists(source: dict[str, Any], choices: Choices, is_meant: bool) -> Read:
+    """Any object looks a little like a mapping of neighbours, so it takes evidence."""
+    lists: dict[str, Any] = {}
+    for key, value in source.items():
+        if isinstance(value, list) and set(map(type, value)) <= {str, int, float}:
+            lists[key] = list(map(str, value))  # as the keys are
+        elif isinstance(value, dict) and (
+            is_meant or not any(isinstance(each, list) for each in value.values())
+        ):
+            lists[key] = value
+        else:
+            raise InputError(f"{_NO_GRAPH} the value of {key!r:.40} is no list of neighbours.")
+    is_meant = is_meant or choices.two_mode or choices.project is not None
+    if not (is_meant or any(other in lists for others in lists.values() for other in others)):
+        listed = [other for others in lists.values() if isinstance(others, list) for other in set(others)]
+        if len(set(listed)) == len(listed):  # nor is it a two-mode graph
+            raise InputError(
+                f"{_NO_GRAPH} none of its keys is another's neighbour. If they are vertices, give --format json."
+            )
+    return from_adjacency(lists, choices)
 
 
 def _document(value: Any, name: str, choices: Choices) -> Document:
-    document = document_of(value, dataclasses.replace(choices, format=None))[0]
+    as_lists = functools.partial(_as_lists, is_meant=choices.format == "json")
+    choices = dataclasses.replace(choices, format=None)
+    document, _ = (
+        from_mapping(value, choices, as_lists) if isinstance(value, dict) else from_items(value, choices)
+    )
     if not pa.types.is_integer(document.labels.type):
         document.labels = as_integers(document.labels)
     document.format = f"{document.format} in {name}"
@@ -40,7 +73,7 @@ def read_json(data: bytes, choices: Choices) -> Document:
         raise InputError("this JSON holds a single value, and no graph.")
     is_one_record = (
         isinstance(value, dict)
-        and value
+        and (choices.format or choices.columns or names_endpoints(list(value), ()))
         and all(isinstance(cell, str | int | float) for cell in value.values())
     )
     return _document([value] if is_one_record else value, name, choices)
@@ -56,12 +89,18 @@ def _lines(text: str) -> list[Any]:
     return rows
 
 
+def _printed_edge(line: str) -> Any:
+    if ends := _TUPLE_NODES.fullmatch(line):  # NetworkX's edge list, where the nodes are tuples
+        return ends[1], ends[2], ast.literal_eval(ends[3] or "{}")
+    return ast.literal_eval(line.rstrip(","))
+
+
 def read_printed_pairs(data: bytes, choices: Choices) -> Document:
     """A line for each edge as Python prints it, such as `(1, 2)`. It is parsed, and never run."""
     rows = []
     for number, line in enumerate(to_utf8(Block(data))[0].decode().split("\n"), 1):
         try:
-            rows += [ast.literal_eval(line.strip().rstrip(","))] if line.strip() else []
+            rows += [_printed_edge(line.strip())] if line.strip() else []
         except (ValueError, TypeError, SyntaxError, RecursionError, MemoryError):
             raise bad_line(
                 number, line, "is no pair as Python prints it", "For a table, give --format csv."

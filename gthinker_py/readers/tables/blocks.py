@@ -134,6 +134,13 @@ def bad_line(number: int, text: str, problem: str, advice: str = "") -> InputErr
     return InputError(f"line {number} {problem}: {shown!r}. {advice}".rstrip())
 
 
+def skipped_edge(number: int, text: str) -> str:
+    return (
+        f"Line {number} ({text.strip()[:60]!r}) was skipped, though it looks like an edge. "
+        "If it is one, write it like the other rows."
+    )
+
+
 def check_declared(vertices: int, entries: int, number: int, text: str) -> None:
     if vertices > min(MAX_VERTICES, max(_FREE_VERTICES, _VERTICES_PER_ENTRY * entries)):
         raise bad_line(number, text, "declares too many vertices for its entries")

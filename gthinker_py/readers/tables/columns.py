@@ -42,6 +42,11 @@ def column(rows: Sample, index: int) -> list[str]:
     return [row[index] for row in rows if index < len(row) and row[index]]
 
 
+def loose_words(line: str) -> list[str]:
+    """The fields of a line, whichever separator it has."""
+    return re.findall(r'[^\s,;|"]+', line)
+
+
 def share_labels(rows: Sample, first: int, second: int) -> bool:
     return not set(column(rows, first)).isdisjoint(column(rows, second))
 

@@ -29,7 +29,7 @@ from ..options import Choices
 from .blocks import WINDOWS_1252, Block
 from .carried import NOTHING, Carried
 from .layout import COMMENT_MARKS, EDGE_LIST, Layout, attribute_names
-from .parser import Parsed, parse_block
+from .parser import MOST_NOTICES, Parsed, parse_block
 
 
 @dataclasses.dataclass
@@ -43,6 +43,8 @@ class Tally:
     dropped: int = 0
     too_light: int = 0
     missing_weights: int = 0  # of those that are too light
+    negated: int = 0
+    skipped_edges: list[str] = dataclasses.field(default_factory=list)  # notices
     sheet: str | None = None
     # Rows that open with a comment mark, by mark; an example of each; and the marks that open a target.
     marked: Counter[str] = dataclasses.field(default_factory=Counter)
@@ -72,6 +74,8 @@ class Tally:
         self.dropped += other.dropped
         self.too_light += other.too_light
         self.missing_weights += other.missing_weights
+        self.negated += other.negated
+        self.skipped_edges += other.skipped_edges
         self.marked += other.marked
         self.examples = other.examples | self.examples
         self.target_marks |= other.target_marks
@@ -92,6 +96,13 @@ class Tally:
                 warn(
                     f"Lines that start with {mark} were read as comments. If {verbatim(example)} is a label, quote it."
                 )
+        for notice in self.skipped_edges[:MOST_NOTICES]:
+            warn(notice)
+        if len(self.skipped_edges) > MOST_NOTICES:
+            warn("More lines that look like edges were skipped.")
+        if self.negated:
+            self.dropped += self.negated
+            warn(f"Negative interactions are no edges, so {self.negated:,} of the rows were left out.")
         if self.layout is None or not (self.edges or self.layout.shape):
             raise InputError(
                 too_strict(self.layout.choices)
@@ -136,6 +147,8 @@ class EdgeCollector:
         tally = self.tally
         self.add(parsed.edges, parsed.carried)
         tally.dropped += parsed.dropped
+        tally.negated += parsed.negated
+        tally.skipped_edges += parsed.skipped_edges
         tally.too_light += parsed.too_light
         tally.missing_weights += parsed.missing_weights
         if encoding := wide_encoding or parsed.encoding:

@@ -58,6 +58,10 @@ def choose_endpoints(names: Sequence[str], rows: Sample, choices: Choices) -> tu
             raise InputError("--source and --target name the same column.")
         return source, target
     named = _named_pairs(names)
+    if choices.project is not None and width > 2 and rows:
+        kept = column_index(choices.project, names, width, "--project")
+        if all(is_missing(cell) for row in rows for cell in row[kept : kept + 1]):
+            raise InputError(f"its column {str(choices.project)!r} for --project is empty in the first rows.")
     if width <= 2 or not rows:
         if width < 2:
             raise InputError("there is only one column; an edge list needs two.")

@@ -59,6 +59,9 @@ class Layout:
     numeric: bool = False  # the first labels are all integers
     declares_directed: bool = False
     symmetric: bool = False  # the file declares that an entry stands for both arcs
+    skew: bool = False  # each entry also stands for its mirror, with the other sign
+    imaginary: int | None = None  # the column of the weights' imaginary parts
+    negation: int | None = None  # the column in which MITAB says that a pair does not interact
     bipartite: bool = False
     shape: Shape | None = None
     notices: tuple[str, ...] = ()

@@ -7,6 +7,8 @@ from ..options import Choices
 from .blocks import bad_line, check_declared
 from .layout import COMMENT_MARKS, MATRIX_MARKET, Layout, Shape
 
+COMPLEX_VALUES = "The values are complex, so each entry weighs its absolute value."
+
 
 def matrix_market_layout(lines: list[tuple[int, str]], suffix: str, choices: Choices) -> Layout | None:
     """The layout, or None if the numbered, non-blank lines are not the head of such a file.
@@ -36,19 +38,27 @@ def matrix_market_layout(lines: list[tuple[int, str]], suffix: str, choices: Cho
     has_weights = len(sample.split()) > 2
     if choices.needs_weights and not has_weights:
         raise InputError(f"its entries have no weights for {choices.threshold_option}.")
+    is_read = has_weights and choices.reads_weights
+    is_complex = "complex" in words and len(sample.split()) > 3
+    is_signed = "skew-symmetric" in words and has_weights and not is_complex
+    skew = is_signed and is_read and (choices.is_verbatim or not choices.absolute)
+    is_negative = not is_complex and any(re.match(r"\s*\S+\s+\S+\s+-", line) for _, line in rows)
     return Layout(
         format=MATRIX_MARKET,
         first_line=number + 1,
         separator="\t" if "\t" in sample else " ",
         width=min(max(len(sample.split()), 2), 4),
         max_fields=4,
-        weight=2 if has_weights and choices.reads_weights else None,
+        weight=2 if is_read else None,
+        imaginary=3 if is_complex and is_read else None,
+        skew=skew,
+        notices=(COMPLEX_VALUES,) if is_complex and is_read else (),
         keepable="weight" if has_weights else None,
-        has_negative_weights=any(re.match(r"\s*\S+\s+\S+\s+-", line) for _, line in rows),
+        has_negative_weights=is_negative or skew,
         choices=choices,
         numeric=True,
-        declares_directed="general" in words and not bipartite,
-        symmetric=not {"symmetric", "skew-symmetric", "hermitian"}.isdisjoint(words),
+        declares_directed=("general" in words or skew) and not bipartite,
+        symmetric=not skew and not {"symmetric", "skew-symmetric", "hermitian"}.isdisjoint(words),
         bipartite=bipartite,
         shape=shape,
     )

@@ -4,6 +4,8 @@ A tidy block goes straight through Arrow's CSV reader. One with comments, paddin
 is split by Arrow's string functions instead, which are slower but know the line that each field came from.
 """
 
+import dataclasses
+import itertools
 import re
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -17,12 +19,14 @@ from ...arrays import one_chunk, text_from_buffers, to_arrow, to_numpy
 from ...errors import InputError
 from ...kernels.graph.labels import parse_integer_rows
 from ..labels import Edges, as_integers, compact, is_plain_integer
-from ..options import as_weights
-from .blocks import QUOTED_BREAK, Block, bad_line, join_quoted_lines, lines_of, to_utf8
+from ..options import Choices, as_weights
+from .blocks import QUOTED_BREAK, Block, bad_line, join_quoted_lines, lines_of, skipped_edge, to_utf8
 from .carried import NOTHING, Carried
+from .columns import is_integer, loose_words
 from .layout import Layout, Shape
 from .weighing import escaped
 
+MOST_NOTICES = 10
 _FIELD_END = "\r"  # blocks hold none
 _SPREADSHEET_ERROR = r"^#(N/A|NAME\?|(REF|VALUE|DIV/0|NUM|NULL)!)"
 
@@ -39,6 +43,8 @@ class Parsed(NamedTuple):
     missing_weights: int = 0  # of those that are too light
     carried: Carried = NOTHING
     carried_by_marked: Carried = NOTHING
+    negated: int = 0  # rows which say that there is no edge
+    skipped_edges: tuple[str, ...] = ()  # notices of the first dropped rows that look like edges
 
 
 def weighed(
@@ -60,8 +66,43 @@ def weighed(
 def parse_block(layout: Layout, block: Block) -> Parsed:
     """The endpoints in a block: integer arrays where all are plainly written integers, else text."""
     block, encoding = below_header(layout, block)
-    parsed = _parse_tidy(layout, block.data) or _parse_untidy(layout, block)
-    return parsed._replace(encoding=encoding)
+    block, negated = _without_negated(layout, block)
+    parse = _parse_entries if layout.skew or layout.imaginary else _parse_rows
+    return parse(layout, block)._replace(encoding=encoding, negated=negated)
+
+
+def _parse_rows(layout: Layout, block: Block) -> Parsed:
+    return _parse_tidy(layout, block.data) or _parse_untidy(layout, block)
+
+
+def _parse_entries(layout: Layout, block: Block) -> Parsed:
+    """Those of a complex or skew-symmetric matrix, whose weights are not as they are written."""
+
+    def values_in(column: int | None) -> tuple[Edges, np.ndarray]:
+        plain = dataclasses.replace(layout, weight=column, choices=Choices(keep_weights=True))
+        parsed = _parse_rows(plain, block)
+        assert parsed.carried.weights is not None
+        return parsed.edges, parsed.carried.weights
+
+    edges, weights = values_in(layout.weight)
+    if layout.imaginary:
+        return weighed(layout, edges, np.hypot(weights, values_in(layout.imaginary)[1]), ())
+    both = Edges(pa.concat_arrays(list(edges)), pa.concat_arrays(list(edges[::-1])))
+    return weighed(layout, both, np.concatenate([weights, -weights]), ())
+
+
+def _without_negated(layout: Layout, block: Block) -> tuple[Block, int]:
+    """Blank lines take their place, and keep the numbering."""
+    if layout.negation is None:
+        return block, 0
+    lines = lines_of(block.data)
+    negated = matches(lines, rf'^(?:[^\t]*\t){{{layout.negation}}}[ "]*(?i:true|yes)[ "]*[\t\n]')
+    if not negated.any():
+        return block, 0
+    kept = (
+        b"\n" if drop else line + b"\n" for line, drop in zip(block.data.split(b"\n"), negated, strict=False)
+    )
+    return block._replace(data=b"".join(kept)), int(negated.sum())
 
 
 def below_header(layout: Layout, block: Block) -> tuple[Block, str | None]:
@@ -205,7 +246,12 @@ def _parse_untidy(layout: Layout, block: Block) -> Parsed:
         count = counts[misfits.argmax()]
         expected = layout.min_fields if count < layout.min_fields else layout.max_fields
         reject(misfits, f"has {count} field{'s' * int(count > 1)} instead of {expected}")
-    others = int((is_other & ~marked).sum())
+    others = numbers[is_other & ~marked]
+    skipped = (
+        skipped_edge(block.first_line + number, line)
+        for number, line in zip(others.tolist(), lines.take(to_arrow(others)).to_pylist(), strict=True)
+        if _fits_otherwise(layout, line)
+    )
     fitting = ~(short | long | unclosed)
     numbers, marked, starts, counts = (
         numbers[fitting],
@@ -256,13 +302,22 @@ def _parse_untidy(layout: Layout, block: Block) -> Parsed:
     return Parsed(
         edges,
         doubtful,
-        int(dropped.sum()) + others,
+        int(dropped.sum()) + len(others),
         too_light,
         None,
         missing,
         carried.where(plain),
         carried.where(marked),
+        skipped_edges=tuple(itertools.islice(skipped, MOST_NOTICES + 1)),
     )
+
+
+def _fits_otherwise(layout: Layout, line: str) -> bool:
+    """Whether a row would be whole with another separator."""
+    words = loose_words(line)
+    if len(words) != layout.width or len(words) < layout.min_fields:
+        return False
+    return not layout.numeric or all(is_integer(words[end]) for end in (layout.source, layout.target))
 
 
 def cells_at(fields: pa.Array, starts: np.ndarray, counts: np.ndarray, column: int, quoted: bool) -> pa.Array:

@@ -8,11 +8,10 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ...notices import verbatim
 from ..attributes import dictionary_keys
 from ..detection import NotAnEdgeList
 from ..options import Choices
-from . import columns, weighing
+from . import columns, doubts, weighing
 from .blocks import Block, bad_line, join_quoted_lines, to_utf8
 from .endpoints import choose_endpoints
 from .layout import COMMENT_MARKS, DENSE_MATRIX, SEPARATOR_NAMES, Layout
@@ -80,7 +79,7 @@ def sniff_layout(head: Block, suffix: str, choices: Choices) -> Layout | None:
     rows = [row for row in rows if row.filled]
     layout = Layout(separator=separator, runs=runs, choices=choices)
     layout = _matrix_layout(rows, layout, len(lines) < _SAMPLE_ROWS) or _table_layout(
-        rows, layout, _spread_lines(text, lines[-1][0])
+        rows, layout, text, _spread_lines(text, lines[-1][0])
     )
     comments = itertools.takewhile(_is_comment, (line for _, line in lines))
     return layout and _with_declarations(layout, "\n".join(comments))
@@ -164,8 +163,9 @@ def _choose_separator(lines: list[str]) -> tuple[str, bool]:
 def _tabs_are_just_space(lines: list[str]) -> bool:
     """Whether tabs align columns or alternate with spaces, rather than end fields that may be empty."""
     words = [line.split() for line in lines]
-    if all(columns.is_integer(word) for row in words[1:] or words for word in row[:2]) and any(
-        re.match(r"\s*\S+ +\S", line) for line in lines[1:] or lines
+    is_edge = [all(map(columns.is_integer, row[:2])) for row in words]  # the first may be a header
+    if all(is_edge[1:] or is_edge) and any(
+        re.match(r"\s*\S+ +\S", line) for line in itertools.compress(lines, is_edge)
     ):
         return True
     uneven = len({line.count("\t") for line in lines}) > 1
@@ -197,7 +197,7 @@ def _matrix_layout(rows: list[_Row], layout: Layout, whole: bool) -> Layout | No
     )
 
 
-def _table_layout(rows: list[_Row], layout: Layout, spread: Iterator[str]) -> Layout | None:
+def _table_layout(rows: list[_Row], layout: Layout, text: str, spread: Iterator[str]) -> Layout | None:
     def is_event(row: _Row) -> bool:
         """It may start with a hashtag."""
         is_whole = len(row.fields) == len(rows[-1].fields)
@@ -242,18 +242,17 @@ def _table_layout(rows: list[_Row], layout: Layout, spread: Iterator[str]) -> La
     filled = [row.filled for row in body]
     # Under a header that gives them no name, more fields are the sign of a separator inside a label.
     most = len(names) if names and not numeric else max(width, len(names), *filled)
-    notices = []
-    if (
-        not header
-        and layout.choices.header is None
-        and not numeric
-        and len(body) > 3
-        and _stands_alone(table, source, target)
-    ):
-        notices.append(
-            f"Line {body[0].number} ({verbatim(table[0][source])}, {verbatim(table[0][target])}) was read as an edge. "
-            "If it is a header, give --header."
-        )
+    choices = layout.choices
+    skipped = [
+        (row.number, row.text)
+        for row in plain
+        if row.number <= start and row.number != (header and header.number)
+    ]
+    notices = list(doubts.about_titles(skipped, set(ends), numeric))
+    if not (header or numeric) and choices.header is None:
+        notices += doubts.about_first_edge(body[0].number, table, (source, target), text)
+    if not (numeric or choices.format or choices.reads_events):
+        notices += doubts.about_lists(table, (source, target), may_refuse=width == 2 and not choices.columns)
     spaces = {id_space(names[end]) for end in (source, target) if end < len(names)}
     weights = weighing.weighing_of_text(names, table, sample, (source, target), layout.choices)
     is_counted = titles == 1 and not header and columns.is_integer(plain[0].fields[0])
@@ -271,6 +270,7 @@ def _table_layout(rows: list[_Row], layout: Layout, spread: Iterator[str]) -> La
         keepable=weights.name,
         has_negative_weights=weighing.has_negative_weights(names, sample, (source, target)),
         point_zero=columns.is_point_zero(table, (source, target)),
+        negation=weighing.negation_column(names, table) if layout.separator == "\t" else None,
         count_line=int(plain[0].fields[0]) if is_counted else None,
         bipartite=len(spaces - {None}) == 2,
         header=tuple(names),
@@ -306,11 +306,9 @@ def _find_header(rows: list[_Row], plain: list[_Row], layout: Layout) -> tuple[_
         labels = {field for other in below for field in other[:2] if field}
         if any(len(title) == width and labels.intersection(title[:2]) for title in above):
             break
-        # NodeXL has a row of sections above the names.
-        is_under_sections = index and not any(any(title[:2]) for title in above)
-        is_named = (
-            columns.names_endpoints(row.fields, below) if is_under_sections else names_roles(row.fields)
-        )
+        # A row of sections may stand above the names, as in NodeXL. The first spans both endpoints.
+        is_under_sections = index and all(len(title) > 1 and title[1] in ("", title[0]) for title in above)
+        is_named = columns.is_header(row.fields, below) if is_under_sections else names_roles(row.fields)
         if is_named and not _is_comment(row.text):
             return row, index
     for index, row in enumerate(plain[:_MAX_TITLES]):
@@ -370,12 +368,6 @@ def _pass_on_sif(table: list[list[str]], ends: tuple[int, int]) -> None:
     is_kind = 2 * len(kinds) <= len(table) and not any(map(columns.is_number, kinds))
     if ends == (0, 2) and is_kind and max(map(len, table)) == 3:
         raise NotAnEdgeList("it looks like SIF, but is not. Give --source and --target.", "sif")
-
-
-def _stands_alone(table: list[list[str]], source: int, target: int) -> bool:
-    """Whether neither end of the first row is seen again."""
-    later = set(columns.column(table[1:], source) + columns.column(table[1:], target))
-    return len(table[0]) > max(source, target) and later.isdisjoint((table[0][source], table[0][target]))
 
 
 def _with_declarations(layout: Layout, comments: str) -> Layout:

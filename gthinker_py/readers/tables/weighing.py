@@ -15,7 +15,19 @@ _IN_GROUPS = re.compile(
     r"[-+−]?\d+([,.．'\s]\d{3})*([,.．]\d+)?"
 )  # a number, though no parser here may take it
 _MITAB_SCORES = "confidencevalues"
+_MITAB_NEGATIVE = 35
 _MITAB_WIDTH = 15  # its scores are the last of these columns
+
+
+def negation_column(names: Sequence[str], rows: Sample) -> int | None:
+    """The column of MITAB 2.6 and later that marks a pair which does not interact."""
+    keys = list(map(naming.key_of, names))
+    if not (_MITAB_SCORES in keys or any("psi-mi:" in cell for cell in rows[0])):
+        return None
+    if "negative" in keys:
+        return keys.index("negative")
+    cells = {cell.lower() for cell in column(rows, _MITAB_NEGATIVE)}
+    return _MITAB_NEGATIVE if cells and cells <= {"true", "false", "-"} else None
 
 
 def escaped(text: str) -> str:
