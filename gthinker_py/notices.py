@@ -20,7 +20,7 @@ _log = logging.getLogger(_PACKAGE)
 _OPEN, _CLOSE = "\ufdd0", "\ufdd1"
 
 _SWITCHES = (
-    *("absolute", "directed", "header", "induced", "keep-weights"),
+    *("absolute", "any-size", "directed", "header", "induced", "keep-weights"),
     *("partitioned", "trust", "two-mode", "unweighted"),
 )
 _OTHER_SPELLINGS = {"-o": "output", "--no-header": "header=False", "--count": "gt.count"} | {

@@ -230,7 +230,7 @@ def test_tables_and_lists_of_other_programs(read):
 
 @pytest.mark.parametrize("options", [{}, {"shared": "device"}])
 def test_an_empty_column_to_project_is_named(read, options):
-    with pytest.raises(gt.InputError, match="account.*empty|no row.*account"):
+    with pytest.raises(gt.InputError, match=r"account.*empty|no row.*account"):
         read("account,device,ip\n,d1,x\n,d1,y\n,d2,x\n", project="account", **options)
 
 

@@ -183,13 +183,14 @@ def test_columns_by_name_and_number(tmp_path):
 
 
 def test_an_archive_that_expands_without_bound_is_refused(tmp_path, monkeypatch):
-    monkeypatch.setattr("gthinker_py.readers.files._FREE_BYTES", 1000)
+    monkeypatch.setattr("gthinker_py.readers.limits.FREE_BYTES", 1000)
     (tmp_path / "a.bz2").write_bytes(bz2.compress(b"1 2\n" * 1_000_000))
     with zipfile.ZipFile(tmp_path / "b.zip", "w", zipfile.ZIP_BZIP2) as archive:
         archive.writestr("edges.txt", b"1 2\n" * 1_000_000)
     for name in ("a.bz2", "b.zip"):
-        with pytest.raises(gt.InputError, match="expands more than"):
+        with pytest.raises(gt.InputError, match=r"expands more than.*any_size=True"):
             gt.read_graph(tmp_path / name)
+        assert gt.read_graph(tmp_path / name, any_size=True).reading.repeats_dropped == 999_999
 
 
 def keywords(options):

@@ -72,7 +72,7 @@ def as_csv(rows, **dialect):
     pack=st.sampled_from([bytes, gzip.compress]),
     block_bytes=st.sampled_from([16, 50, 1 << 20]),
 )
-@may_warn("no value in common", "rows are self-loops", "The graph has no edges")
+@may_warn("no value in common", "rows are self-loops", "The graph has no edges", "a missing value")
 def test_a_saved_table_reads_back(
     path, edges, directed, delimiter, quoting, line_end, encoding, pack, block_bytes
 ):
@@ -88,7 +88,7 @@ def test_a_saved_table_reads_back(
 
 @repeatable
 @given(edges=edge_lists(), directed=st.booleans(), data=st.data())
-@may_warn("no value in common", "rows are self-loops", "The graph has no edges")
+@may_warn("no value in common", "rows are self-loops", "The graph has no edges", "a missing value")
 def test_format_and_row_order_leave_the_fingerprint_alone(path, edges, directed, data):
     expected = gt.read_graph(edges, directed=directed)
     check(expected, edges)
@@ -103,7 +103,7 @@ def test_format_and_row_order_leave_the_fingerprint_alone(path, edges, directed,
 
 @repeatable
 @given(edges=edge_lists(), least=st.floats(-2, 2), absolute=st.booleans(), data=st.data())
-@may_warn("no value in common", "rows are self-loops", "The graph has no edges")
+@may_warn("no value in common", "rows are self-loops", "The graph has no edges", "a missing value")
 def test_a_threshold_keeps_exactly_the_heavy_edges(path, edges, least, absolute, data):
     weights = st.floats(-2, 2) | st.sampled_from([least, None])
     rows = [(*edges[0], 2.0), *((*edge, data.draw(weights)) for edge in edges[1:])]

@@ -71,6 +71,7 @@ READING = (
     repeatable(
         "--ignore", "VALUE", "With --project: leave out this item, or COL=VALUE. Repeat it for several."
     ),
+    flag("--any-size", "Lift the limits on how large a file may be once it is unpacked."),
 )
 MIN_SIZE = option("--min-size", "N", "The fewest vertices in a set.", int)
 TOP = option("--top", "K", "Only the K largest sets, exactly. Default without --min-size: 100.", int)

@@ -17,6 +17,7 @@ from ..notices import warn
 from . import plausibility
 from .attributes import Attributes, Listed, attach
 from .events.sources import graph_of_columns
+from .folding import count_folded
 from .formats.document import Document
 from .kept_weights import preference_of, record_weights, to_keep
 from .labels import Numbered, Side, number_labels, with_prefix
@@ -56,6 +57,8 @@ def graph_of(document: Document, choices: Choices, directed: bool, reading: Read
         sides, kept = _sides(document), side_to_keep(choices, known, document.column_numbers)
         titles = (document.columns or known)[:: -1 if kept else 1]
         graph = projected(sides[kept], sides[1 - kept], titles, choices, reading)
+        if document.copies is not None:
+            count_folded(graph, int((document.copies - 1).sum()), 0)
         return attach(graph, _attributes(document, is_renamed=False))
     is_renamed = choices.two_mode and not document.bipartite
     edges = _numbered(document, prefixes_of(names) if is_renamed else None)
@@ -73,6 +76,9 @@ def graph_of(document: Document, choices: Choices, directed: bool, reading: Read
         is_matrix and not reading.bipartite,
         preference_of(choices),
     )
+    if document.copies is not None:
+        gone = document.copies - 1
+        count_folded(graph, int(gone.sum()), int(gone[edges.sources == edges.targets].sum()))
     record_weights(graph, document.weight_name, choices)
     return attach(graph, _attributes(document, is_renamed), listed)
 
@@ -95,13 +101,17 @@ def _weighed(document: Document, choices: Choices) -> Document:
         warn(plausibility.NEGATIVE_WEIGHTS)
     if weights is None or not choices.weighs or document.too_light is not None:
         return document
-    keep, arcs, missing = choices.passes(weights), document.arcs, int(np.isnan(weights).sum())
+    keep, arcs, copies = choices.passes(weights), document.arcs, document.copies
+    failed, missing = (
+        int((rows if copies is None else copies[rows]).sum()) for rows in (~keep, np.isnan(weights))
+    )
     return dataclasses.replace(
         document,
         sources=document.sources[keep],
         targets=document.targets[keep],
         arcs=arcs[keep] if isinstance(arcs, np.ndarray) else arcs,
-        too_light=int((~keep).sum()) - missing,
+        copies=None if copies is None else copies[keep],
+        too_light=failed - missing,
         missing_weights=missing,
         weights=weights[keep] if choices.keeps else None,
         attributes=document.attributes

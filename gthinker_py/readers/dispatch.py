@@ -5,6 +5,7 @@ import dataclasses
 import importlib
 import io
 import itertools
+import re
 from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
@@ -16,6 +17,7 @@ from .detection import NotAnEdgeList, binary_format, text_format
 from .events.sources import EventFiles
 from .files import InputFile, Stream, blaming, open_part
 from .formats.document import Document
+from .limits import check_document
 from .options import Choices
 from .tables.blocks import Block, cut_blocks, wide_encoding
 from .tables.edges import EdgeCollector
@@ -24,7 +26,8 @@ from .tables.matrix_market import check_entry_count
 from .tables.parquet import open_parquet, parquet_edges, parquet_layout
 from .tables.sniff import sniff_layout, take_head
 
-MAX_DOCUMENT_BYTES = 2 << 30
+# In JSON, Matrix Market or Pajek.
+_DENSE_MATRIX = re.compile(rb"(?i)\A\s*(?:\[\s*\[[-\d.,\s]{1000}|%+MatrixMarket matrix array)|\n\*matrix")
 
 # The module and the function of each format. A run imports only the one that it needs.
 _READERS = {
@@ -76,7 +79,7 @@ def read_part(
             from .tables.workbooks import sheet_text
 
             text, rows.tally.sheet = sheet_text(stream.file, choices.sheet)
-            stream = Stream(io.BytesIO(text), text[:4096], None, ".xlsx")
+            stream = Stream(io.BytesIO(text), text[:4096], None, ".xlsx", stream.any_size)
             choices = dataclasses.replace(choices, format=None) if choices.format == "xlsx" else choices
         if name in ("iterqc", "npz"):
             document: Document | None = _reader(name)(_read_all(stream), choices)
@@ -90,16 +93,17 @@ def read_part(
 
 
 def _read_all(stream: Stream) -> bytes:
-    return _whole(iter(lambda: stream.file.read(1 << 24), b""))
+    return _whole(iter(lambda: stream.file.read(1 << 22), b""), stream)
 
 
-def _whole(chunks: Iterable[bytes]) -> bytes:
-    data = io.BytesIO()
+def _whole(chunks: Iterable[bytes], stream: Stream) -> bytes:
+    data, packed = io.BytesIO(), stream.packed_bytes
     for chunk in chunks:
-        if data.write(chunk) and data.tell() > MAX_DOCUMENT_BYTES:
-            raise InputError(
-                f"a file in this format may have {MAX_DOCUMENT_BYTES >> 30} GB. Save it as an edge list."
-            )
+        if packed and not data.tell() and _DENSE_MATRIX.search(chunk):
+            packed = None  # its zeros do shrink that much
+        data.write(chunk)
+        if not stream.any_size:
+            check_document(data.tell(), packed() if packed else None)
     return data.getvalue()
 
 
@@ -141,7 +145,7 @@ def _read_text(
     name = text_format(head.data, stream.suffix) if choices.format in (None, "mtx") else choices.format
     blocks = itertools.chain([head], blocks)
     if name in _READERS:
-        return _reader(name)(_whole(block.data for block in blocks), choices)
+        return _reader(name)(_whole((block.data for block in blocks), stream), choices)
     if isinstance(rows, EventFiles):
         rows.add_text(part, head, blocks, stream.suffix, wide)
         return None
@@ -152,7 +156,7 @@ def _read_text(
         layout = sniff_layout(head, stream.suffix, choices)
     except NotAnEdgeList as doubt:
         if not (first and first.header):
-            return _first_that_fits(doubt, blocks, choices)
+            return _first_that_fits(doubt, blocks, stream, choices)
         # A short part may have too little evidence of its own.
         layout = sniff_layout(head, stream.suffix, choices.with_ends(*first.columns))
     if layout is None:
@@ -167,8 +171,10 @@ def _read_text(
     return None
 
 
-def _first_that_fits(doubt: NotAnEdgeList, blocks: Iterator[Block], choices: Choices) -> Document:
-    data = _whole(block.data for block in blocks) if doubt.formats else b""
+def _first_that_fits(
+    doubt: NotAnEdgeList, blocks: Iterator[Block], stream: Stream, choices: Choices
+) -> Document:
+    data = _whole((block.data for block in blocks), stream) if doubt.formats else b""
     for name in doubt.formats:
         with contextlib.suppress(InputError):
             document = _reader(name)(data, choices)

@@ -22,6 +22,7 @@ import pyarrow as pa
 from ..errors import InputError
 from ..locations import display_name, is_remote_folder, resolve
 from ..notices import verbatim
+from .limits import check_expansion
 
 if TYPE_CHECKING:
     from pyarrow.fs import FileSystem
@@ -35,8 +36,6 @@ _COMPRESSIONS: dict[str, tuple[bytes, Callable[[Any], Any]]] = {
     "xz": (rb"\xfd7zXZ\x00", lzma.open),
     "zstd": (rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18", lambda raw: pa.CompressedInputStream(raw, "zstd")),
 }
-MAX_EXPANSION = 500  # edge lists shrink about tenfold, and the sparsest matrices some hundredfold
-_FREE_BYTES = 128 << 20
 _NOT_DATA = re.compile(
     r"(?i)(^|/)([._]|readme|(licen[cs]e|citation)(\.(txt|cff))?$)|\.(html?|md|pdf|png|bib)$|/$"
 )
@@ -48,6 +47,7 @@ class InputFile(NamedTuple):
     name: str  # for messages
     path: str
     filesystem: "FileSystem | None" = None  # None for this machine's files and standard input
+    any_size: bool = False
 
 
 class Stream(NamedTuple):
@@ -57,6 +57,8 @@ class Stream(NamedTuple):
     head: bytes  # its first bytes
     compression: str | None
     suffix: str  # of its name, without that of the compression
+    any_size: bool = False
+    packed_bytes: Callable[[], int] | None = None  # if it is compressed: how many were read so far
 
 
 @contextlib.contextmanager
@@ -87,20 +89,21 @@ def blaming(name: str) -> Iterator[None]:
         raise InputError(f"{name}: cannot be read ({cause.rstrip('.')}).") from None
 
 
-def list_parts(source: str) -> list[InputFile]:
+def list_parts(source: str, any_size: bool = False) -> list[InputFile]:
     """The file itself, or the files under a folder, without notes and those whose names start with `.` or `_`."""
     name = display_name(source)
     with blaming(name):
         filesystem, path = resolve(source)
         files = _local_files(path) if filesystem is None else _remote_files(filesystem, path)
         if files is None:
-            return [InputFile(name, path, filesystem)]
+            return [InputFile(name, path, filesystem, any_size)]
         inner = {file: file[len(path) :].replace(os.sep, "/").lstrip("/") for file in sorted(files)}
         wanted = [relative for relative in inner.values() if not _NOT_DATA.search(relative)]
         wanted = [each for each in wanted if _is_konect(each, inner.values())] or wanted
         files_of = {relative: file for file, relative in inner.items()}
         parts = [
-            InputFile(f"{name.rstrip('/')}/{relative}", files_of[relative], filesystem) for relative in wanted
+            InputFile(f"{name.rstrip('/')}/{relative}", files_of[relative], filesystem, any_size)
+            for relative in wanted
         ]
         if not parts:
             raise InputError("the folder holds no files to read.")
@@ -143,10 +146,18 @@ def open_part(part: InputFile) -> Iterator[Stream]:
             file = sys.stdin.buffer
         else:
             file = stack.enter_context(open(part.path, "rb"))
-        yield _unpacked(file, part.path != "-" and file.seekable(), part.path, [], stack)
+        stream = Stream(file, b"", None, "", part.any_size)
+        yield _unpacked(stream, part.path != "-" and file.seekable(), part.path, [], stack)
 
 
-def _unpacked(file: Any, seekable: bool, name: str, layers: list[str], stack: contextlib.ExitStack) -> Stream:
+def _unpacked(
+    outer: Stream, seekable: bool, name: str, layers: list[str], stack: contextlib.ExitStack
+) -> Stream:
+    def inner(member: Any, layer: str, packed_bytes: Callable[[], int] | None) -> Stream:
+        stream = outer._replace(file=member, packed_bytes=outer.packed_bytes or packed_bytes)
+        return _unpacked(stream, False, name, [*layers, layer], stack)
+
+    file = outer.file
     head = file.read(HEAD_BYTES)
     if seekable:
         file.seek(0)
@@ -156,17 +167,18 @@ def _unpacked(file: Any, seekable: bool, name: str, layers: list[str], stack: co
         for compression, (magic, decompress) in _COMPRESSIONS.items():
             if re.match(magic, head):
                 packed = Counted(file)
-                file = io.BufferedReader(Counted(stack.enter_context(decompress(packed)), packed))
-                return _unpacked(file, False, name, [*layers, compression], stack)
+                unpacked = Counted(
+                    stack.enter_context(decompress(packed)), None if outer.any_size else packed
+                )
+                return inner(io.BufferedReader(unpacked), compression, packed.counted)
     if head.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         file = file if seekable else io.BytesIO(file.read())
         try:
-            archive = open_zip(file)
+            archive = _open_zip(file, outer.any_size)
             if not is_workbook(archive) and not _is_npz(archive) and len(layers) < _MOST_LAYERS:
                 name = data_member(archive.namelist(), "zip")
-                return _unpacked(
-                    stack.enter_context(archive.open(name)), False, name, [*layers, f"zip ({name})"], stack
-                )
+                size = file.seek(0, io.SEEK_END)
+                return inner(stack.enter_context(archive.open(name)), f"zip ({name})", lambda: size)
         except (UnicodeError, OverflowError, struct.error) as error:
             raise zipfile.BadZipFile(error) from None
         file.seek(0)
@@ -181,9 +193,9 @@ def _unpacked(file: Any, seekable: bool, name: str, layers: list[str], stack: co
             each.name.removeprefix("./"): each for each in tar if each.isfile() and not each.issparse()
         }
         name = data_member(list(members), "tar")
-        return _unpacked(tar.extractfile(members[name]), False, name, [*layers, f"tar ({name})"], stack)
+        return inner(tar.extractfile(members[name]), f"tar ({name})", None)
     suffix = os.path.splitext(re.sub(r"\.(gz|bz2|xz|zstd?)$", "", name.lower()))[1]
-    return Stream(file, head, " and ".join(layers) or None, suffix)
+    return outer._replace(file=file, head=head, compression=" and ".join(layers) or None, suffix=suffix)
 
 
 class _Rewound(io.RawIOBase):
@@ -199,13 +211,6 @@ class _Rewound(io.RawIOBase):
         return self._head.readinto(buffer) or self._rest.readinto(buffer)
 
 
-def check_expansion(unpacked: int, packed: int) -> None:
-    if unpacked > _FREE_BYTES + MAX_EXPANSION * packed:
-        raise InputError(
-            f"the archive expands more than {MAX_EXPANSION}-fold. If that is right, unpack it first."
-        )
-
-
 class Counted(io.RawIOBase):
     """A stream that counts its bytes. Given the `packed` stream that it comes from, it limits the expansion."""
 
@@ -215,6 +220,9 @@ class Counted(io.RawIOBase):
     def readable(self) -> bool:
         return True
 
+    def counted(self) -> int:
+        return self.count
+
     def readinto(self, buffer: Any) -> int:
         size: int = self._file.readinto(buffer)
         self.count += size
@@ -223,10 +231,11 @@ class Counted(io.RawIOBase):
         return size
 
 
-def open_zip(file: Any) -> zipfile.ZipFile:
+def _open_zip(file: Any, any_size: bool) -> zipfile.ZipFile:
     archive = zipfile.ZipFile(file)
     members = archive.infolist()
-    check_expansion(sum(member.file_size for member in members), file.seek(0, io.SEEK_END))
+    if not any_size:
+        check_expansion(sum(member.file_size for member in members), file.seek(0, io.SEEK_END))
     if any(member.flag_bits & 1 for member in members):
         raise InputError("the zip file is encrypted.")
     return archive

@@ -1,5 +1,6 @@
 """From a source to a Graph: list its parts, parse their blocks, number the labels, build the lists."""
 
+import dataclasses
 import datetime
 import os
 from collections.abc import Sequence
@@ -25,6 +26,7 @@ from .building import graph_of
 from .dispatch import read_part
 from .events.sources import EventFiles
 from .files import blaming, list_parts
+from .folding import count_folded
 from .kept_weights import preference_of, record_weights, to_keep
 from .labels import Numbered, is_plain_integer
 from .options import Choices, Column
@@ -62,6 +64,7 @@ def read_graph(
     window: str | float | datetime.timedelta | None = None,
     time_format: str | None = None,
     ignore: str | int | Sequence[str | int] | None = None,
+    any_size: bool = False,
 ) -> Graph:
     """Read a graph from a file, or take it from another library's object.
 
@@ -117,6 +120,8 @@ def read_graph(
         spreadsheet's days.
     ignore : str or int, or a list of them, optional
         With `project`: values that link nobody, such as "unknown", or "ip=0.0.0.0" for one column.
+    any_size : bool, default False
+        Lift the limits on how large a file may be once it is unpacked.
 
     Returns
     -------
@@ -158,7 +163,7 @@ def read_graph(
         keep_weights,
         *events,
     )
-    return read_as_chosen(graph, choices, directed, threads)
+    return read_as_chosen(graph, dataclasses.replace(choices, any_size=any_size), directed, threads)
 
 
 def read_as_chosen(source: object, choices: Choices, directed: bool, threads: int | None = None) -> Graph:
@@ -190,7 +195,7 @@ def _read(graph: object, choices: Choices, directed: bool) -> Graph:
 
 
 def _from_graph(graph: Graph, choices: Choices, directed: bool) -> Graph:
-    if late := choices.given().keys() - {"keep_weights"}:
+    if late := choices.given().keys() - {"keep_weights", "any_size"}:
         raise InputError(f"This graph has been read already. Give {min(late)} to read_graph.")
     if graph.directed == bool(directed):
         return graph
@@ -224,7 +229,8 @@ def _from_object(source: Any, choices: Choices, directed: bool) -> Graph:
 
 
 def _from_files(location: str, choices: Choices, directed: bool) -> Graph:
-    parts, rows = list_parts(location), EventFiles(choices) if choices.reads_events else ThreadedCollector()
+    parts = list_parts(location, choices.any_size)
+    rows = EventFiles(choices) if choices.reads_events else ThreadedCollector()
     documents = [read_part(part, rows, choices, alone=len(parts) == 1) for part in parts]
     with blaming(display_name(location)):
         if document := documents[0]:
@@ -253,10 +259,12 @@ def _from_files(location: str, choices: Choices, directed: bool) -> Graph:
                 warn(notice)
             titles = (names or layout.columns)[:: -1 if kept else 1]
             graph = projected(sides[kept], sides[1 - kept], titles, choices, reading)
+            count_folded(graph, rows.tally.folded, 0)
             return attach(graph, attributes)
         numbered = rows.numbered(layout, marks)
     weights = to_keep(weights, choices)
     graph = _from_table(numbered, weights, layout, directed, reading)
+    count_folded(graph, rows.tally.folded, rows.tally.folded_loops)
     return attach(graph, attributes, Listed(*numbered[:2], weights, not layout.symmetric))
 
 

@@ -56,6 +56,7 @@ class Choices:
     window: Any = None  # once checked, text such as 90s
     time_format: str | None = None
     ignore: Sequence[str] | None = None
+    any_size: bool = False
 
     is_verbatim: ClassVar[bool] = False
 
@@ -129,6 +130,7 @@ class Choices:
             self,
             format=None if name == "auto" else name,
             keep_weights=bool(self.keep_weights),
+            any_size=bool(self.any_size),
             min_weight=low,
             max_weight=high,
             min_shared=None if self.min_shared is None else whole_number(self.min_shared, "--min-shared"),

@@ -47,6 +47,7 @@ class ReadingOptions(TypedDict, total=False):
     window: str | float | datetime.timedelta | None
     time_format: str | None
     ignore: str | int | Sequence[str | int] | None
+    any_size: bool
 
 
 def is_source_of(graph: Graph, result: Described) -> bool:
@@ -66,7 +67,7 @@ def read_as_mined(
         name: value
         for name, value in reading.items()
         if value is not None
-        and (value or name not in ("absolute", "two_mode", "keep_weights"))
+        and (value or name not in ("absolute", "two_mode", "keep_weights", "any_size"))
         and name != "directed"
     }
     graph = None

@@ -47,6 +47,7 @@ class Options(TypedDict, total=False):
     window: str | float | datetime.timedelta | None
     time_format: str | None
     ignore: str | int | Sequence[str | int] | None
+    any_size: bool
     time_limit: float | None
     max_results: int | None
     run_dir: Location | None
@@ -70,7 +71,7 @@ _OPTIONS_DOC = """Other Parameters
         slash is a folder of Parquet parts.
     progress : bool, default False
         Show a progress bar.
-    directed, format, source, target, weight, keep_weights, min_weight, max_weight, absolute, header, sheet
+    directed, format, source, target, weight, keep_weights, min_weight, max_weight, absolute, header, sheet, any_size
         How to read the graph, as for `read_graph`.
     two_mode, project, min_shared, max_hub, shared, time, window, time_format, ignore
         For a table of two kinds of thing, or of events, as for `read_graph`.

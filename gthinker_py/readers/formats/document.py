@@ -48,6 +48,7 @@ class Document:
     # The names and the columns of a table of events, which stand in for the edges.
     table: tuple[Sequence[str], Sequence[Any]] | None = None
     attributes: Attributes | None = None
+    copies: np.ndarray | None = None  # how many rows each edge stands for, if repeats were folded
 
 
 def serial_labels(count: int, first: int = 1) -> pa.Array:

@@ -16,6 +16,7 @@ from ..options import Choices
 from ..tables.blocks import Block, bad_line, to_utf8
 from ..tables.columns import names_endpoints
 from .containers import from_adjacency, from_items, from_mapping
+from .json_repeats import folded
 from .nodes import Read
 
 _NO_GRAPH = "this JSON holds no graph: it has no list of edges, and"
@@ -58,6 +59,14 @@ def _document(value: Any, name: str, choices: Choices) -> Document:
 
 def read_json(data: bytes, choices: Choices) -> Document:
     text = to_utf8(Block(data))[0].decode()
+    if not choices.reads_events and (short := folded(text)):
+        document = _parsed(short[0], choices)
+        if len(document.sources) == len(short[1]):  # or else the list was not that of the edges
+            return dataclasses.replace(document, copies=short[1])
+    return _parsed(text, choices)
+
+
+def _parsed(text: str, choices: Choices) -> Document:
     try:
         try:
             value, name = json.loads(text), "JSON"

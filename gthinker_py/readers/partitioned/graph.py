@@ -39,7 +39,7 @@ def suits_partitioning(source: object, choices: Choices, forced: bool) -> bool:
         or choices.project is not None
     ):
         return False
-    parts = list_parts(source)
+    parts = list_parts(source, choices.any_size)
     if not parts[0].filesystem and not os.path.isfile(parts[0].path):  # a pipe can be read only once
         return False
     if not forced and sum(map(size_of, parts)) < _WORTH_PARTITIONING:
@@ -59,7 +59,7 @@ class PartitionedGraph:
     def __init__(self, pool: Pool, source: str | os.PathLike[str], choices: Choices, directed: bool) -> None:
         self._pool = cast("RayPool", pool)  # only a run on Ray partitions its graph
         self.directed, source = directed, os.fsdecode(source)
-        parts = list_parts(source)
+        parts = list_parts(source, choices.any_size)
         tally = spread_rows(self._pool, parts, choices)
         with blaming(display_name(source)):
             marks, layout = tally.settle(), tally.layout
@@ -69,9 +69,10 @@ class PartitionedGraph:
         built = build_lists(self._pool, label_hashes(self.labels), directed, layout.symmetric)
         self.num_edges, self.fingerprint = built.edges, built.fingerprint
         self.degrees = gathering.all_degrees(self._pool, self.num_vertices)
-        repeats = tally.edges - built.loops - built.edges // (1 + (directed and layout.symmetric))
+        loops = built.loops + (0 if any(layout.prefixes) else tally.folded_loops)
+        repeats = tally.edges - loops - built.edges // (1 + (directed and layout.symmetric))
         reading = reading_of(tally, len(parts))
-        self.reading = dataclasses.replace(reading, loops_dropped=built.loops, repeats_dropped=repeats)
+        self.reading = dataclasses.replace(reading, loops_dropped=loops, repeats_dropped=repeats)
         names = layout.columns if layout.header and not reading.bipartite else ()
         for notice in (*warnings_about(layout, self.labels), *about_names(names)):
             warn(notice)

@@ -15,6 +15,8 @@ from ...errors import InputError
 from ...kernels.parallel import allowed_threads, ordered_map
 from ...notices import verbatim, warn
 from ..attributes import Attribute, Attributes
+from ..folding import are_repetitive, fold
+from ..kept_weights import preference_of
 from ..labels import (
     Edges,
     Numbered,
@@ -31,6 +33,8 @@ from .carried import NOTHING, Carried
 from .layout import COMMENT_MARKS, EDGE_LIST, Layout, attribute_names
 from .parser import MOST_NOTICES, Parsed, parse_block
 
+FIRST_FOLD = 1 << 21  # rows
+
 
 @dataclasses.dataclass
 class Tally:
@@ -43,6 +47,8 @@ class Tally:
     dropped: int = 0
     too_light: int = 0
     missing_weights: int = 0  # of those that are too light
+    folded: int = 0  # of the edges: repeats that are no longer held
+    folded_loops: int = 0
     negated: int = 0
     skipped_edges: list[str] = dataclasses.field(default_factory=list)  # notices
     sheet: str | None = None
@@ -74,6 +80,8 @@ class Tally:
         self.dropped += other.dropped
         self.too_light += other.too_light
         self.missing_weights += other.missing_weights
+        self.folded += other.folded
+        self.folded_loops += other.folded_loops
         self.negated += other.negated
         self.skipped_edges += other.skipped_edges
         self.marked += other.marked
@@ -128,6 +136,7 @@ class EdgeCollector:
         self._marked: list[tuple[str, Edges]] = []
         self._carried: list[Carried] = []
         self._carried_by_marked: list[tuple[str, Carried]] = []
+        self._next_fold = FIRST_FOLD
 
     def add(self, edges: Edges, carried: Carried = NOTHING) -> None:
         if len(edges.sources):
@@ -135,6 +144,24 @@ class EdgeCollector:
             self._batches.append(Edges(*map(compact, edges)))
             self.tally.edges += len(edges.sources)
             self._note_targets(self._batches[-1])
+            if self.tally.edges - self.tally.folded >= self._next_fold and not carried.further:
+                self._fold()
+
+    def _fold(self) -> None:
+        """The first batch stays as it is, for the notices about the first row."""
+        tally, batches = self.tally, self._batches[1:]
+        held, growth = tally.edges - tally.folded, 2
+        if batches and are_repetitive(batches):
+            layout = tally.layout or Layout()
+            parsed = [each.weights for each in self._carried[1:] if each.weights is not None]
+            weights = np.concatenate(parsed, dtype=np.float64) if parsed else None
+            folded = fold(batches, weights, preference_of(layout.choices), layout.point_zero)
+            self._batches[1:], self._carried[1:] = [folded.edges], [Carried(folded.weights)]
+            gone = sum(len(batch.sources) for batch in batches) - len(folded.edges.sources)
+            tally.folded += gone
+            tally.folded_loops += folded.loops
+            held, growth = held - gone, 4
+        self._next_fold = max(FIRST_FOLD, growth * held)
 
     def add_blocks(self, layout: Layout, blocks: Iterable[Block], wide_encoding: str | None) -> None:
         for block in blocks:

@@ -1,5 +1,6 @@
 """Edges from a Parquet table."""
 
+import io
 from collections.abc import Callable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -11,6 +12,7 @@ from ...arrays import one_chunk, to_arrow, to_numpy
 from ...errors import InputError
 from ..files import Stream
 from ..labels import Edges, as_integers
+from ..limits import check_rows
 from ..options import Choices, as_weights
 from . import columns, weighing
 from .endpoints import choose_endpoints
@@ -22,7 +24,7 @@ if TYPE_CHECKING:
 
 PARQUET = "Parquet"
 
-_BATCH_ROWS = 1 << 18
+_BATCH_ROWS, _BATCH_BYTES = 1 << 18, 32 << 20
 _SAMPLE_ROWS, _SPREAD_ROWS, _SAMPLED_BATCH = 200, 400, 1 << 15
 
 
@@ -32,17 +34,29 @@ def open_parquet(stream: Stream) -> "ParquetFile":
     # The index is at the end, so a pipe or a compressed file has to be held in memory.
     file = stream.file if stream.file.seekable() else pa.BufferReader(stream.file.read())
     try:
-        return ParquetFile(file)
+        table = ParquetFile(file)
     except (pa.ArrowInvalid, UnicodeDecodeError):
         raise InputError("the Parquet file is truncated or damaged.") from None
+    if not stream.any_size:
+        rows = sum(table.metadata.row_group(group).num_rows for group in range(table.num_row_groups))
+        check_rows(rows, stream.packed_bytes() if stream.packed_bytes else file.seek(0, io.SEEK_END))
+    return table
+
+
+def _batches(
+    file: "ParquetFile", rows: int, groups: list[int] | None = None, used: list[str] | None = None
+) -> Iterator[pa.RecordBatch]:
+    """Of fewer rows if the first are long: a label that is stored once is decoded for each row."""
+    if rows > _SAMPLE_ROWS and not all(pa.types.is_primitive(kind) for kind in file.schema_arrow.types):
+        first = next(file.iter_batches(_SAMPLE_ROWS, groups, columns=used, use_threads=False), None)
+        if first is not None and first.nbytes:
+            rows = min(rows, max(_SAMPLE_ROWS, _BATCH_BYTES * len(first) // first.nbytes))
+    return iter(file.iter_batches(rows, groups, columns=used, use_threads=False))
 
 
 def parquet_layout(file: "ParquetFile", choices: Choices) -> Layout | None:
     """Which columns are the endpoints, or None if there are no rows."""
-    sample = next(
-        file.iter_batches(_SAMPLED_BATCH if len(file.schema_arrow) > 2 else _SAMPLE_ROWS, use_threads=False),
-        None,
-    )
+    sample = next(_batches(file, _SAMPLED_BATCH if len(file.schema_arrow) > 2 else _SAMPLE_ROWS), None)
     if sample is None:
         return None
     names = sample.schema.names
@@ -99,7 +113,7 @@ def parquet_edges(file: "ParquetFile", layout: Layout, groups: list[int] | None 
     """Batches of edges from all row groups or some."""
     first_row, weight = 1, layout.weight_name
     used = None if layout.further else [*layout.columns, *([] if weight is None else [weight])]
-    for batch in file.iter_batches(_BATCH_ROWS, groups, columns=used, use_threads=False):
+    for batch in _batches(file, _BATCH_ROWS, groups, used):
         edges = Edges(*(_labels(batch[name], name, first_row) for name in layout.columns))
         weights = None if weight is None else numeric_weights(batch[weight], rows_from(first_row))
         yield weighed(
