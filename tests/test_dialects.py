@@ -99,6 +99,14 @@ def test_other_shapes_of_json(read):
     assert read({"a": ["b", "c"]}, format="json").num_edges == 2
 
 
+def test_records_inside_a_table_are_not_its_edges(read):
+    assert (
+        weights_in(read([link | {"links": [{"href": "x"}]} for link in LINKS], keep_weights=True)) == WEIGHTS
+    )
+    table = {"source": [1, 2], "target": [2, 3], "period": [{"from": 1990, "to": 2000}] * 2}
+    assert list(weights_in(read(table))) == [(1, 2), (2, 3)]
+
+
 @pytest.mark.parametrize(
     ("content", "cause"),
     [

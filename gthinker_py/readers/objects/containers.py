@@ -14,7 +14,7 @@ from ..tables.names import are_two_kinds
 from .columns import cells_of, column_of, from_columns, from_table, looks_like_a_matrix
 from .cx import from_cx, is_cx
 from .networks import find_network, from_network, holds_edges
-from .node_link import from_cytoscape
+from .node_link import from_cytoscape, keys_of_ends
 from .nodes import Read, from_rows
 
 _MOST_COLUMNS = 12  # a dict with more keys is taken for adjacency lists, unless its names say otherwise
@@ -129,7 +129,7 @@ def _from_records(rows: Sequence[Any], choices: Choices) -> Read:
         raise InputError("some of its rows are records, and some are not.")
     if is_cx(rows):
         return from_cx(rows, choices)
-    if holds_edges(rows[0]) and not choices.names_columns:
+    if holds_edges(rows[0]) and not (choices.names_columns or keys_of_ends(rows[0])):
         return from_mapping({"graphs": list(rows)}, choices)
     if all(isinstance(row.get("data"), Mapping) for row in rows):
         return from_cytoscape(list(rows), choices, None)

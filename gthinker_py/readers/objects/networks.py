@@ -61,6 +61,11 @@ def find_network(source: Mapping[Any, Any]) -> Mapping[Any, Any] | list[Any] | N
             warn(several_graphs(len(graphs)))
         is_jgf = "graphs" in source or source.get("graph") is graphs[0]
         return {"is_wrapped": True, **graphs[0]} if is_jgf else graphs[0]
+    if len(source) > 2 and any(
+        all(isinstance(column, list) and len(column) == len(each) for column in source.values())
+        for each in found
+    ):
+        return None  # a table, one of whose columns holds records
     if len(found) > 1:
         raise InputError(f"it holds {len(found)} lists of edges. Save the one that you mean on its own.")
     return found[0] if found else None
