@@ -3,6 +3,8 @@
 python benchmarks/modules.py complexes programs [--ecoli FOLDER] [--millions N]
 
 `complexes` has NETWORK.txt.gz and known-REFERENCE.txt.gz. `programs` has cluster_one.jar, and `mcl` is on the path.
+The yeast networks, MIPS and SGD are in alexbouril/cl1_randomized on GitHub, hu.MAP and its CORUM in
+marcottelab/super.complex, the rest in SaraOmranian/PC2P, and ClusterONE in ntamas/cl1.
 Every method runs at its defaults, and Leiden with the CPM objective at 0.2 of the largest weight.
 """
 

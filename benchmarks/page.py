@@ -185,7 +185,12 @@ def survey() -> Table:
     for question in dict.fromkeys(row["question"] for row in rows_of("survey")):
         rows = [row for row in rows_of("survey") if row["question"] == question]
         left = [row["graph"] for row in rows if not row["ended"]]
-        yield [f"`{question}`", str(len(rows)), str(len(rows) - len(left)), ", ".join(left)]
+        yield [
+            f"`{question}`",
+            str(len(rows)),
+            str(len(rows) - len(left)),
+            ", ".join(left) if len(left) < 10 else "too many to list",
+        ]
 
 
 def quality() -> Table:
@@ -210,98 +215,73 @@ def startup() -> Table:
     yield from ([row["case"], spread(row["seconds"]), number(row["megabytes"])] for row in rows_of("startup"))
 
 
+def _gain(row: Row, kind: str) -> float:
+    return float(median(row["seconds"][f"1 {kind}"]) / median(row["seconds"][f"2 {kind}s"]))
+
+
 def two_cores() -> Table:
-    yield ["Case", "Sets", "Of", "One, s", "Two, s", "Speed-up"]
+    yield ["Case", "Sets", "One thread, s", "Two threads", "Two workers over one"]
     for row in rows_of("two-cores"):
-        for kind in ("thread", "worker"):
-            one, two = row["seconds"][f"1 {kind}"], row["seconds"][f"2 {kind}s"]
-            yield [
-                row["case"],
-                f"{row['sets']:,}",
-                f"{kind}s",
-                spread(one),
-                spread(two),
-                ratio(median(one), median(two)),
-            ]
+        gains = (f"{number(_gain(row, kind), 2)}×" for kind in ("thread", "worker"))
+        yield [row["case"], f"{row['sets']:,}", number(median(row["seconds"]["1 thread"])), *gains]
 
 
 def groups_cores() -> Table:
-    yield ["Case", "Tuned on", "Of", "One, s", "Two, s", "Speed-up"]
-    gains = []
-    for kind, table in (("thread", "groups-cores"), ("worker", "groups-workers")):
-        for row in sorted(
-            rows_of(table), key=lambda row: (row["tuned"], median(row["seconds"][f"1 {kind}"]))
-        ):
-            one, two = median(row["seconds"][f"1 {kind}"]), median(row["seconds"][f"2 {kind}s"])
-            gains += [one / two] * (
-                kind == "thread" and one >= _NOTICEABLE and "per vertex" not in row["case"]
-            )
-            yield [
-                row["case"],
-                "yes" if row["tuned"] else "no",
-                f"{kind}s",
-                number(one),
-                number(two),
-                ratio(one, two),
-            ]
-    if gains:
-        mean = f"{number(geometric_mean(gains))}×"
-        yield [
-            f"Geometric mean of the {len(gains)} cases of `groups` over a second",
-            "",
-            "threads",
-            "",
-            "",
-            mean,
-        ]
-
-
-def simulated_groups() -> Table:
-    yield [
-        "Simulated job",
-        "One core, s",
-        "Of which serial, s",
-        "32 cores, s",
-        "64 cores, s",
-        "Simulated speed-up",
-    ]
-    for row in rows_of("simulated-groups"):
-        one, *many = row["seconds"].values()
-        yield [row["case"], *map(number, (one, row["serial"], *many)), ratio(one, many[-1])]
+    yield ["Second core", "Cases", "Geometric mean", "Worst", "Best"]
+    threads = rows_of("groups-cores")
+    long = [row for row in threads if median(row["seconds"]["1 thread"]) >= _NOTICEABLE]
+    for name, kind, rows in (
+        ("A thread, where one takes over a second", "thread", long),
+        ("A thread, on shorter cases", "thread", [row for row in threads if row not in long]),
+        ("A worker", "worker", rows_of("groups-workers")),
+    ):
+        gains = [_gain(row, kind) for row in rows]
+        yield [name, str(len(rows)), *(f"{each(gains):.2f}×" for each in (geometric_mean, min, max))]
 
 
 def stopped() -> Table:
-    yield ["γ", "Graphs", "Stopped", "Of those, leaving no set", "Longest command, s"]
-    for gamma in sorted({row["case"].rpartition(" ")[2] for row in rows_of("stopped")}):
-        rows = [row for row in rows_of("stopped") if row["case"].endswith(gamma)]
-        cut = [row for row in rows if not row["complete"]]
-        counts = len(rows), len(cut), sum(row["sets_left"] is False for row in cut)
-        yield [gamma.strip("()"), *map(str, counts), number(max(row["command"] for row in rows))]
+    yield [
+        "Runs",
+        "Stopped",
+        "Of those, leaving no set",
+        "Longest command, s",
+        "Ten largest groups, against 120 s",
+    ]
+    rows = {row["case"]: row for row in rows_of("stopped")}
+    cut = [row for row in rows.values() if not row["complete"]]
+    counts = len(rows), len(cut), sum(row["sets_left"] is False for row in cut)
+    shares = [rows[row["case"]]["first ten"] / row["first ten"] for row in rows_of("stopped-long")]
+    yield [*map(str, counts), number(max(row["command"] for row in rows.values())), _range_of(shares)]
 
 
-def stopped_long() -> Table:
-    yield ["Case", "Ten largest groups after 10 s", "After 120 s", "Share", "Proven after 120 s"]
-    short = {row["case"]: row["first ten"] for row in rows_of("stopped")}
-    for row in rows_of("stopped-long"):
-        sums, proven = (
-            (short[row["case"]], row["first ten"]),
-            "all" if row["complete"] else f"{row['proven']:,}",
-        )
-        yield [row["case"], *(f"{each:,}" for each in sums), f"{sums[0] / sums[1]:.1%}", proven]
+def _range_of(shares: list[float]) -> str:
+    return f"{min(shares):.0%} to {max(shares):.0%}"
 
 
 def renaming() -> Table:
-    yield [
-        "Network",
-        "Groups",
-        "The same, by label",
-        "The same, by structure",
-        "Time by structure, over label",
-    ]
-    for row in rows_of("renaming"):
-        label, structure = row["label"], row["structure"]
-        shares = (f"{each['same']:.0%}" for each in (label, structure))
-        yield [row["case"], str(label["groups"]), *shares, ratio(structure["seconds"], label["seconds"])]
+    yield ["Ties by label", "Ties by structure"]
+    yield [_range_of([row[ties]["same"] for row in rows_of("renaming")]) for ties in ("label", "structure")]
+
+
+def summary() -> Table:
+    yield ["Measure", "Result"]
+    for text, rows in (
+        (
+            "Forty varied real graphs whose `groups` are proven within 5 s",
+            [row for row in rows_of("survey") if row["question"] == "groups"],
+        ),
+        ("The same over seven questions, on which we tuned", rows_of("survey")),
+    ):
+        yield [text, f"{mean(row['ended'] for row in rows):.0%}"]
+    if rows := [row["methods"] for row in rows_of("modules") if row["case"] != "E. coli"]:
+        scores = (
+            f"{name} {mean(row[name]['composite'] for row in rows):.2f}"
+            for name in ("Modules", "ClusterONE", "Leiden")
+        )
+        yield [
+            "The mean composite score against known complexes, on seven protein networks",
+            ", ".join(scores),
+        ]
 
 
 def traffic() -> Table:
@@ -322,6 +302,16 @@ def simulated() -> Table:
     for row in rows_of("simulated"):
         seconds = [row["seconds"][cores] for cores in ("1", "32", "512")]
         yield [row["case"], f"{row['sets']:,}", *map(number, seconds), ratio(seconds[0], seconds[-1])]
+    for row in rows_of("simulated-groups"):
+        one, some, most = row["seconds"].values()
+        yield [
+            f"`groups`, {row['case']}",
+            "",
+            number(one),
+            number(some),
+            f"{number(most)} on 64",
+            ratio(one, most),
+        ]
 
 
 def simulation_check() -> Table:
@@ -340,9 +330,8 @@ TABLES: dict[str, Callable[[], Table]] = {
         for make in (
             groups,
             groups_cores,
-            simulated_groups,
+            summary,
             stopped,
-            stopped_long,
             renaming,
             modules,
             planted_modules,

@@ -1,4 +1,14 @@
-"""How other people's programs are fed, called and read. An executable is named after its class by default."""
+"""How other people's programs are fed, called and read. An executable is named after its class by default.
+
+Their sources are on GitHub:
+
+    FastQC          KaiqiangYu/SIGMOD24-MQCE    Maximal-kPlex       chengqihao/Maximal-kPlex
+    QuickPlus       yanlab19870714/Tthinker     ListPlex            joey001/ListPlex
+    DQC             guimuguo/Tthinker_DQC       kPEX                ShuohaoGao/kPEX
+    IterQC          SmartProbiotics/IterQC      WODC, WODCListing   SNUCSE-CTA/WODC
+    FPCE            ahsanur-research/FPCE       MC-BRB              LijunChang/MC-BRB
+    RMCE            DengWen0425/RMCE
+"""
 
 import contextlib
 import math

@@ -2,7 +2,9 @@
 
 python benchmarks/rings.py events
 
-The folder has bitcoin-ratings.csv.gz, retweets.csv.gz and election-posts.csv.gz.
+The folder has bitcoin-ratings.csv.gz, retweets.csv.gz and election-posts.csv.gz. The first is SNAP's
+soc-sign-bitcoinotc (Kumar and others, 2016) with the header user,item,rating,ts. The others are from
+nicolarighetti/CooRTweet on GitHub (Kulichkina and others, 2024; Righetti and others, 2022).
 """
 
 import argparse

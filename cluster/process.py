@@ -8,6 +8,7 @@ import math
 import os
 import re
 import sys
+from collections.abc import Iterator
 from pathlib import Path
 
 from .container import cpu_quota, memory_limit
@@ -20,6 +21,26 @@ _cpu_quota = functools.cache(cpu_quota)
 def usable_cores() -> int:
     allowed = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     return math.ceil(min(allowed, _cpu_quota()))
+
+
+@contextlib.contextmanager
+def on_one_core() -> Iterator[None]:
+    """Keep every thread of this process on one core, where the system lets us."""
+    if not hasattr(os, "sched_setaffinity"):
+        yield
+        return
+
+    def allow(cores: set[int]) -> None:
+        for thread in os.listdir("/proc/self/task"):
+            with contextlib.suppress(OSError):  # it has ended
+                os.sched_setaffinity(int(thread), cores)
+
+    allowed = os.sched_getaffinity(0)
+    allow({min(allowed)})
+    try:
+        yield
+    finally:
+        allow(allowed)
 
 
 @functools.cache

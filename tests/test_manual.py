@@ -1,5 +1,6 @@
 """The commands and scripts of the README and the manual, as they are written."""
 
+import gzip
 import os
 import re
 import shutil
@@ -23,6 +24,10 @@ ECOLI = {
     "interactions-2014.tsv": "Nat Biotechnol. 2014 Table S5-geneName.txt",
     "interactions-2019.txt": "e-coli-ppi-cong-2019.edgelist",
     "complexes.tsv": "All-protein-complexes-of-E.-coli-K-12-substr.-MG1655.txt",
+}
+YEAST = {
+    "collins.txt.gz": "cl1_datasets/datasets/collins2007.txt",
+    "known-mips.txt.gz": "cl1_gold_standard/gold_standard/mips_3_100.txt",
 }
 
 
@@ -51,6 +56,9 @@ def test_a_page_runs_and_prints_what_it_shows(page, tmp_path):
         (clone := tmp_path / "FPCE/e-coli-analysis/e-coli-data").mkdir(parents=True)
         for ours, theirs in ECOLI.items():
             shutil.copy(SHARED / "ecoli" / ours, clone / theirs)
+        for ours, theirs in YEAST.items():
+            (copy := tmp_path / "cl1_randomized" / theirs).parent.mkdir(parents=True)
+            copy.write_bytes(gzip.decompress((SHARED / "complexes" / ours).read_bytes()))
     for language, code in re.findall(r"(?ms)^```(\S*)\n(.*?)^```", text):
         if language in ("sh", "python"):
             printed = run_block(language, code, tmp_path)

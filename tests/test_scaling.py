@@ -1,5 +1,7 @@
 import csv
 import random
+import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import networkx as nx
 import numpy as np
@@ -133,3 +135,14 @@ def test_a_run_that_hits_the_limit_gets_no_speedup(gthinker, dense):
 )
 def test_bad_sweeps(gthinker, dense, more, cause):
     assert cause in gthinker("sweep", dense, *PROBLEM, *more, code=2).stderr
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it needs affinity masks")
+def test_the_check_of_one_thread_keeps_even_older_threads_on_one_core():
+    from gthinker_py.cluster.process import on_one_core, usable_cores
+
+    with ThreadPoolExecutor(1) as pool:
+        before = pool.submit(usable_cores).result()
+        with on_one_core():
+            assert pool.submit(usable_cores).result() == 1
+        assert pool.submit(usable_cores).result() == usable_cores() == before

@@ -17,7 +17,7 @@ from typing import Any
 import pyarrow as pa
 
 from ..cluster.errors import ClusterError, SetupError
-from ..cluster.process import usable_cores
+from ..cluster.process import on_one_core, usable_cores
 from ..cluster.settings import Settings
 from ..cluster.transport.connection import connected
 from ..cluster.transport.patience import Patience
@@ -258,7 +258,13 @@ class _Runner:
             return
         self.sweep.costs = recording.costs._asdict()
         for settings in design.checks(usable_cores()) if check else ():
-            with tempfile.TemporaryDirectory(prefix="gthinker-sweep-") as folder:
+            # Or the one thread would leave the writing to a second core, which its replay does not have.
+            cores = (
+                on_one_core()
+                if (settings.workers, settings.threads) == (None, 1)
+                else contextlib.nullcontext()
+            )
+            with cores, tempfile.TemporaryDirectory(prefix="gthinker-sweep-") as folder:
                 real = self.measure("check", settings, output=os.path.join(folder, ""))
             point = self._replay("check", settings, recording)
             if real.complete:

@@ -83,7 +83,10 @@ class EventRows:
             while parsed := following:
                 # A column is numbered by one thread, so the next batch is read meanwhile.
                 columns = zip(self._columns, parsed.labels, strict=True)
-                steps = [read_on, *(functools.partial(column.add, *labels) for column, labels in columns)]
+                steps: list[Callable[[], Any]] = [
+                    read_on,
+                    *(functools.partial(column.add, *labels) for column, labels in columns),
+                ]
                 following = for_each(lambda step: step(), steps, threads)[0]
                 self._times += [parsed.times] if parsed.times else []
                 self._counts += parsed.counts
