@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from .experiments.points import Point
     from .experiments.sweep import Sweep, sweep
     from .graph import Graph
+    from .graph.events import Events
     from .graph.reading import Reading
     from .questions.count import count
     from .questions.expand import expand
@@ -64,6 +65,7 @@ __all__ = [
     "Communities",
     "Context",
     "Counts",
+    "Events",
     "Exploration",
     "Figures",
     "Frontier",
@@ -116,6 +118,7 @@ _HOMES = {
     "Communities": "results.communities",
     "Context": "cluster.app",
     "Counts": "results.counts",
+    "Events": "graph.events",
     "Exploration": "questions.explore",
     "Figures": "results.figures",
     "Frontier": "cluster.app",

@@ -28,7 +28,9 @@ def test_no_model_is_named_beside_it():
 
 def test_a_new_entry_is_named_and_verified(monkeypatch):
     keyword = catalogue.Keyword("least", "K", "", int)
-    entry = catalogue.Entry("core", "cores", (keyword,), "", lambda given, _: catalogue.Needs(given["least"]))
+    entry = catalogue.Entry(
+        "core", "cores", (keyword,), "", lambda given, _: catalogue.Needs(given["least"]), str
+    )
     monkeypatch.setattr(catalogue, "MODELS", (*catalogue.MODELS, entry))
     result = gt.mine("example:karate", 1, 5)
     result.metadata["parameters"] = {"least": 5}
