@@ -111,7 +111,7 @@ def test_groups_with_their_fringes(opened, directed):
         ("4", [0, 1], "4 is a member of group 1, and in the fringe of group 2."),
         ("8", [0, 1], "8 is in the fringe of 2 groups."),
         ("7, 3", [0, 1], "7 is a member of group 2. 3 is a member of group 1."),
-        ("9", [], "9 is in no group."),
+        ("9", [], "9 is in no group of this result."),
     ]:
         page.fill("#search", query)
         assert (rows_of(page), page.inner_text("#status")) == (found, status)

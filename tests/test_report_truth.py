@@ -212,3 +212,21 @@ def test_attributes_in_every_format(suffix, tmp_path):
         assert (column["name"], column["values"], column["codes"]) == ("kind", ["é", "a,b"], [1, -1, -1, 0])
     with pytest.raises(gt.InputError, match="named alike"):
         joined_attributes(path, "kind", ["007"], [])
+
+
+def test_claims_about_sets_are_made_only_where_they_hold(tmp_path):
+    sets = gt.mine(source := "example:karate", 1, 3)
+    assert "lists the largest 2" in page_text(source, sets, tmp_path, top=2)
+    assert "lists the first 2" in page_text(source, sets[::-1], tmp_path, top=2)
+    assert "None lies in" not in page_text(source, gt.run(gt.MaximumClique(), source), tmp_path)
+    assert "sets that hold 33 were" in page_text(source, gt.mine(source, 1, 3, containing=33), tmp_path)
+
+
+def test_a_part_of_the_answer_does_not_speak_for_the_graph(opened):
+    for result, noun in (
+        (gt.groups("example:karate", top=1), "group"),
+        (gt.maximum("example:karate", 1), "set"),
+    ):
+        assert opened("example:karate", result).evaluate(SEARCH, ["33"]) == [
+            f"33 is in no {noun} of this result."
+        ]

@@ -138,3 +138,22 @@ def test_vertices_are_named_and_coloured_by_attributes(opened):
     assert colors[0] == colors[1] != colors[2] == colors[3]
     page.fill("#search", "myc")
     assert page.inner_text("#status") == "“myc” matches 1. 1 is a member of group 1."
+
+
+def test_colours_have_a_key_and_a_value_may_have_a_comma(opened):
+    attributes = {"id": range(4), "": ["Doe, J", "Doe, J", "Roe, J", ""]}
+    page = opened(network := nx.complete_graph(4), gt.groups(network), attributes=attributes)
+    assert page.locator("#members button").all_text_contents() == list("0123")
+    page.select_option("#color", "column 2")
+    assert page.locator("#colors .value").all_text_contents() == ["Doe, J", "Roe, J", "(blank)"]
+    page.fill("#search", "column 2=Doe, J")
+    assert "matches 2 vertices" in page.inner_text("#status")
+
+
+def test_a_complaint_goes_and_a_zoom_stays(many):
+    go_to(many, 999)
+    go_to(many, 1)
+    assert "no such" not in many.inner_text("#status")
+    many.click("#larger")
+    scale = many.evaluate("picture.scale")
+    assert many.evaluate("dispatchEvent(new Event('resize')), picture.scale") == scale

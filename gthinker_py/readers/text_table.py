@@ -5,9 +5,11 @@ import csv
 import io
 import json
 import os
-from collections.abc import Iterable, Mapping
+import re
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
 
 from ..errors import InputError
@@ -17,7 +19,9 @@ from .events.values import text_of
 from .files import blaming, list_parts, open_part
 from .tables.workbooks import sheet_text
 
-Columns = tuple[list[str], list[list[str]]]  # the names, and the cells of each; a missing value is empty
+Columns = tuple[
+    list[str], list[list[str]]
+]  # the names, and the cells of each; a missing name or value is empty
 
 
 def text_table(source: object) -> Columns:
@@ -32,8 +36,10 @@ def text_table(source: object) -> Columns:
         if kind == "parquet":
             import pyarrow.parquet as pq
 
-            return _of_columns(pq.ParquetFile(pa.BufferReader(data)).read().to_pydict())
+            return _of_columns(pq.ParquetFile(pa.BufferReader(data)).read().to_pydict().items())
         text = _decoded(sheet_text(io.BytesIO(data), None)[0] if kind == "xlsx" else data).lstrip("\r\n")
+        if not text.strip():
+            raise InputError("it is empty.")
         try:
             return _of_records(text) if text.startswith("{") else _of_delimited(text)
         except (ValueError, TypeError, csv.Error) as error:
@@ -50,39 +56,65 @@ def _decoded(data: bytes) -> str:
 
 
 def _of_delimited(text: str) -> Columns:
-    first = text.partition("\n")[0]
+    first = re.sub('"[^"]*"', "", text.partition("\n")[0])
     separator = (
         "\t" if "\t" in first else max(",;| ", key=lambda each: first.count(each) if each != " " else 0.5)
     )
-    names, *rows = filter(None, csv.reader(io.StringIO(text, newline=""), delimiter=separator))
+
+    def rows_with(**rules: Any) -> list[list[str]]:
+        lines = io.StringIO(text, newline="")
+        reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True, **rules)
+        return list(filter(None, reader))
+
+    # A stray quote would swallow the rows after it. In a TSV file it is commonly just text.
+    try:
+        names, *rows = rows_with()
+    except csv.Error:
+        if separator != "\t":
+            raise
+        names, *rows = rows_with(quoting=csv.QUOTE_NONE)
     cells = [[row[index].strip() if index < len(row) else "" for row in rows] for index in range(len(names))]
-    return [name.strip() or f"column {index}" for index, name in enumerate(names, 1)], cells
+    return [name.strip() for name in names], cells
 
 
 def _of_records(text: str) -> Columns:
     records = [dict(json.loads(line)) for line in text.split("\n") if line.strip()]
     names = dict.fromkeys(name for record in records for name in record)
-    return _of_columns({name: [record.get(name) for record in records] for name in names})
+    return _of_columns((name, [record.get(name) for record in records]) for name in names)
 
 
 def _of_object(source: Any) -> Columns:
-    if isinstance(source, Mapping):
-        return _of_columns(source)
-    if hasattr(source, "reset_index"):  # pandas, whose index may hold the vertices
-        frame = source.reset_index(drop=type(source.index).__name__ == "RangeIndex" and not source.index.name)
-        return _of_columns(frame.astype(object).where(frame.notna(), None).to_dict("list"))
     try:
-        return _of_columns(pa.table(source).to_pydict())
+        if hasattr(source, "reset_index"):
+            return _of_columns(_pandas_columns(source.to_frame() if source.ndim == 1 else source))
+        return _of_columns((source if isinstance(source, Mapping) else pa.table(source).to_pydict()).items())
     except (TypeError, ValueError):
         raise InputError(
-            f"--attributes must be a file or a data frame; got a {type(source).__name__}."
+            "--attributes must be a file, a data frame or a dict of columns of one length; "
+            f"got a {type(source).__name__}."
         ) from None
 
 
-def _of_columns(columns: Mapping[Any, Iterable[Any]]) -> Columns:
-    cells = [
-        ["" if cell is None or cell != cell else text_of(cell) for cell in each] for each in columns.values()
-    ]
+def _pandas_columns(frame: Any) -> Iterator[tuple[Any, Any]]:
+    """The index comes first, since it may hold the vertices, unless it only counts the rows."""
+    index = frame.index
+    if type(index).__name__ != "RangeIndex" or index.name or frame.shape[1] == 1:
+        yield from ((name or "", index.get_level_values(level)) for level, name in enumerate(index.names))
+    yield from frame.items()
+
+
+def _of_columns(columns: Iterable[tuple[Any, Iterable[Any]]]) -> Columns:
+    names, cells = [], []
+    for name, values in columns:
+        names.append(str(name).strip())
+        cells.append(["" if _is_missing(value) else text_of(value) for value in values])
     if len({len(each) for each in cells}) != 1:
-        raise InputError("--attributes needs columns of one length.")
-    return list(map(str, columns)), cells
+        raise ValueError("it needs columns of one length")
+    return names, cells
+
+
+def _is_missing(value: Any) -> bool:
+    """NaN and NaT differ from themselves. Arrays and the NA of pandas compare to no plain truth."""
+    if value is None or type(value).__name__ == "NAType":
+        return True
+    return not isinstance(value, np.ndarray) and bool(value != value)

@@ -11,6 +11,7 @@ from ...readers.text_table import text_table
 _FEWEST_NAMES = (
     0.8  # the share of distinct values from which a column holds names, and its shares say nothing
 )
+_OF_ROW_NUMBERS = "", "Unnamed: 0"  # the headings under which pandas and R write them
 
 
 def joined_attributes(
@@ -20,9 +21,10 @@ def joined_attributes(
 
     The values come by falling number of `members`, which are places in `labels`.
     """
-    (names, columns), place_of = text_table(source), {label: place for place, label in enumerate(labels)}
+    (given, columns), place_of = text_table(source), {label: place for place, label in enumerate(labels)}
+    names = [name or f"column {number}" for number, name in enumerate(given, 1)]
     hits = [len(place_of.keys() & set(column)) for column in columns]
-    chosen = _likely_key(names, hits) if key is None else column_index(key, names, len(names), "--key")
+    chosen = _likely_key(given, hits) if key is None else column_index(key, names, len(names), "--key")
     if not hits[chosen]:
         where = (
             "No column of --attributes" if key is None else f"The column {names[chosen]!r} of --attributes"
@@ -44,20 +46,22 @@ def joined_attributes(
     inform(
         f"The attributes are joined on {names[chosen]!r}, which has {hits[chosen]:,} of {len(labels):,} vertices."
     )
-    return [
-        _coded(
-            f"{name} ({index + 1})" if names.count(name) > 1 else name,
-            [column[row] if row >= 0 else "" for row in rows],
-            members,
-        )
-        for index, (name, column) in enumerate(zip(names, columns, strict=True))
-        if index != chosen
-    ]
+    shown: dict[str, dict[str, Any]] = {}
+    for index, (name, column) in enumerate(zip(names, columns, strict=True)):
+        if index != chosen and (index or given[0] not in _OF_ROW_NUMBERS):
+            while name in shown:
+                name += f" ({index + 1})"
+            shown[name] = _coded(name, [column[row] if row >= 0 else "" for row in rows], members)
+    return list(shown.values())
 
 
 def _likely_key(names: list[str], hits: list[int]) -> int:
-    """The first column, unless another has far more of the vertices. Counts and ages look like labels too."""
-    return next(index for index in range(len(names)) if 2 * hits[index] >= max(hits))
+    """The first column, unless another has far more of the vertices. Counts and ages look like labels too.
+
+    So do row numbers, and a column without a name is therefore the last choice.
+    """
+    likely = [index for index in range(len(names)) if 2 * hits[index] >= max(hits)]
+    return min(likely, key=lambda index: names[index] in _OF_ROW_NUMBERS)
 
 
 def _coded(name: str, cells: list[str], members: list[int]) -> dict[str, Any]:

@@ -110,6 +110,7 @@ def report(
         "title": page.title,
         "listed": page.listed,
         "total": len(mined),
+        "isPart": _is_part(mined),
     }
     if attributes is not None:
         data["attributes"] = joined_attributes(attributes, key, data["labels"], data["vertices"])
@@ -137,6 +138,15 @@ def report(
     with destination.writing() as file:
         file.write(text.encode(errors="replace"))
     return page.listed
+
+
+def _is_part(result: Result) -> bool:
+    """Whether a vertex in none of the rows may be in one that was not sought, or not kept."""
+    asked = result.parameters
+    is_cut = "containing" in asked or len(result) >= asked.get("top", len(result) + 1)
+    return (
+        is_cut or result.heuristic or not result.complete or result.metadata["problem"].startswith("maximum")
+    )
 
 
 def _name_of(graph: object) -> str:

@@ -36,6 +36,7 @@ def about_sets(graph: Graph, result: Result, top: int, overlap: Fraction | None,
     data = packed_rows(
         graph, named, Sets(offsets_of(sizes), in_graph[family.sets.vertices[entries]]), sizes
     ) | {
+        "first": "largest" if (np.diff(family.sizes) <= 0).all() else "first",
         "numbers": (rows + 1).tolist(),
         "holders": held.tolist(),
         "communities": (cover.of_set[rows] + 1).tolist(),

@@ -21,6 +21,22 @@ function sharesIn(row, column) {
   return [...counts].sort((a, b) => b[1] - a[1] || a[0] - b[0]);
 }
 
+function addValue(parent, code, text) {
+  const item = add(parent, "span", { class: "value" });
+  add(item, "span", { class: "key", style: `background: ${colorOfCode(code)}` });
+  item.append(text);
+}
+
+function showColorKey() {
+  const [key, column] = [byId("colors"), styling.color];
+  key.replaceChildren();
+  key.hidden = !column;
+  if (!column) return;
+  for (const [code, value] of column.values.slice(0, COLORS.length).entries()) addValue(key, code, value);
+  if (column.values.length > COLORS.length) addValue(key, -1, "(other or blank)");
+  else if (column.codes.includes(-1)) addValue(key, -1, "(blank)");
+}
+
 function showShares(row) {
   const shown = attributes.filter((column) => column === styling.color || !column.isName);
   const list = emptied("shares", shown.length);
@@ -32,11 +48,8 @@ function showShares(row) {
     const words = add(line, "span", { class: "hint" });
     for (const [code, count] of shares)
       add(bar, "span", { style: `flex-grow: ${count}; background: ${colorOfCode(code)}` });
-    for (const [code, count] of shares.slice(0, MOST_SHARES)) {
-      const item = add(words, "span", { class: "value" });
-      add(item, "span", { class: "key", style: `background: ${colorOfCode(code)}` });
-      item.append(`${column.values[code] ?? "(blank)"} ${Math.round((100 * count) / row.size)}%`);
-    }
+    for (const [code, count] of shares.slice(0, MOST_SHARES))
+      addValue(words, code, `${column.values[code] ?? "(blank)"} ${Math.round((100 * count) / row.size)}%`);
     if (shares.length > MOST_SHARES) words.append(`and ${counted(shares.length - MOST_SHARES, "other value")}`);
   }
 }

@@ -16,7 +16,7 @@ const groupsPage = {
     const roles = [home && `a member of group ${home}`, fringes && `in the fringe of ${others}`].filter(Boolean);
     const isUnlisted = home > rows.length || listed.length < fringes;
     const more = isUnlisted ? ` This page lists only the first ${counted(rows.length, "group")}.` : "";
-    return `${data.labels[vertex]} is ${roles.join(", and ") || "in no group"}.${more}`;
+    return `${data.labels[vertex]} is ${roles.join(", and ") || IN_NO_ROW}.${more}`;
   },
 
   find(terms, { marked }) {

@@ -3,13 +3,14 @@ const kind = { groups: groupsPage, modules: modulesPage, sets: setsPage }[data.k
 const NOTHING_CHOSEN = { query: "", community: "", row: "", sort: "", picture: "", name: "", color: "" };
 const [list, picture] = [new List(kind.columns), new Picture()];
 const map = data.links ? new RowMap(byId("map"), (row) => goTo(row.number)) : null;
-const view = { state: NOTHING_CHOSEN, listedFor: null, marked: new Set(), matching: null };
+const view = { state: NOTHING_CHOSEN, listedFor: null, marked: new Set(), matching: null, width: innerWidth };
 
 function showList(state, wish) {
   for (const role of ["name", "color"]) {
     styling[role] = attributes.find((column) => column.name === state[role]) ?? null;
     if (byId(role)) byId(role).value = styling[role]?.name ?? "";
   }
+  if (attributes.length) showColorKey();
   const terms = parseQuery(state.query);
   view.marked = new Set(terms.flatMap((term) => [...term.vertices]));
   const [matches, summary] = kind.find(terms, { marked: view.marked, community: Number(state.community), wish });
@@ -71,6 +72,7 @@ function goTo(number) {
     byId("status").textContent = exists
       ? `This page does not hold ${data.noun} ${number}.`
       : `There is no such ${data.noun}: they run from 1 to ${grouped(data.total)}.`;
+    view.listedFor = null; // so that the next step replaces this answer
     return;
   }
   change({ row: String(number), ...(list.matches.includes(row) ? {} : { query: "", community: "" }) });
@@ -104,5 +106,9 @@ byId("download")?.addEventListener("click", download);
 for (const role of attributes.length ? ["name", "color"] : [])
   byId(role).onchange = ({ target }) => change({ [role]: target.value });
 window.addEventListener("popstate", showAddress);
-window.addEventListener("resize", () => showRow(list.chosen));
+// A phone changes the height as it scrolls, which must not undo a zoom.
+window.addEventListener("resize", () => {
+  if (view.width !== innerWidth || picture.isEnlarged) showRow(list.chosen);
+  view.width = innerWidth;
+});
 showAddress();

@@ -31,7 +31,7 @@ function drawEdges(svg, row, at, line) {
     }
   }
   // Where most pairs are missing, red would hide the edges.
-  const faint = data.kind === "modules" ? 0.35 : 1;
+  const faint = data.kind === "modules" && row.density < 0.7 ? 0.35 : 1;
   add(svg, "path", {
     class: "missing",
     d: paths.missing,

@@ -51,7 +51,7 @@ class Picture {
     this.scale = scale;
     this.svg.style.width = `${this.drawn.box[2] * scale}px`;
     const isCut = scale > 1.01 * this.fittingScale;
-    byId("note").textContent = `${this.drawn.note}${isCut ? " Scroll the picture for the rest, or press Fit." : ""}`;
+    byId("note").textContent = `${this.drawn.note}${isCut ? " The picture scrolls, and Fit shrinks it." : ""}`;
   }
 
   // The middle of the view stays where it is.

@@ -2,6 +2,7 @@
 const typed = data.labels.map((label) => label.replace(/[\r\n]/g, "")); // a search box drops line breaks
 const folded = typed.map((label) => label.toLowerCase());
 const vertexByLabel = new Map(typed.map((label, vertex) => [label, vertex]));
+const IN_NO_ROW = `in no ${data.noun}${data.isPart ? " of this result" : ""}`;
 
 function verticesWhere(test) {
   const found = new Set();
@@ -26,9 +27,10 @@ function termOf(text) {
   return { text, way: null, vertices: new Set() };
 }
 
-// Commas separate terms. So do spaces in a pasted list of labels.
+// Commas separate terms, unless all of it is one label or value. So do spaces in a pasted list of labels.
 function parseQuery(query) {
-  const texts = vertexByLabel.has(query) ? [query] : query.split(",").map((text) => text.trim());
+  const isWhole = vertexByLabel.has(query) || (query.includes(",") && verticesWith(query).size > 0);
+  const texts = isWhole ? [query] : query.split(",").map((text) => text.trim());
   return texts.filter(Boolean).flatMap((text) => {
     const term = termOf(text);
     const words = text.split(/\s+/);
@@ -54,7 +56,7 @@ function heldBy(vertex) {
   const total = data.holders[vertex];
   const here = rows.filter((row) => row.members.includes(vertex)).length;
   const part = here < total ? `, of which this page holds ${here ? grouped(here) : "none"}` : "";
-  return `${data.labels[vertex]} is in ${total ? counted(total, data.noun) : `no ${data.noun}`}${part}.`;
+  return `${data.labels[vertex]} is ${total ? `in ${counted(total, data.noun)}` : IN_NO_ROW}${part}.`;
 }
 
 // The rows that hold a vertex of each term, and a sentence if there are several terms.

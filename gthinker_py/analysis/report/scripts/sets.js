@@ -17,7 +17,7 @@ const setsPage = {
       return [holdingAll(own, terms)[0], `Community ${community} has ${counted(total, "set")}${part}.`];
     }
     if (terms.length) return holdingAll(rows, terms);
-    const largest = data.listed < data.total ? "the largest " : "";
+    const largest = data.listed < data.total ? `the ${data.first} ` : "";
     const shown = rows.filter((row) => row.index < data.listed || row === wish);
     return [shown, `Showing ${largest}${counted(data.listed, "set")}. Choose one to draw it.`];
   },
