@@ -107,9 +107,67 @@ def test_records_inside_a_table_are_not_its_edges(read):
     assert list(weights_in(read(table))) == [(1, 2), (2, 3)]
 
 
+PATH = [{"source": "a", "target": "b"}, {"source": "b", "target": "c"}]
+WEB_LINKS, PERIOD = {"links": [{"href": "x"}]}, {"from": 1990, "to": 2000}
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        {"nodes": [{"key": name, "attributes": {"id": ord(name)}} for name in "abc"], "edges": PATH},
+        {
+            "nodes": [
+                {"name": name, "metadata": {"id": number}}
+                for name, number in zip("abc", (1, 0, 2), strict=True)
+            ],
+            "links": [{"source": 0, "target": 1}, {"source": 1, "target": 2}],
+        },
+        {"edges": [link | {"attributes": PERIOD} for link in PATH]},
+        {"elements": [{"data": each} for each in [*({"id": name} for name in "abc"), *PATH]]} | WEB_LINKS,
+        {"data": {"edges": PATH}} | WEB_LINKS,
+        [{"u": link["source"], "v": link["target"]} | WEB_LINKS for link in PATH],
+        {"a": {"b": {"periods": [PERIOD]}}, "b": {"c": {}}},
+    ],
+)
+def test_attributes_do_not_change_the_graph(read, content):
+    assert (
+        list(weights_in(read(content)))
+        == list(weights_in(gt.read_graph(content)))
+        == [("a", "b"), ("b", "c")]
+    )
+
+
+def test_attributes_in_python_do_not_change_the_graph():
+    assert gt.read_graph({1: {2: {"periods": [PERIOD]}}, 3: {4: {}}}).num_edges == 2
+    assert gt.read_graph({(1, 2): {"links": [[1, 2]]}, (2, 3): {}}).num_edges == 2
+
+
+@may_warn("hyperedges", "no value in common", "read as one label")
+@pytest.mark.parametrize(
+    ("content", "edges"),
+    [
+        ({"ann": {"tea": 5, "jam": 1}, "bob": {"tea": 3, "egg": 2}, "cy": {"egg": 1}}, 5),
+        ({"0": [1, 2, 3]}, 3),
+        ({"edges": PATH, "hyperedges": [{"nodes": ["a", "b"]}]}, 2),
+        ("1 2\n3 4\n#\n1 3\n", 3),
+        ("ann\tParis, France\nbob\tFrance\ncy\tLyon, France\n", 3),
+        ('<graphml><graph/><graph><edge source="a" target="b"/></graph></graphml>', 1),
+    ],
+)
+def test_a_graph_that_resembles_something_else(read, content, edges):
+    assert read(content).num_edges == edges
+
+
+def test_a_header_above_lists_is_told_from_a_vertex(read):
+    assert read("al\tbestfriends\nbo\tal,cy\n", format="adjlist").num_edges == 3
+    assert read("# source\ttarget\nsource\ttarget\na\tb,c\n", format="adjlist").num_edges == 2
+
+
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
+        ({"train": {"loss": 0.1}, "test": {"loss": 0.2}}, "no graph"),
+        ({"test": {"host": "a"}, "live": {"host": "b", "port": 1}}, "no graph"),
         ({"name": "tool", "version": "1.0"}, "no graph"),
         ({"scripts": {"test": "run"}, "dependencies": {"left": "1.0"}}, "no graph"),
         ({"colours": ["red"], "sizes": [1, 2]}, "no graph.*format="),

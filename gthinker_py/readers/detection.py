@@ -103,6 +103,8 @@ def _is_tgf(text: str) -> bool:
     if not mark or above.startswith(("#", "%")):
         return False
     nodes, edges = ([line.split() for line in part.split("\n") if line.strip()] for part in (above, below))
+    if all(len(words) > 1 and all(map(str.isdigit, words[:2])) for words in nodes):  # those are edges too
+        return False
     ids = {words[0] for words in nodes}
     are_nodes = len(ids) == len(nodes) and not any(
         words[0] != words[1] in ids for words in nodes[:200] if words[1:]

@@ -23,7 +23,7 @@ _VERTEX_AND_LIST = [
     )
 ]
 _NEIGHBORS = re.compile(
-    rb"(?i)[\w \"]*(neighbou?rs|targets|friends|partners|adjacen|links|connections)[\w \"]*"
+    rb"(?i)[\w \"]*(neighbou?rs|target|friends|partners|adjacen|links|connections)[\w \"]*"
 )
 
 
@@ -130,8 +130,11 @@ def _with_lists_split(data: bytes) -> bytes:
         fields = [match[1], *re.split(rb"[,;]", (match[2] or b"").strip(b'" ').strip(b"[]{}"))]
         return b"\t".join(re.sub(rb"^(['\"])(.*)\1$", rb"\2", field.strip()) for field in fields)
 
-    if _NEIGHBORS.fullmatch((found[0][2] or b"").strip(b'"[]')):
-        data = data.replace(lines[0], b"", 1)
+    later = {label for match in found[1:] for label in split(match).split(b"\t")}
+    if _NEIGHBORS.fullmatch((found[0][2] or b"").strip(b'"[]')) and later.isdisjoint(
+        split(found[0]).split(b"\t")
+    ):
+        data = re.sub(rb"(?m)^%b$" % re.escape(lines[0]), b"", data, count=1)
     return row.sub(split, data)
 
 

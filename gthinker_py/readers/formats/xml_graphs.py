@@ -38,7 +38,7 @@ class _Collector:
         self._defaults: dict[str, str] = {}
         self._kind = ""
         self._directed = [False]  # by default, in each graph that is open
-        self.graphs = 0  # that are not inside another
+        self.graphs = 0  # that have nodes, and are not inside another
         self._facts: dict[str, str] = {}
         self._key: str | None = None
         self._outer: list[tuple[str, dict[str, str]]] = []  # the node or edge around each graph that is open
@@ -101,7 +101,7 @@ class _Collector:
         elif tag == "graph":
             self._directed.pop()
             self._kind, self._facts = self._outer.pop()
-            self.graphs += not self._outer
+            self.graphs += bool(self.places) and not self._outer
 
     def _owners(self) -> tuple[str, ...]:
         """The kinds of element that the attribute being declared is for."""

@@ -41,7 +41,7 @@ def from_mapping(
     source: Mapping[Any, Any], choices: Choices, as_lists: Callable[[Any, Choices], Read] = from_adjacency
 ) -> Read:
     """`as_lists` reads one that is neither a network nor a table."""
-    if found := find_network(source):
+    if found := find_network(source, choices):
         return from_items(found, choices) if isinstance(found, list) else from_network(found, choices)
     if isinstance(source.get("adjacency"), list) and isinstance(source.get("nodes"), list):
         raise InputError("this is NetworkX's adjacency data, which is not read. Save it with node_link_data.")

@@ -36,13 +36,24 @@ def _as_lists(source: dict[str, Any], choices: Choices, is_meant: bool) -> Read:
         else:
             raise InputError(f"{_NO_GRAPH} the value of {key!r:.40} is no list of neighbours.")
     is_meant = is_meant or choices.two_mode or choices.project is not None
-    if not (is_meant or any(other in lists for others in lists.values() for other in others)):
-        listed = [other for others in lists.values() if isinstance(others, list) for other in set(others)]
-        if len(set(listed)) == len(listed):  # nor is it a two-mode graph
-            raise InputError(
-                f"{_NO_GRAPH} none of its keys is another's neighbour. If they are vertices, give --format json."
-            )
+    if not (is_meant or _are_neighbors(lists)):
+        raise InputError(
+            f"{_NO_GRAPH} none of its keys is another's neighbour. If they are vertices, give --format json."
+        )
     return from_adjacency(lists, choices)
+
+
+def _are_neighbors(lists: dict[str, Any]) -> bool:
+    """The keys are listed themselves, or all are numbered, or they share neighbours as in a two-mode graph."""
+    listed = [other for others in lists.values() for other in set(others)]
+    distinct = set(listed)
+    if not distinct.isdisjoint(lists) or (listed and all(map(str.isdigit, [*lists, *distinct]))):
+        return True
+    records = [others for others in lists.values() if isinstance(others, dict)]
+    are_fields = any(isinstance(value, str | bool) for record in records for value in record.values()) or (
+        bool(records) and all(len(record) == len(distinct) for record in records)
+    )
+    return len(distinct) < len(listed) and not are_fields
 
 
 def _document(value: Any, name: str, choices: Choices) -> Document:

@@ -14,6 +14,7 @@ from .nodes import Read, from_rows
 
 _MOST_DEPTH, _MOST_KEYS = 6, 100  # an object with more keys holds data, and wraps nothing
 _BAGS = ("metadata", "attributes")  # where the JSON Graph Format and Graphology keep a record's own fields
+_DEFINING = {"id", "key", "name", "label", "source", "target", "from", "to"}  # never taken from a bag
 
 
 def _links(source: Mapping[Any, Any]) -> list[Any] | None:
@@ -24,38 +25,62 @@ def _are_plain(nodes: Any) -> bool:
     return isinstance(nodes, list | tuple) and not any(isinstance(node, Mapping | list) for node in nodes)
 
 
-def holds_edges(source: Mapping[Any, Any]) -> bool:
-    elements, links = source.get("elements"), _links(source)
+def _has_elements(source: Mapping[Any, Any]) -> bool:
+    elements = source.get("elements")
     if isinstance(elements, Mapping):
         return any(isinstance(elements.get(key), list) for key in ("nodes", "edges"))
-    if isinstance(elements, list) and all(isinstance(each, Mapping) and "data" in each for each in elements):
+    if not isinstance(elements, list) or (not elements and _links(source)):
+        return False
+    return all(isinstance(each, Mapping) and "data" in each for each in elements)
+
+
+def holds_edges(source: Mapping[Any, Any], any_keys: bool = False) -> bool:
+    """Without `any_keys`, records need a sign of being edges, since `links` are often web links."""
+    links = _links(source)
+    if _has_elements(source):
         return True
     if not links:
         return "nodes" in source and (links is not None or "hyperedges" in source)
     if isinstance(links[0], list):
         return _are_plain(source.get("nodes", ())) and all(isinstance(each, list | tuple) for each in links)
-    return all(isinstance(link, Mapping) for link in links)
+    return all(isinstance(link, Mapping) for link in links) and bool(
+        any_keys or "nodes" in source or "data" in links[0] or keys_of_ends(links[0])
+    )
 
 
-def _inner(value: Any, depth: int) -> Iterator[Any]:
+def _has_vertices_for_keys(source: Mapping[Any, Any]) -> bool:
+    """Then what lies deeper is an edge's attributes, whatever it looks like."""
+    if len(source) > _MOST_KEYS or not all(isinstance(key, str) for key in source):
+        return True
+    return all(
+        isinstance(others, Mapping) and all(isinstance(facts, Mapping) for facts in others.values())
+        for others in source.values()
+    ) and any(other != key and other in source for key, others in source.items() for other in others)
+
+
+def _inner(value: Any, depth: int, any_keys: bool) -> Iterator[Any]:
     """The objects that hold edges, and the bare lists of edges."""
     if isinstance(value, list) and value and isinstance(value[0], Mapping):
         if keys_of_ends(value[0]):
             yield value
         elif depth:
             for each in value[:_MOST_KEYS]:
-                yield from _inner(each, depth - 1)
+                yield from _inner(each, depth - 1, any_keys)
     elif isinstance(value, Mapping):
-        if holds_edges(value):
+        if holds_edges(value, any_keys):
             yield value
         elif depth and len(value) <= _MOST_KEYS:
             for each in value.values():
-                yield from _inner(each, depth - 1)
+                yield from _inner(each, depth - 1, any_keys)
 
 
-def find_network(source: Mapping[Any, Any]) -> Mapping[Any, Any] | list[Any] | None:
+def find_network(source: Mapping[Any, Any], choices: Choices) -> Mapping[Any, Any] | list[Any] | None:
     """The object that holds the edges, or else a bare list of them."""
-    found = list(_inner(source, _MOST_DEPTH))
+    found = list(
+        _inner(source, 0 if _has_vertices_for_keys(source) else _MOST_DEPTH, choices.source is not None)
+    )
+    if not found and holds_edges(source, any_keys=True):
+        return source
     if graphs := [each for each in found if isinstance(each, Mapping)]:
         if len(graphs) > 1:
             warn(several_graphs(len(graphs)))
@@ -74,7 +99,8 @@ def find_network(source: Mapping[Any, Any]) -> Mapping[Any, Any] | list[Any] | N
 def _flat(record: Any) -> Any:
     for bag in _BAGS if isinstance(record, Mapping) else ():
         if isinstance(record.get(bag), Mapping):
-            record = {**record[bag], **{key: value for key, value in record.items() if key != bag}}
+            inner = {f"{bag}_{key}" if key in _DEFINING else key: value for key, value in record[bag].items()}
+            record = {**inner, **{key: value for key, value in record.items() if key != bag}}
     return record
 
 
@@ -89,8 +115,10 @@ def _flattened(records: Any) -> Any:
 def from_network(source: Mapping[Any, Any], choices: Choices) -> Read:
     links, directed = _links(source), source.get("directed")
     if source.get("hyperedges"):
-        raise InputError("it has hyperedges, which are not read.")
-    if links is None and "elements" in source:
+        if not links:
+            raise InputError("it has hyperedges, which are not read.")
+        warn("Its hyperedges were not read.")
+    if _has_elements(source):
         return from_cytoscape(source["elements"], choices, directed)
     links, nodes = links or [], source.get("nodes", [])
     if links and isinstance(links[0], list):

@@ -55,13 +55,15 @@ def about_lists(table: Sample, ends: tuple[int, int], may_refuse: bool) -> Itera
     lists = [cell for cell in targets if "," in cell or ";" in cell]
     if len(lists) < 2 or any("," in cell or ";" in cell for cell in sources):
         return
-    known = {*sources, *targets}
     listed = [[each.strip(" '\"[]{}") for each in re.split("[,;]", cell)] for cell in lists]
-    is_evident = 2 * sum(all(each) and not known.isdisjoint(each) for each in listed) > len(lists)
+    is_evident, lists_sources = (
+        2 * sum(all(each) and not known.isdisjoint(each) for each in listed) > len(lists)
+        for known in ({*sources, *targets}, set(sources))
+    )
     has_a_row_each = len(set(sources)) == len(sources)
     if not is_evident and not (has_a_row_each and any(len(each) > 3 for each in listed)):
         return
-    if may_refuse and is_evident and has_a_row_each:
+    if may_refuse and lists_sources and has_a_row_each:
         raise InputError(
             f"its targets look like lists of neighbours, as in {lists[0][:60]!r}. Give --format adjlist, "
             "or --format edges if each is one label."
