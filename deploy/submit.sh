@@ -54,9 +54,11 @@ if ! ray job submit --working-dir "$scratch/job" -- python check_cluster.py "$wh
 fi
 
 if [[ -n ${DATA:-} ]]; then cp -RL "${DATA%/}" "$scratch/job"; fi
+# In a file, because older releases of Ray hand a command's `&`, `$` and `*` to the cluster's shell.
+printf '%q ' exec python -m gthinker_py "$@" --address auto >"$scratch/job/gthinker-job.sh"
 check_size "$scratch/job"
 
 ray job submit --working-dir "$scratch/job" \
     --runtime-env-json "{\"pip\": [\"\${RAY_RUNTIME_ENV_CREATE_WORKING_DIR}/$wheel\"],
         \"env_vars\": {\"RAY_JOB_STOP_WAIT_TIME_S\": \"$stop_seconds\"}}" \
-    -- python -m gthinker_py "$@" --address auto
+    -- bash gthinker-job.sh

@@ -11,8 +11,14 @@ import pytest
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs Bash")
 
 STAND_INS = {
-    "ray": """while (($#)); do [[ $1 != --runtime-env-json ]] || echo "$2" >sent.json; shift; done""",
-    "python": """while (($#)); do
+    # As Ray 2.52 does, it joins the command's words and gives them to a shell.
+    "ray": """while (($#)); do case $1 in
+        --working-dir) folder=$2 ;;
+        --runtime-env-json) echo "$2" >sent.json ;;
+        --) shift; cd "$folder" && exec sh -c "$*" ;;
+        esac; shift; done""",
+    "python": """[[ $2 != gthinker_py ]] || printf '%s\\0' "${@:3}"
+        while (($#)); do
         [[ $1 != --wheel-dir ]] || (mkdir "$2" && head -c 9000 /dev/zero >"$2/a.whl"); shift; done""",
 }
 
@@ -27,8 +33,8 @@ def submit(tmp_path):
         "RAY_API_SERVER_ADDRESS": "http://127.0.0.1:9",
     }
     command = [Path(__file__).parents[1] / "deploy" / "submit.sh", "groups", "edges.txt"]
-    return lambda **more: subprocess.run(
-        command, cwd=tmp_path, env=env | more, capture_output=True, text=True
+    return lambda *words, **more: subprocess.run(
+        [*command, *words], cwd=tmp_path, env=env | more, capture_output=True, text=True
     )
 
 
@@ -48,3 +54,8 @@ def test_a_stopped_job_gets_time_to_save(submit, tmp_path, env, seconds):
     assert json.loads((tmp_path / "sent.json").read_text())["env_vars"] == {
         "RAY_JOB_STOP_WAIT_TIME_S": seconds
     }
+
+
+def test_the_arguments_reach_the_job_as_they_are(submit):
+    words = ["-o", "s3://data/my sets/?region=x&scheme=http", "--ignore", "$HOME", "*", "it's (é)", ""]
+    assert submit(*words).stdout.split("\0")[:-1] == ["groups", "edges.txt", *words, "--address", "auto"]
