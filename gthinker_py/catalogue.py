@@ -67,6 +67,10 @@ def _share(threshold: str) -> str:
     )
 
 
+def _all_but(count: int) -> str:
+    return f"all but at most {count}" if count else "all"
+
+
 def _quasi_clique_in_words(given: Mapping[str, Any]) -> str:
     if gamma := given.get("gamma"):
         return f"each member is linked to {_share(gamma)} of the others, which is what γ = {gamma} says"
@@ -107,7 +111,7 @@ MODELS = (
         ),
         "plexes:plexes",
         lambda given, size: Needs(size - given["plex"], size - given["plex"]),
-        lambda given: f"each member is linked to all but at most {given['plex'] - 1} of the others",
+        lambda given: f"each member is linked to {_all_but(given['plex'] - 1)} of the others",
     ),
     Entry(
         "defective clique",
@@ -115,7 +119,7 @@ MODELS = (
         (Keyword("defect", "K", "For defective cliques: the most edges that a set misses in all.", int),),
         "pseudo_cliques.model:defective_cliques",
         lambda given, size: Needs(edges=math.comb(size, 2) - given["defect"]),
-        lambda given: f"all pairs but at most {given['defect']} are linked",
+        lambda given: f"{_all_but(given['defect'])} of the pairs are linked",
     ),
 )
 DEFAULT = MODELS[0]

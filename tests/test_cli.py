@@ -115,6 +115,7 @@ def test_ctrl_c_saves_an_incomplete_result_beside_a_complete_one(gthinker, tmp_p
 
 
 def test_the_package_works_from_the_top_of_a_checkout():
-    command = [*PROGRAM, *map(str, KARATE)]
+    """There it has no machine code, so the command is one that needs few kernels."""
+    command = [*PROGRAM, "info", "example:karate"]
     done = subprocess.run(command, cwd=Path(__file__).parents[1], capture_output=True, text=True)
     assert done.returncode == 0, done.stderr

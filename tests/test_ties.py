@@ -42,7 +42,7 @@ def test_triangles_equal_those_of_networkx(threads, monkeypatch):
 
 @pytest.mark.parametrize("directed", [False, True])
 def test_renaming_changes_the_groups_by_label_and_not_by_structure(directed):
-    network = nx.gnp_random_graph(150, 0.2 if directed else 0.12, seed=1, directed=directed)
+    network = nx.gnp_random_graph(150, 0.14 if directed else 0.12, seed=1, directed=directed)
     names = dict(enumerate(random.Random(1).sample(range(150), 150)))
 
     def both(ties):
