@@ -13,6 +13,7 @@ import psutil
 from gthinker_py.cluster.driver.coordinator import Job
 
 from gthinker_py import cli
+from gthinker_py.questions import listing
 from gthinker_py.results.merge.spill import SpillFile
 from gthinker_py.runs.checkpoints import record
 from gthinker_py.runs.receivers import Receiver
@@ -65,6 +66,7 @@ def some_node(job, *_):
 
 record.CHECKPOINT_SECONDS = 0.05
 Receiver.watch_seconds = 0.02  # so that the chosen report comes long before the end, on any machine
+listing._EARLY_SECONDS = 1000  # or on a slow machine the driver would merge, and no worker would write a part
 if fault.startswith("frozen"):
     from gthinker_py.cluster.transport import watchdog
 
