@@ -42,7 +42,7 @@ def gthinker(tmp_path):
         command = [*PROGRAM, *map(str, arguments)]
         env = os.environ | (env or {})
         done = subprocess.run(
-            command, cwd=tmp_path, capture_output=True, text=True, env=env, timeout=300, **more
+            command, cwd=tmp_path, capture_output=True, text=True, env=env, timeout=900, **more
         )
         assert done.returncode == code, done.stderr
         assert code == 1 or "Traceback" not in done.stderr

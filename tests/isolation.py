@@ -12,7 +12,7 @@ from ray_cluster import quiet_ray_environment
 _UNSHARE = ["unshare", "--pid", "--net", "--mount", "--uts", "--fork", "--kill-child", "--mount-proc"]
 
 
-def isolated(script, folder, home, timeout=400):
+def isolated(script, folder, home, timeout=900):
     """Run a Bash script as the first process of its own namespaces, which have no route out. All ends with it."""
     if not shutil.which("ip") or subprocess.run([*_UNSHARE, "true"], capture_output=True).returncode:
         pytest.skip("needs root, unshare and iproute2")

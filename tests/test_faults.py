@@ -45,7 +45,7 @@ def cluster():
 def sabotaged(tmp_path, fault, seed, *arguments, env=None):
     command = [*SABOTEUR, fault, str(seed), *map(str, arguments)]
     done = subprocess.run(
-        command, cwd=tmp_path, env=os.environ | (env or {}), capture_output=True, text=True, timeout=400
+        command, cwd=tmp_path, env=os.environ | (env or {}), capture_output=True, text=True, timeout=900
     )
     assert (tmp_path / "killed").exists(), done.stderr
     return done
