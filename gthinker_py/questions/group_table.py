@@ -12,7 +12,7 @@ from ..kernels.graph.renumbering import offsets_of
 from ..kernels.sets.family import Block, Sets, members_of, renumbered, size_of
 from ..results.evidence import Evidence, with_ids
 from ..results.schema import Labeller, with_metadata
-from ..results.vertex_table import GroupLinks, count_links, entries_of, with_nulls
+from ..results.vertex_table import GroupLinks, chunks_by_cost, count_links, entries_of, owners_of, with_nulls
 from ..runs.run import Run
 from .previous import Previous
 from .weighing import usable_weights
@@ -79,11 +79,8 @@ def _weight_and_cohesion(graph: Graph, given: np.ndarray | None, sets: Sets) -> 
     """The weight inside each set, and its share of the weight at the members. Cohesion heeds only weights above 0."""
     count = len(sets.offsets) - 1
     owners, sums = np.full(graph.num_vertices, -1, np.int32), np.zeros((3, count))
-    owners[sets.vertices] = np.repeat(np.arange(count), np.diff(sets.offsets))
-    ends = np.cumsum(np.diff(graph.offsets)[sets.vertices])
-    for members in np.split(
-        sets.vertices, ends.searchsorted(np.arange(0, ends.max(initial=0), _ENTRIES_AT_ONCE))
-    ):
+    owners[sets.vertices] = owners_of(sets.offsets)
+    for members in chunks_by_cost(sets.vertices, np.diff(graph.offsets)[sets.vertices], _ENTRIES_AT_ONCE):
         lengths, entries = entries_of(graph.offsets, members)
         own, weights = np.repeat(owners[members], lengths), np.ones(len(entries))
         if given is not None:

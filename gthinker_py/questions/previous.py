@@ -20,7 +20,7 @@ from ..results.destination import Destination, Location
 from ..results.opening import open_rows
 from ..results.result import Groups
 from ..results.schema import Labeller, open_parquet
-from ..results.vertex_table import entries_of
+from ..results.vertex_table import entries_of, owners_of
 
 
 class Previous(NamedTuple):
@@ -96,8 +96,8 @@ class Previous(NamedTuple):
 
     def compare(self, groups: Sets, labels: pa.Array) -> tuple[dict[str, pa.Array], dict[str, Any]]:
         """The groups' further columns, and the result's further metadata."""
-        vertices, earlier = self.vertices_in(labels), _owners(self.offsets)
-        owners, group_of = _owners(groups.offsets), np.full(len(labels) + 1, -1)
+        vertices, earlier = self.vertices_in(labels), owners_of(self.offsets)
+        owners, group_of = owners_of(groups.offsets), np.full(len(labels) + 1, -1)
         group_of[groups.vertices] = owners
         matches = _matches(
             earlier, group_of[vertices], np.diff(self.offsets), np.diff(groups.offsets), self.ids
@@ -129,7 +129,7 @@ class Previous(NamedTuple):
         """With the last id. A new group that a stopped run has numbered keeps that id, and no other gets it."""
         if not (stopped := self.stopped):
             return self.last_id + np.cumsum(is_new[is_new]), self.last_id + int(is_new.sum())
-        earlier, now = _owners(stopped.offsets), group_of[stopped.vertices_in(labels)]
+        earlier, now = owners_of(stopped.offsets), group_of[stopped.vertices_in(labels)]
         now[(stopped.ids[earlier] <= self.last_id) | ~np.append(is_new, False)[now]] = -1
         matches = _matches(earlier, now, np.diff(stopped.offsets), sizes, stopped.ids)[is_new]
         unused = stopped.last_id + np.cumsum(matches < 0)
@@ -142,10 +142,6 @@ class Previous(NamedTuple):
             each: self.labels[self.offsets[place_of[each]] : self.offsets[place_of[each] + 1]].to_pylist()
             for each in ids
         }
-
-
-def _owners(offsets: np.ndarray) -> np.ndarray:
-    return np.repeat(np.arange(len(offsets) - 1), np.diff(offsets))
 
 
 def _matches(

@@ -45,6 +45,17 @@ def entries_of(offsets: np.ndarray, rows: np.ndarray) -> tuple[np.ndarray, np.nd
     return lengths, entries
 
 
+def owners_of(offsets: np.ndarray) -> np.ndarray:
+    """The row of each entry of CSR arrays."""
+    return np.repeat(np.arange(len(offsets) - 1), np.diff(offsets))
+
+
+def chunks_by_cost(values: np.ndarray, costs: np.ndarray, each: int) -> list[np.ndarray]:
+    """Stretches of the values that cost about that much. There is at least one, which may be empty."""
+    ends = np.cumsum(costs)
+    return np.split(values, ends.searchsorted(np.arange(0, ends.max(initial=0), each)))
+
+
 def lists_in(graph: Graph) -> Lists:
     return functools.partial(gathered_lists, graph.offsets, graph.neighbors)
 

@@ -1,19 +1,19 @@
 """The keyword arguments that every search takes."""
 
 import dataclasses
-import datetime
 import functools
 import inspect
 import numbers
 import re
-from collections.abc import Callable, Iterable, Sequence
-from typing import Any, TypedDict, TypeVar
+from collections.abc import Callable, Iterable
+from typing import Any, TypeVar
 
 from ..cluster.container import memory_limit
 from ..cluster.settings import STRATEGIES, Settings
 from ..errors import InputError
-from ..readers.options import Choices, Column
+from ..readers.options import Choices
 from ..results.destination import Location
+from ..results.source_graph import ReadingOptions
 from ..thresholds import whole_number
 
 _MOST_THREADS = 4096
@@ -22,32 +22,12 @@ _USUAL_MEMORY, _LEAST_MEMORY = 512 << 20, 1 << 20
 _FORCED_SPLIT_SECONDS = 20
 
 
-class Options(TypedDict, total=False):
+class Options(ReadingOptions, total=False):
     """They mirror the command line's options, and None stands for the default."""
 
     output: Location | None
     progress: bool
     directed: bool
-    format: str | None
-    source: Column | None
-    target: Column | None
-    weight: Column | None
-    min_weight: float | None
-    absolute: bool
-    header: bool | None
-    sheet: str | None
-    max_weight: float | None
-    two_mode: bool
-    project: Column | None
-    min_shared: int | None
-    max_hub: int | None
-    keep_weights: bool
-    shared: str | int | Sequence[str | int] | None
-    time: str | int | None
-    window: str | float | datetime.timedelta | None
-    time_format: str | None
-    ignore: str | int | Sequence[str | int] | None
-    any_size: bool
     time_limit: float | None
     max_results: int | None
     run_dir: Location | None

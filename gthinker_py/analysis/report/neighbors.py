@@ -8,7 +8,7 @@ import numpy as np
 from ...graph import Graph
 from ...kernels.graph.renumbering import offsets_of
 from ...kernels.sets.family import Sets
-from ...results.vertex_table import entries_of
+from ...results.vertex_table import chunks_by_cost, entries_of, owners_of
 from .layout import MOST_DISCS, Links, lay_out
 
 _ENTRIES_AT_ONCE, _MOST_LINKS, _LINKS_OF_EACH, _CLOSEST = 1 << 21, 20_000, 4, 8
@@ -17,8 +17,8 @@ _ENTRIES_AT_ONCE, _MOST_LINKS, _LINKS_OF_EACH, _CLOSEST = 1 << 21, 20_000, 4, 8
 def edges_between(graph: Graph, groups: Sets) -> Links:
     """Arcs count in both directions."""
     group_of, parts = np.full(graph.num_vertices, -1, np.int32), []
-    group_of[groups.vertices] = _owners(groups)
-    for chunk in _chunks(groups.vertices, np.diff(graph.offsets)[groups.vertices]):
+    group_of[groups.vertices] = owners_of(groups.offsets)
+    for chunk in chunks_by_cost(groups.vertices, np.diff(graph.offsets)[groups.vertices], _ENTRIES_AT_ONCE):
         lengths, entries = entries_of(graph.offsets, chunk)
         own, other = np.repeat(group_of[chunk], lengths).astype(np.int64), group_of[graph.neighbors[entries]]
         keys = (own << 32 | other)[own < other]
@@ -30,9 +30,9 @@ def edges_between(graph: Graph, groups: Sets) -> Links:
 
 def overlaps_between(modules: Sets) -> Links:
     """A link counts the vertices that two modules share."""
-    owners, offsets, parts = _owners(modules), offsets_of(np.bincount(modules.vertices)), []
+    owners, offsets, parts = owners_of(modules.offsets), offsets_of(np.bincount(modules.vertices)), []
     holders = owners[np.argsort(modules.vertices, kind="stable")]
-    for chunk in _chunks(np.arange(len(owners)), np.diff(offsets)[modules.vertices]):
+    for chunk in chunks_by_cost(np.arange(len(owners)), np.diff(offsets)[modules.vertices], _ENTRIES_AT_ONCE):
         lengths, entries = entries_of(offsets, modules.vertices[chunk])
         own, other = np.repeat(owners[chunk], lengths), holders[entries]
         parts.append(np.unique((own << 32 | other)[own < other], return_counts=True))
@@ -65,15 +65,6 @@ def about_map(sizes: np.ndarray, between: Links) -> tuple[dict[str, Any], int]:
         ],
         "neighbors": np.diff(starts).tolist(),
     }, len(listed.edges)
-
-
-def _owners(sets: Sets) -> np.ndarray:
-    return np.repeat(np.arange(len(sets.offsets) - 1), np.diff(sets.offsets))
-
-
-def _chunks(values: np.ndarray, costs: np.ndarray) -> list[np.ndarray]:
-    ends = np.cumsum(costs)
-    return np.split(values, ends.searchsorted(np.arange(0, ends.max(initial=0), _ENTRIES_AT_ONCE)))
 
 
 def _summed(parts: list[Any]) -> Links:
