@@ -262,6 +262,19 @@ def test_a_stopped_run_resumes_to_the_same_rows(kind, tmp_path, monkeypatch):
     assert rows(gt.resume(tmp_path / "run")) == rows(whole)
 
 
+def test_a_resumed_run_is_scored_against_the_same_truth(tmp_path):
+    edges, known, run = patches(random.Random(2)), tmp_path / "known.txt", tmp_path / "run"
+    sets = list(gt.modules(edges, top=3))
+    known.write_text("".join(" ".join(map(str, each)) + "\n" for each in sets))
+    scores = gt.modules(edges, truth=known).scores
+    assert scores and not gt.modules(edges, truth=known, run_dir=run, max_results=1).complete
+    assert gt.resume(run).scores == scores
+    known.unlink()
+    with pytest.raises(gt.InputError, match=r"known\.txt"):
+        gt.resume(run)
+    assert gt.resume(run, truth=sets).scores == scores
+
+
 @pytest.mark.parametrize(
     ("change", "fault"),
     [

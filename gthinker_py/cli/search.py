@@ -34,6 +34,7 @@ from .program import command
 from .summary import search_and_report
 
 _SHARED = (*READING, *LIMITS, RUN_DIR, *ENGINE)
+_TRUTH = option("--truth", "FILE", "Known groups, one per line, to score the modules against.")
 _EVIDENCE = option(
     "--evidence", "FILE", "For a projection, save the items that tie each group. Formats as for --vertices."
 )
@@ -94,7 +95,7 @@ def groups(**arguments: Any) -> int:
     option("--top", "K", "Only the K best modules. Default: all.", int),
     CONTAINING,
     flag("--unweighted", "Count every edge alike."),
-    option("--truth", "FILE", "Known groups, one per line, to score the modules against."),
+    _TRUTH,
     option("-o --output", "FILE", "Save the modules to a .parquet, .csv, .jsonl or .txt file."),
     option("--vertices", "FILE", "Save a row per membership: .csv, .tsv, .xlsx, .jsonl or .parquet."),
     JSON,
@@ -252,6 +253,7 @@ def expand(**arguments: Any) -> int:
     SETS_OUTPUT,
     VERTICES,
     _EVIDENCE,
+    _TRUTH,
     option(
         "--app",
         "APP",

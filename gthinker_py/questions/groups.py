@@ -131,7 +131,7 @@ def groups(
     call = Call(
         "groups",
         parameters | {"containing": containing, "previous": digest},
-        outputs={"vertices": vertices, "evidence": evidence},
+        files={"vertices": vertices, "evidence": evidence},
         heeds_weights=by_shape,
         previous=packed,
     )

@@ -112,7 +112,7 @@ def modules(
     table = None if vertices is None else check_table(vertices, graph, output, truth)
     known = None if truth is None else known_groups(truth)
     arguments = parameters | {"containing": containing}
-    call = Call("modules", arguments, outputs={"vertices": vertices}, heeds_weights=True)
+    call = Call("modules", arguments, files={"vertices": vertices, "truth": truth}, heeds_weights=True)
     with Run(graph, options, call, needs=Needs(wants_weights=not unweighted, is_whole=True)) as run:
         whole = cast(Graph, run.loaded)
         if table:

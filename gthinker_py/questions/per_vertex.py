@@ -71,7 +71,7 @@ def per_vertex(
     model = take_model(gamma, options, "layers", ("layers",))
     output, containing = options.pop("output", None), settled(containing)
     table = None if output is None else check_table(output, graph)
-    call = Call("per-vertex", model.parameters | {"containing": containing}, outputs={"output": output})
+    call = Call("per-vertex", model.parameters | {"containing": containing}, files={"output": output})
     with asking(graph, options, call, model, containing) as (run, solver, required, named):
         if table:
             check_rows(table, run.graph.num_vertices)

@@ -6,6 +6,7 @@ import os
 from collections.abc import Callable
 from typing import Any, Unpack
 
+from ..analysis.scores import Known
 from ..errors import InputError
 from ..graph import Graph
 from ..locations import display_name
@@ -35,6 +36,7 @@ _QUESTIONS: dict[str, Callable[..., Any]] = {
     "modules": modules,
     "per-vertex": per_vertex,
 }
+_TAKING_FILE = {"vertices": ("groups", "modules"), "evidence": ("groups",), "truth": ("modules",)}
 
 _log = logging.getLogger("gthinker_py")
 
@@ -47,6 +49,7 @@ def resume(
     *,
     vertices: Location | None = None,
     evidence: Location | None = None,
+    truth: Location | Known | None = None,
     app: object = None,
     trust: bool | Callable[[str], bool] = False,
     **options: Unpack[Options],
@@ -67,6 +70,8 @@ def resume(
         For `groups` and `modules`, another place for the vertex table.
     evidence : str or path, optional
         For `groups`, another place for the evidence.
+    truth : path or iterable of sets, optional
+        For `modules`, the known groups, if they have moved or were not in a file.
     app : App, VertexApp, class or str, optional
         For a run of your own app: that app, as `run` takes it. It is not needed if your program has already
         defined or imported the class. The folder's tasks are then loaded as ordinary pickles, which can run any code.
@@ -82,30 +87,20 @@ def resume(
     if not (manifest := read_manifest(path)):
         raise InputError(f"{verbatim(path)} holds no run. Start one with --run-dir.")
     graph = source_of(path, manifest) if graph is None else graph
-    kept = {
-        name: manifest[name] for name in ("output", "vertices", "evidence", "memory") if manifest.get(name)
-    }
+    kept = {name: manifest[name] for name in ("output", "memory", *_TAKING_FILE) if manifest.get(name)}
     reading = {} if isinstance(graph, Graph) else manifest["read_with"]
     # Or a folder could name a cluster to join, and so bring in code.
     foreign = reading.keys() - {field.name for field in dataclasses.fields(Choices)}
     if manifest["problem"] != "app":
-        foreign |= manifest["parameters"].keys() & {
-            *Options.__annotations__,
-            "vertices",
-            "evidence",
-            "truth",
-        } - {"directed"}
+        foreign |= manifest["parameters"].keys() & {*Options.__annotations__, *_TAKING_FILE} - {"directed"}
     if foreign or manifest["problem"] not in (*_QUESTIONS, "app"):
         raise InputError(f"{verbatim(path)} holds settings that no run stores. Start anew in another folder.")
     arguments: Any = kept | reading | given(options) | {"run_dir": path}
-    if vertices is not None:
-        if manifest["problem"] not in ("groups", "modules"):
-            raise InputError("--vertices is for a run of groups or modules.")
-        arguments["vertices"] = vertices
-    if evidence is not None:
-        if manifest["problem"] != "groups":
-            raise InputError("--evidence is for a run of groups.")
-        arguments["evidence"] = evidence
+    for name, file in {"vertices": vertices, "evidence": evidence, "truth": truth}.items():
+        if file is not None:
+            if manifest["problem"] not in _TAKING_FILE[name]:
+                raise InputError(f"--{name} is for a run of {' or '.join(_TAKING_FILE[name])}.")
+            arguments[name] = file
     if manifest["problem"] == "app":
         agrees = trust if callable(trust) else lambda _: bool(trust)
         app = stored_app(app_of(path), str(manifest["parameters"]["app"]), app, agrees)

@@ -24,7 +24,7 @@ class Call(NamedTuple):
     problem: str
     arguments: dict[str, Any]
     app: bytes | None = None  # packed, for the problem `app`
-    outputs: dict[str, Any] | None = None  # the keywords besides `output` that name a file to write
+    files: dict[str, Any] | None = None  # keywords besides `output` that name a file, and steer no search
     is_own_app: bool = False  # the user has named it, so its tasks may hold any of their objects
     heeds_weights: bool = False  # its searches do
     previous: bytes | None = None  # an earlier result, packed, since its file may be replaced
@@ -85,7 +85,7 @@ def claim(
     if output and not is_uri(output) and names_a_folder(options["output"]):
         output += os.sep
     facts: dict[str, Any] = {"output": output, "memory": options.get("memory")}
-    facts |= {name: lasting_location(path) for name, path in (call.outputs or {}).items()}
+    facts |= {name: lasting_location(path) for name, path in (call.files or {}).items()}
     if location or not stored.get("fingerprint"):
         facts |= {"graph": location, "read_with": read_with}
     if graph is not None:
