@@ -62,7 +62,7 @@ class InputWarning(UserWarning):
     >>> with warnings.catch_warnings(action="error", category=gt.InputWarning):
     ...     gt.read_graph(nx.DiGraph([(1, 2)]))
     Traceback (most recent call last):
-    gthinker_py.notices.InputWarning: The graph is directed, and was read as undirected. directed=True keeps the arcs.
+    gthinker_py.notices.InputWarning: The graph is directed, and was read as undirected. ...
     """
 
 

@@ -81,7 +81,8 @@ def test_a_warning_is_seen_once_and_still_logged(tmp_path, listening):
 
 def test_the_command_line_gives_a_plain_line(gthinker, tmp_path):
     (tmp_path / "arcs.txt").write_text(DIRECTED)
-    line = "The file declares itself directed, and was read as undirected. --directed keeps the arcs."
+    line = "The file declares itself directed, and was read as undirected. "
+    line += "--directed keeps the arcs, for quasi-cliques."
     stderr = gthinker("info", "arcs.txt").stderr
     assert stderr.splitlines().count(line) == 1 and "Warning" not in stderr
     assert not gthinker("info", "arcs.txt", "--quiet").stderr

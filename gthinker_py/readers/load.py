@@ -36,7 +36,7 @@ from .tables.parquet import PARQUET
 from .two_mode import projected, side_to_keep
 
 MAX_LABEL_BYTES = 1 << 16
-_ARCS_DROPPED = "The graph is directed, and was read as undirected. --directed keeps the arcs."
+_ARCS_DROPPED = "and was read as undirected. --directed keeps the arcs, for quasi-cliques."
 _UNDIRECTED = "The file declares no direction, so --directed makes each edge two arcs."
 
 
@@ -201,7 +201,7 @@ def _from_graph(graph: Graph, choices: Choices, directed: bool) -> Graph:
         return graph
     if directed:
         return with_both_arcs(graph)
-    warn(f"{_ARCS_DROPPED} To drop them without this warning, give `graph.undirected()`.")
+    warn(f"The graph is directed, {_ARCS_DROPPED} `graph.undirected()` drops them without this warning.")
     return graph.undirected()
 
 
@@ -224,7 +224,7 @@ def _from_object(source: Any, choices: Choices, directed: bool) -> Graph:
     for notice in plausibility.about_graph(graph) if document.arcs is None or not graph.num_edges else ():
         warn(notice)
     if graph.reading.declares_directed and not directed:
-        warn(_ARCS_DROPPED)
+        warn(f"The graph is directed, {_ARCS_DROPPED}")
     return graph
 
 
@@ -311,7 +311,7 @@ def announce(graph: LoadedGraph, location: str) -> None:
     for notice in plausibility.about_graph(graph):
         warn(notice)
     if reading.declares_directed and not graph.directed:
-        warn("The file declares itself directed, and was read as undirected. --directed keeps the arcs.")
+        warn(f"The file declares itself directed, {_ARCS_DROPPED}")
 
 
 def reading_of(tally: Tally, parts: int) -> Reading:
