@@ -19,7 +19,7 @@ from ..results.flat_tables import write_table, xml_text
 from ..results.modules import Modules, memberships
 from ..results.result import Result
 from ..results.source_graph import ReadingOptions, places_in
-from ..results.vertex_table import count_links, lists_in, vertex_table, with_nulls
+from ..results.vertex_table import count_links, lists_in, owners_of, vertex_table, with_nulls
 from ..thresholds import Threshold, whole_number
 from .communities import Cover, common_of, overlap_of
 from .originals import Original
@@ -205,7 +205,7 @@ def _joined(offsets: np.ndarray, numbers: np.ndarray) -> pa.Array:
 def _edges(graph: Graph, vertices: np.ndarray) -> np.ndarray:
     """A row of two places in `vertices` for each edge or arc among them."""
     offsets, neighbors, directions = induced(*lists_of(graph), vertices)
-    ends = np.stack([np.repeat(np.arange(len(vertices)), np.diff(offsets)), neighbors], axis=1)
+    ends = np.stack([owners_of(offsets), neighbors], axis=1)
     return ends[directions & 1 > 0 if graph.directed else ends[:, 0] < ends[:, 1]]
 
 

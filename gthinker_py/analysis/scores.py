@@ -23,6 +23,7 @@ from ..notices import warn
 from ..results.destination import Location
 from ..results.result import Result
 from ..results.set_files import read_groups
+from ..results.vertex_table import owners_of
 from .sources import Family, is_groups
 
 Known: TypeAlias = Iterable[Iterable[Hashable]]
@@ -100,7 +101,7 @@ class Truth:
             offsets = sets.offsets[first : first + _SETS_AT_ONCE + 1]
             vertices = sets.vertices[offsets[0] : offsets[-1]]
             groups = lists_of(vertices, vertices, self._offsets, self._groups, np.empty(0))
-            owners = np.repeat(np.repeat(np.arange(len(offsets) - 1), np.diff(offsets)), groups.lengths)
+            owners = np.repeat(owners_of(offsets), groups.lengths)
             cells, shared = np.unique(owners * count + groups.neighbors, return_counts=True)
             yield _Overlaps(first + cells // count, cells % count, shared)
 

@@ -13,7 +13,7 @@ from ..errors import InputError
 from ..graph.graph import Graph
 from ..results.destination import Location
 from ..results.result import Result
-from ..results.source_graph import ReadingOptions, graph_of, is_source_of
+from ..results.source_graph import ReadingOptions, is_source_of, weighted_graph_of
 from .definition import Definition
 from .leftovers import OutOfTime, leftover_set
 from .plain_evidence import PlainEvidence, SavedEvidence, surprise_of
@@ -361,7 +361,7 @@ def verify(
     """
     mined = result_of(result)
     weights = mined.metadata["graph"].get("weights")
-    whole = graph_of(graph, mined, {**reading, "keep_weights": True} if weights else reading, strict=False)
+    whole = weighted_graph_of(graph, mined, reading, strict=False)
     verdict = Verdict(len(mined), groups=is_groups(mined), modules=mined.metadata["problem"] == "modules")
     if not is_source_of(whole, mined):
         verdict.notices.append("The result was mined from a graph with other labels or edges than this one.")

@@ -10,7 +10,7 @@ from ..arrays import from_lists, text_array, to_arrow
 from .result import Result
 from .schema import label_type
 from .source_graph import places_in
-from .vertex_table import with_nulls
+from .vertex_table import owners_of, with_nulls
 
 
 class Modules(Result):
@@ -80,9 +80,7 @@ class Modules(Result):
 def memberships(lists: pa.ChunkedArray, labels: pa.Array) -> np.ndarray:
     """`vertex << 32 | row`, with rows from 1, in the order of the lists."""
     offsets, members = from_lists(lists)
-    return places_in(labels, members).astype(np.int64) << 32 | np.repeat(
-        np.arange(1, len(offsets)), np.diff(offsets)
-    )
+    return places_in(labels, members).astype(np.int64) << 32 | owners_of(offsets) + 1
 
 
 def membership_table(rows: pa.Table, labels: pa.Array) -> pa.Table:

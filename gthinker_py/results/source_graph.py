@@ -92,6 +92,15 @@ def graph_of(source: object, result: Described, reading: Mapping[str, object], s
     return read_as_mined(source, result, reading, strict)[0]
 
 
+def weighted_graph_of(
+    source: object, result: Described, reading: Mapping[str, object], strict: bool = True
+) -> Graph:
+    """It has its weights if the run used them, even unasked."""
+    if result.metadata["graph"].get("weights"):
+        reading = {**reading, "keep_weights": True}
+    return graph_of(source, result, reading, strict)
+
+
 def recorded_location(result: Described) -> str | None:
     """Where the result says that its graph is, if that may be read without being asked to.
 

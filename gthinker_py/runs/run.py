@@ -83,10 +83,11 @@ class Run(contextlib.ExitStack):
         if self._needs.is_whole and options.get("partitioned"):
             raise InputError("These scores need the whole graph in one process. Leave out --partitioned.")
         self._source, self._options, self._call, self._directed = source, given(options), call, directed
-        self._keeps_weights = bool(options.get("keep_weights"))
-        self._choices = reading_choices(
-            self._options | ({"keep_weights": True} if self._needs.wants_weights else {})
-        )
+        added = {"keep_weights": True} if self._needs.wants_weights else {}
+        self._choices = reading_choices(self._options | added)
+        asked = dataclasses.replace(self._choices, keep_weights=bool(options.get("keep_weights")))
+        # Weights that only the scores need break no ties, since the order of the rows must not change the groups.
+        self._read_with, self._weights_break_ties = asked.given(), asked.keeps or isinstance(source, Graph)
         self._settings = engine_settings(self._options)
         self.memory = max(memory_of(self._options), _LEAST_MEMORY)
         output = self._options.get("output")
@@ -341,17 +342,6 @@ class Run(contextlib.ExitStack):
         )
         if numbered:
             self._provisioner.renumber(*numbered)
-
-    @property
-    def _read_with(self) -> dict[str, Any]:
-        """What the user said, and not what the question added."""
-        return dataclasses.replace(self._choices, keep_weights=self._keeps_weights).given()
-
-    @property
-    def _weights_break_ties(self) -> bool:
-        """Not those that only the scores asked for, since the order of the rows must not change the groups."""
-        asked = dataclasses.replace(self._choices, keep_weights=self._keeps_weights)
-        return asked.keeps or isinstance(self._source, Graph)
 
     def _own_pool(self) -> LocalPool | None:
         """A trace is of the workers."""

@@ -11,7 +11,7 @@ from ...kernels.sets.family import Sets
 from ...results.evidence import with_ids
 from ...results.result import Result
 from ...results.source_graph import places_in
-from ...results.vertex_table import count_links, lists_in, vertex_table
+from ...results.vertex_table import count_links, lists_in, owners_of, vertex_table
 from ..sources import Family
 from .neighbors import about_map, edges_between
 from .packing import Page, histogram, packed_figures, packed_rows, packed_table, vertices_to_name
@@ -24,7 +24,7 @@ def about_groups(graph: Graph, result: Result, top: int) -> Page:
     found, listed = count_links(*groups, lists_in(graph)), min(top, len(result))
     sizes, fringe_sizes = family.sizes[:listed], np.diff(found.fringe_offsets)[:listed]
     members, fringe = groups.vertices[: sizes.sum()], found.fringe[: fringe_sizes.sum()]
-    owners, fringe_owners = (np.repeat(np.arange(listed), each) for each in (sizes, fringe_sizes))
+    owners, fringe_owners = (owners_of(each[: listed + 1]) for each in (groups.offsets, found.fringe_offsets))
     # Each row has its members in order, and then its fringe by falling links.
     ranks = np.append(np.zeros(len(members)), 1 / found.fringe_links[: len(fringe)])
     vertices = np.append(members, fringe)[np.lexsort((ranks, np.append(owners, fringe_owners)))]
@@ -32,7 +32,7 @@ def about_groups(graph: Graph, result: Result, top: int) -> Page:
         vertices_to_name(graph, np.append(groups.vertices, found.fringe)),
         np.zeros(graph.num_vertices, int),
     )
-    homes[groups.vertices] = np.repeat(np.arange(len(result)), family.sizes) + 1
+    homes[groups.vertices] = owners_of(groups.offsets) + 1
     proven, (of_map, linked_pairs) = to_numpy(table["proven"]), about_map(sizes, edges_between(graph, groups))
     data: dict[str, Any] = (
         packed_rows(graph, named, Sets(offsets_of(sizes + fringe_sizes), vertices), sizes) | of_map

@@ -14,7 +14,7 @@ from ...graph import Graph
 from ...kernels.sets.family import Sets
 from ...results.flat_tables import write_delimited
 from ...results.source_graph import directions_between, entries_between
-from ...results.vertex_table import entries_of
+from ...results.vertex_table import chunks_by_cost, entries_of, owners_of
 
 _BARS, _CELLS_AT_ONCE, _MOST_TABLE_ROWS = 24, 1 << 19, 1_000_000
 _MOST_WEIGHTS = 1 << 22
@@ -69,13 +69,10 @@ def packed_rows(graph: Graph, named: np.ndarray, rows: Sets, sizes: np.ndarray) 
     arc to a member, or a link either way to the fringe. `weights` has one for each arc to a member.
     """
     (offsets, vertices), widths = rows, np.diff(rows.offsets)
-    owners = np.repeat(np.arange(len(sizes)), widths)
+    owners = owners_of(offsets)
     is_member = np.arange(len(vertices)) - offsets[owners] < sizes[owners]
     lines, bits, weights, arcs = np.flatnonzero(is_member), [], [], np.zeros(len(sizes), np.int64)
-    ends = np.cumsum(widths[owners[lines]])
-    for chunk in np.split(
-        lines, ends.searchsorted(np.arange(0, int((sizes * widths).sum()), _CELLS_AT_ONCE))
-    ):
+    for chunk in chunks_by_cost(lines, widths[owners[lines]], _CELLS_AT_ONCE):
         lengths, columns = entries_of(offsets, owners[chunk])
         sources = np.repeat(vertices[chunk], lengths)
         bits.append(

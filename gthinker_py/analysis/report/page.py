@@ -12,7 +12,7 @@ from ...notices import verbatim
 from ...results.destination import Destination, Location
 from ...results.modules import Modules
 from ...results.result import Groups, Result
-from ...results.source_graph import ReadingOptions, graph_of
+from ...results.source_graph import ReadingOptions, weighted_graph_of
 from ...thresholds import Threshold, whole_number
 from ..communities import common_of, overlap_of
 from ..sources import is_groups, result_of
@@ -96,8 +96,7 @@ def report(
         raise InputError("--key names a column of --attributes FILE.")
     destination.check(graph, result, attributes)
     mined = result_of(result)
-    has_weights = mined.metadata["graph"].get("weights")
-    whole = graph_of(graph, mined, {**reading, "keep_weights": True} if has_weights else reading)
+    whole = weighted_graph_of(graph, mined, reading)
     if is_groups(mined):
         page = about_groups(whole, mined, top or _USUAL_GROUPS)
     elif isinstance(mined, Modules):

@@ -10,7 +10,7 @@ from ...graph.events import Events
 from ...kernels.sets import holdings
 from ...kernels.sets.family import Sets
 from ...results.evidence import Evidence
-from ...results.vertex_table import entries_of
+from ...results.vertex_table import entries_of, owners_of
 
 _ITEMS_OF_EACH, _ACTS_OF_A_MEMBER, _MOST_HOLDINGS = 20, 20, 500_000
 _ITEM_COLUMNS = "kind", "item", "members", "holders", "expected", "surprise"
@@ -40,7 +40,7 @@ def _acts(
     Also tells whether any were left out. A member keeps its first acts on an item, and its last.
     """
     sizes, (group_of, place_of) = np.diff(groups.offsets), np.full((2, num_accounts), -1)
-    group_of[groups.vertices] = np.repeat(np.arange(len(sizes)), sizes)
+    group_of[groups.vertices] = owners_of(groups.offsets)
     place_of[groups.vertices] = np.arange(len(groups.vertices)) - np.repeat(groups.offsets[:-1], sizes)
     wanted, items = (
         tallies[:, holdings.GROUP] << 32 | tallies[:, holdings.ITEM],
