@@ -3,18 +3,20 @@
 import gzip
 import os
 import re
+import shlex
 import shutil
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import pytest
 from conftest import SHARED
 
 ROOT = Path(__file__).parents[1]
-PAGES = [
-    page for page in (ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))) if "```" in page.read_text("utf-8")
-]
+ALL_PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [page for page in ALL_PAGES if "```" in page.read_text("utf-8")]
+DEPENDENCIES = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]["dependencies"]
 # These need a clone, a cluster or the internet. `.ci/run` and test_deployment.py run the first two kinds.
 ELSEWHERE = re.compile(
     r"(?m)^(pip install \. && |(pip install|pytest|sphinx-build|git clone|sbatch|kubectl|docker|RAY_API\w+=|"
@@ -39,7 +41,8 @@ def run_block(language, code, folder):
     if language == "python":  # one that opens with a file's name is saved under it
         name = re.match(r"(?:# (\w+\.py)\n)?", code)[1] or "block.py"
         (folder / name).write_text(code, "utf-8")
-    command = [sys.executable, name] if language == "python" else ["bash", "-ec", ELSEWHERE.sub("", code)]
+    script = ELSEWHERE.sub("", code).replace("|| true", "|| [ $? = 3 ]")  # only a stop at a limit is meant
+    command = [sys.executable, name] if language == "python" else ["bash", "-ec", script]
     done = subprocess.run(command, cwd=folder, env=env, capture_output=True, text=True, timeout=600)
     assert done.returncode == 0, code + done.stderr
     return done.stdout
@@ -70,7 +73,38 @@ def test_a_page_runs_and_prints_what_it_shows(page, tmp_path):
         assert any(tmp_path.rglob(picture)), picture
 
 
+def test_the_commands_in_the_readme_table_run(tmp_path):
+    commands = re.findall(r"`(gthinker \w+ FILE[^`]*)`", (ROOT / "README.md").read_text("utf-8"))
+    assert len(commands) == 4
+    events = "".join(f"a{number},phone,2026-03-02 10:0{number}\n" for number in range(5))
+    (tmp_path / "events.csv").write_text("account,device,ts\n" + events, "utf-8")
+    for command in commands:
+        graph = "events.csv" if "--project" in command else "example:les-miserables"
+        assert re.match(r"[1-9]", run_block("sh", command.replace("FILE", graph), tmp_path)), command
+
+
+def names_of(requirements):
+    return {re.match(r"[\w-]+", requirement)[0] for requirement in requirements}
+
+
+def test_the_install_without_ray_names_every_other_dependency():
+    text = (ROOT / "docs/installing.md").read_text("utf-8")
+    listed = shlex.split(re.search(r"(?m)^pip install (.*)\npip install --no-deps \.$", text)[1])
+    assert names_of(listed) == names_of(DEPENDENCIES) - {"ray"}
+    assert {each for each in DEPENDENCIES if "<" in each.partition(";")[0]} <= set(listed)
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_a_page_says_what_its_scripts_need_beyond_the_install(page):
+    """The tests have more packages than a user has."""
+    text = page.read_text("utf-8")
+    scripts = "".join(re.findall(r"(?ms)^```python\n(.*?)^```", text))
+    imported = set(re.findall(r"(?m)^(?:import|from) (\w+)", scripts))
+    further = imported - names_of(DEPENDENCIES) - sys.stdlib_module_names - {"gthinker_py"}
+    assert further <= set(re.findall(r"`pip install (\w+)`", text))
+
+
+@pytest.mark.parametrize("page", ALL_PAGES, ids=lambda page: page.stem)
 def test_every_flag_in_a_page_exists(page):
     from surface import commands
 
