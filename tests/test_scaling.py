@@ -98,6 +98,15 @@ def dense(tmp_path):
     return write_edges(tmp_path / "dense.txt", nx.gnp_random_graph(100, 0.5, seed=1).edges)
 
 
+def test_a_sweep_without_ray_leaves_out_workers_or_refuses_at_once(monkeypatch):
+    monkeypatch.setattr("gthinker_py.experiments.sweep.has_ray", lambda: False)
+    done = gt.sweep("example:karate", 0.9, 4, threads=1, strategy="base")
+    assert list(done.by_experiment()) == ["threads", "grid"]
+    for asked in {"workers": 2}, {"experiment": ["threads", "simulated"]}:
+        with pytest.raises(gt.InputError, match="needs Ray"):
+            gt.sweep("no such file", 0.9, 4, **asked)
+
+
 @pytest.mark.cluster
 def test_a_sweep_writes_its_table_and_plots(gthinker, tmp_path, dense):
     many = usable_cores() + 1

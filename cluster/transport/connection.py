@@ -31,10 +31,14 @@ _CLUSTER_VARIABLE = "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER"
 _log = logging.getLogger("gthinker_py")
 
 
+def has_ray() -> bool:
+    return "ray" in sys.modules or bool(importlib.util.find_spec("ray"))
+
+
 @contextlib.contextmanager
 def connected(settings: Settings, patience: Patience) -> Iterator[bool]:
     """Yields whether the Ray is private. Whatever was running before is left running."""
-    if "ray" not in sys.modules and not importlib.util.find_spec("ray"):
+    if not has_ray():
         raise SetupError(
             "--workers and --address need Ray, which is not installed. It has no build for some systems and "
             "versions of Python. Try `pip install ray`, or use --threads."

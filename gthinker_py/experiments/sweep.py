@@ -19,14 +19,14 @@ import pyarrow as pa
 from ..cluster.errors import ClusterError, SetupError
 from ..cluster.process import on_one_core, usable_cores
 from ..cluster.settings import Settings
-from ..cluster.transport.connection import connected
+from ..cluster.transport.connection import connected, has_ray
 from ..cluster.transport.patience import Patience
 from ..cluster.transport.placement import place
 from ..errors import InputError, Interrupted
 from ..graph import Graph
 from ..graph.derived import forget_derived
 from ..models.quasi_cliques.layers import degrees_of
-from ..notices import verbatim
+from ..notices import inform, verbatim
 from ..questions.mine import mine
 from ..readers.load import read_graph
 from ..results.destination import Destination, Location
@@ -164,7 +164,7 @@ def sweep(
     ([1, 2], 4)
     """
     design = Design.checked(threads, workers, strategy, split_size, split_time)
-    chosen = {one_of(name, "--experiment", EXPERIMENTS) for name in several(experiment)} or EXPERIMENTS[:3]
+    chosen = _experiments(experiment, bool(design.workers))
     if min_size is None or options.get("top") or options.get("run_dir"):
         raise InputError("A sweep needs --min-size, and takes neither --top nor --run-dir.")
     problem = options | {"gamma": gamma, "min_size": whole_number(min_size, "--min-size")}
@@ -184,6 +184,18 @@ def sweep(
         if folder and runner.sweep.points:
             runner.sweep.write(folder)
     return runner.sweep
+
+
+def _experiments(asked: str | Iterable[str] | None, names_workers: bool) -> set[str]:
+    named = {one_of(name, "--experiment", EXPERIMENTS) for name in several(asked)}
+    chosen = named or set(EXPERIMENTS[:3])
+    if has_ray() or not (on_ray := sorted(chosen & {"workers", "simulated"})):
+        return chosen
+    lack = f"The experiment {on_ray[0]!r} needs Ray, which is not installed"
+    if named or names_workers:
+        raise InputError(f"{lack}. Try `pip install ray`, or --experiment threads.")
+    inform(f"{lack}, so it is left out.")
+    return chosen - {"workers"}
 
 
 def _detect_hardware(address: str | None) -> Hardware:
