@@ -11,7 +11,7 @@ import logging
 import re
 import sys
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 _PACKAGE = __name__.partition(".")[0]
 _log = logging.getLogger(_PACKAGE)
@@ -80,6 +80,14 @@ def on_command_line() -> bool:
 def verbatim(text: object) -> str:
     """Mark a file name or a label inside a message, so that `spell` leaves it as it is."""
     return f"{_OPEN}{_unmarked(str(text))}{_CLOSE}"
+
+
+def in_words(names: Sequence[str]) -> str:
+    """
+    >>> in_words(["a"]), in_words(["a", "b"]), in_words(["a", "b", "c"])
+    ('a', 'a and b', 'a, b and c')
+    """
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
 def spell(text: str) -> str:

@@ -154,6 +154,17 @@ def test_advice_fits_the_case(gthinker, tmp_path):
     assert "resume" not in gt.mine(GRAPH, 0.8, 9, time_limit=0).notes[-1]
 
 
+def test_advice_after_a_resume_reads_the_graph_as_the_run_did(gthinker, tmp_path):
+    how = "example:les-miserables --gamma 0.6 --top 3 --min-weight 1 --run-dir run --time-limit 0"
+    gthinker("mine", *how.split(), code=3)
+    assert "groups example:les-miserables --min-weight 1.0 --gamma 0.6" in gthinker("resume", "run").stdout
+
+
+def test_the_summary_names_required_vertices_in_words(gthinker):
+    done = gthinker("groups", "example:les-miserables", "--containing", "Valjean", "--containing", "Javert")
+    assert "containing Javert and Valjean)" in done.stdout
+
+
 def test_a_part_of_a_result_is_stored_as_incomplete(tmp_path):
     result = gt.mine("example:les-miserables", 0.8, 6)
     for part, rows in ((result.head(2), slice(2)), (result[3:9:2], slice(3, 9, 2))):

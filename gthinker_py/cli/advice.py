@@ -1,7 +1,7 @@
 """The commands that a summary or an error suggests."""
 
 import dataclasses
-from typing import Any
+from typing import Any, cast
 
 import click
 
@@ -9,12 +9,14 @@ from ..locations import shell_line
 
 
 def command_for(name: str, graph: str, arguments: dict[str, Any], *more: str) -> str:
-    """A command that reads the graph as the running one did, quoted for a shell."""
+    """A command that reads the graph as the `arguments` say, quoted for a shell."""
     from ..readers.options import Choices
 
     reading = {"directed", *(field.name for field in dataclasses.fields(Choices))}
     words = ["gthinker", name, f"./{graph}" if graph.startswith("-") and graph != "-" else graph]
-    for parameter in click.get_current_context().command.params:
+    program = click.get_current_context().find_root()
+    command = cast(click.Command, cast(click.Group, program.command).get_command(program, name))
+    for parameter in command.params:
         value = arguments.get(parameter.name or "") if parameter.name in reading else None
         if value is False:
             words += parameter.secondary_opts

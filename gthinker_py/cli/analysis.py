@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from ..errors import InputError
+from ..notices import in_words
 from .console import counted, listed, say, say_json, say_table, tell
 from .options import GRAPH, JSON, READING, option
 from .program import command
@@ -125,7 +126,7 @@ def clusters(result: str, output: str | None, as_json: bool, **arguments: Any) -
     if found.notes:
         say("\n" + "\n".join(found.notes))
     if saved := [name for name in (output, table) if name]:
-        say(f"\nSaved to {' and '.join(saved)}.")
+        say(f"\nSaved to {in_words(saved)}.")
     elif len(found):
         say("\nAdd -o FILE.csv to save every community, or --vertices FILE.csv for a row per vertex.")
 
@@ -215,5 +216,5 @@ def export(graph: str, result: str, output: str, **arguments: Any) -> None:
     from ..runs.interrupts import interruptible
 
     nodes, edges = interruptible(export, graph, result, output, **arguments)
-    files = " and ".join(file.name for file in files_of(output))
+    files = in_words([file.name for file in files_of(output)])
     say(f"Saved {counted(nodes, 'node')} and {counted(edges, 'edge')} to {files}.")

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any, cast
 from ..catalogue import KEYWORDS, nouns_of
 from ..cluster.process import peak_memory
 from ..errors import Interrupted
+from ..notices import in_words
 from .advice import command_for
 from .console import (
     INTERRUPTED,
@@ -110,7 +111,10 @@ def _headline(result: "Result | Counts", count: int, seconds: dict[str, float]) 
 
 
 def _how(result: Any, seconds: dict[str, float]) -> str:
-    settings = ", ".join(f"{name.replace('_', '-')} {value}" for name, value in result.parameters.items())
+    values = result.parameters
+    if nodes := values.get("containing"):
+        values = values | {"containing": in_words(list(map(str, nodes)))}
+    settings = ", ".join(f"{name.replace('_', '-')} {value}" for name, value in values.items())
     return f"({settings}) in {seconds['total']:.1f} s, of which search {seconds['search']:.3f} s."
 
 
@@ -218,7 +222,7 @@ def _close(result: "Groups | Modules", arguments: dict[str, Any], row: str) -> N
         for name in (result.output, result.vertex_output, getattr(result, "evidence_output", None))
         if name
     ]:
-        say(f"Saved to {' and '.join(saved)}.")
+        say(f"Saved to {in_words(saved)}.")
     elif len(result):
         say(f"Add -o {plural}.parquet to save the {plural}, and --vertices vertices.csv for a row per {row}.")
     graph, output = arguments.get("graph") or result.metadata["graph"].get("location"), result.output or ""
@@ -234,13 +238,20 @@ def _describe_sets(result: "Result", seconds: dict[str, float], arguments: dict[
         for members, density in zip(shown, shown.to_arrow()["density"].to_pylist(), strict=True):
             say(f"{len(members):>4}  {density:>7.3f}  {listed(members, width_without(16))}")
         _say_rest(result)
-        _point_out_copies(list(shown), result.parameters, arguments)
+        _point_out_copies(list(shown), result.parameters, _as_first_given(result, arguments))
     for note in result.notes if result.complete else ():
         say(note)
     if result.output:
         say(f"Saved to {result.output}.")
     elif len(result):
         say("Add -o FILE.parquet to save every set.")
+
+
+def _as_first_given(result: "Result", arguments: dict[str, Any]) -> dict[str, Any]:
+    """`resume` is told neither the graph nor how to read it."""
+    about = result.metadata["graph"]
+    recorded: dict[str, Any] = about["read_with"] | {"graph": about.get("location")}
+    return recorded | {name: value for name, value in arguments.items() if value is not None}
 
 
 def _point_out_copies(sets: list[list[Any]], parameters: dict[str, Any], arguments: dict[str, Any]) -> None:

@@ -3,6 +3,8 @@
 import dataclasses
 from typing import Any
 
+from ..notices import in_words
+
 
 @dataclasses.dataclass(frozen=True)
 class Reading:
@@ -45,7 +47,7 @@ class Reading:
             self.encoding != "UTF-8" and self.encoding,
             self.separator and not self.sheet and f"{self.separator}-separated",
             self.separator and self.columns and ("header" if self.header else "no header"),
-            self.columns and "columns " + " and ".join(self.columns),
+            self.columns and "columns " + in_words(self.columns),
             self.threshold,
             self.times and f"times from {self.times}",
             self.bipartite and "bipartite",
