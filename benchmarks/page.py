@@ -7,6 +7,7 @@ A table stands between `<!-- NAME -->` and `<!-- end -->`. A ratio of two printe
 
 import argparse
 import re
+from collections import Counter
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from statistics import geometric_mean, mean, median
@@ -66,8 +67,8 @@ def beside_peers(groups: list[str], is_tuned: bool) -> Table:
     yield [
         "Problem and program",
         "Cases",
-        "We end",
-        "It ends",
+        "We finish",
+        "It finishes",
         "Whole command",
         "Search",
         "Whole command, hard cases",
@@ -84,6 +85,18 @@ def beside_peers(groups: list[str], is_tuned: bool) -> Table:
                 *means,
                 mean_ratio(hard, "command") + f" on {len(hard)}" * bool(hard),
             ]
+
+
+def peer_totals() -> Table:
+    yield ["Cases", "Finished by both", "With the same answer", "Hard cases that we lose, by the whole command"]
+    rows = rows_of("peers")
+    both = [row for row in rows if all(row[side]["ended"] for side in _SIDES)]
+    agreed = sum(row["ours"]["answer"] == row["theirs"]["answer"] for row in both)
+    lost = Counter(
+        row["peer"] for row in rows if row["ours"]["command"] > max(_NOTICEABLE, row["theirs"]["command"])
+    )
+    losses = ", ".join(f"{count} to {peer}" for peer, count in lost.most_common())
+    yield [str(len(rows)), str(len(both)), str(agreed), losses or "none"]
 
 
 def groups() -> Table:
@@ -180,10 +193,10 @@ def events() -> Table:
         yield [row["case"], *counts, *(number(row[name]) for name in ("load", "command", "megabytes"))]
 
 
-def survey() -> Table:
+def _surveyed(table: str) -> Table:
     yield ["Question", "Graphs", "Proven in time", "Not proven"]
-    for question in dict.fromkeys(row["question"] for row in rows_of("survey")):
-        rows = [row for row in rows_of("survey") if row["question"] == question]
+    for question in dict.fromkeys(row["question"] for row in rows_of(table)):
+        rows = [row for row in rows_of(table) if row["question"] == question]
         left = [row["graph"] for row in rows if not row["ended"]]
         yield [
             f"`{question}`",
@@ -265,14 +278,14 @@ def renaming() -> Table:
 
 def summary() -> Table:
     yield ["Measure", "Result"]
-    for text, rows in (
-        (
-            "Forty varied real graphs whose `groups` are proven within 5 s",
-            [row for row in rows_of("survey") if row["question"] == "groups"],
-        ),
-        ("The same over seven questions, on which we tuned", rows_of("survey")),
-    ):
-        yield [text, f"{mean(row['ended'] for row in rows):.0%}"]
+    for table, which in ("survey-untuned", "that played no part in tuning"), ("survey", "on which we tuned"):
+        every = rows_of(table)
+        plain = [row for row in every if row["question"] == "groups"]
+        shares = (f"{mean(row['ended'] for row in rows):.0%}" for rows in (plain, every))
+        yield [
+            f"Proven within 5 s on one core, of {len(plain)} varied real graphs {which}",
+            "{} for `groups`, and {} over seven questions".format(*shares),
+        ]
     if rows := [row["methods"] for row in rows_of("modules") if row["case"] != "E. coli"]:
         scores = (
             f"{name} {mean(row[name]['composite'] for row in rows):.2f}"
@@ -325,9 +338,12 @@ TABLES: dict[str, Callable[[], Table]] = {
     "headline": lambda: beside_peers(_PAPERS, False),
     "untuned": lambda: beside_peers(list(PROBLEMS), False),
     "tuned": lambda: beside_peers(list(PROBLEMS), True),
+    "survey": lambda: _surveyed("survey"),
+    "survey_untuned": lambda: _surveyed("survey-untuned"),
     **{
         make.__name__: make
         for make in (
+            peer_totals,
             groups,
             groups_cores,
             summary,
@@ -340,7 +356,6 @@ TABLES: dict[str, Callable[[], Table]] = {
             distrusted,
             lasting,
             events,
-            survey,
             quality,
             percolation,
             startup,

@@ -1,8 +1,10 @@
 """Seven questions on every graph of a folder: which end within a limit, as whole commands on one core.
 
     python benchmarks/survey.py GRAPHS
+    python benchmarks/survey.py GRAPHS --untuned
 
-With --question, it asks others and leaves the data file alone.
+The column `survey` of graphs.tsv says which graphs belong in either folder. With --question,
+it asks others and leaves the data file alone.
 """
 
 import argparse
@@ -36,6 +38,7 @@ def timed(graph: Path, question: str, limit: float) -> Row:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("graphs", type=Path, help="a folder of .txt.gz files")
+    parser.add_argument("--untuned", action="store_true", help="these graphs played no part in tuning")
     parser.add_argument("--question", action="append", help="a command with its options")
     parser.add_argument("--limit", type=float, default=5, help="the seconds at which a command is stopped")
     arguments = parser.parse_args()
@@ -46,7 +49,8 @@ def main() -> int:
     ]
     with on_cores(1):
         rows = (timed(*case, arguments.limit) for case in cases)
-        kept = list(rows) if arguments.question else save("survey", rows)
+        table = "survey-untuned" if arguments.untuned else "survey"
+        kept = list(rows) if arguments.question else save(table, rows)
     print(*(row["case"] for row in kept if not row["ended"]), sep="\n")
     print(f"{sum(row['ended'] for row in kept)} of {len(kept)} end within {arguments.limit:g} s.")
     return 0
