@@ -261,7 +261,8 @@ def _choose(lists: Lists, reach: Reach, root: int, sides: int) -> tuple[int, int
         size = _thin_in_window(lists, size, reach.common_if_adjacent, reach.min_degree + 1)
     else:
         size = _thin(lists, size, reach.common_if_adjacent, reach.min_degree + 1)
-    has_hubs = size > reach.min_degree and reach.hops == 2 and is_beside_hubs(lists, reach.plex, size)
+    plex = reach.plex if sides == 1 and reach.hops == 2 else 0  # blind to arcs, the test would rarely pay
+    has_hubs = size > reach.min_degree and is_beside_hubs(lists, plex, size)
     if size <= reach.min_degree or (
         has_hubs and not may_hold_plex(lists.near, (2 << size - 1) - 2, reach.min_degree, reach.plex)
     ):
