@@ -88,7 +88,7 @@ def beside_peers(groups: list[str], is_tuned: bool) -> Table:
 
 
 def peer_totals() -> Table:
-    yield ["Cases", "Finished by both", "With the same answer", "Hard cases that we lose, by the whole command"]
+    yield ["Cases", "Finished by both", "With the same answer", "Hard cases that our command loses"]
     rows = rows_of("peers")
     both = [row for row in rows if all(row[side]["ended"] for side in _SIDES)]
     agreed = sum(row["ours"]["answer"] == row["theirs"]["answer"] for row in both)
@@ -256,7 +256,7 @@ def stopped() -> Table:
     yield [
         "Runs",
         "Stopped",
-        "Of those, leaving no set",
+        "Of those, with no qualifying set left over",
         "Longest command, s",
         "Ten largest groups, against 120 s",
     ]
