@@ -33,14 +33,15 @@ PEERS: dict[str, list[type[peers.Peer]]] = {  # where there are two, the faster 
     "maximum-pseudo": [peers.WODCBisection],
 }
 _WRITTEN = "listing", "quickplus", "directed", "pseudo"  # the peers of the other listings can only count
-_ONCE_IS_ENOUGH, _SHORTEST = 2, 0.001  # seconds
+_ONCE_IS_ENOUGH = 2  # seconds
+_SHORTEST = 0.001  # seconds: some programs' clocks show no less, so neither side counts with less
 
 
 def side(runs: list[tuple[float, float, float]], last: Measured, answer: Any) -> Row:
     command, search, megabytes = medians(runs)
     return {
         "command": command,
-        "search": search,
+        "search": max(search, _SHORTEST),
         "megabytes": megabytes,
         "ended": not last.stopped,
         "answer": answer,
@@ -67,7 +68,7 @@ def compare(case: Case, kind: type[peers.Peer], arguments: argparse.Namespace) -
                 )
             if not theirs or theirs[0][0] < _ONCE_IS_ENOUGH:
                 their = peer.call()
-                search = limit if their.stopped else max(_SHORTEST, peer.search_seconds(their))
+                search = limit if their.stopped else peer.search_seconds(their)
                 theirs.append((min(their.seconds, limit), search, their.megabytes))
         peer.limit *= 10  # some must run again to write their sets
         return {
