@@ -70,22 +70,18 @@ def test_three_nodes_under_pressure(cluster, gthinker, lopsided, tmp_path):
         "out.parquet",
         "--json",
     )
-    workers = gthinker(*arguments, env=cluster.env).facts["workers"]
-    expected = gt.mine(lopsided, 0.8, 13)
-    assert len(expected) > 100 and same_rows(tmp_path / "out.parquet", expected)
-    totals = sum(map(Counter, workers), Counter())
-    assert len(workers) == 3 and all(
-        worker["peak_memory_bytes"] and worker["busy_seconds"] for worker in workers
-    )
-    for name in (
-        "bytes_pulled",
-        "cache_hits",
-        "cache_evictions",
-        "tasks_split",
-        "tasks_spilled",
-        "tasks_stolen",
-    ):
-        assert totals[name] > 0, name
+    expected, totals = gt.mine(lopsided, 0.8, 13), Counter()
+    events = {"bytes_pulled", "cache_hits", "cache_evictions", "tasks_split", "tasks_spilled", "tasks_stolen"}
+    for _ in range(6):  # on a fast machine, the workers may end together before any of them steals
+        workers = gthinker(*arguments, env=cluster.env).facts["workers"]
+        assert len(expected) > 100 and same_rows(tmp_path / "out.parquet", expected)
+        assert len(workers) == 3 and all(
+            worker["peak_memory_bytes"] and worker["busy_seconds"] for worker in workers
+        )
+        totals = sum(map(Counter, workers), totals)  # which keeps only what is above 0
+        if events <= totals.keys():
+            break
+    assert not events - totals.keys()
 
 
 def test_groups_counts_and_folders_equal_one_process(cluster, tmp_path):
