@@ -62,7 +62,8 @@ class InputWarning(UserWarning):
     >>> with warnings.catch_warnings(action="error", category=gt.InputWarning):
     ...     gt.read_graph(nx.DiGraph([(1, 2)]))
     Traceback (most recent call last):
-    gthinker_py.notices.InputWarning: The graph is directed, and was read as undirected. ...
+    gthinker_py.notices.InputWarning: The graph is directed, and was read as undirected.
+    directed=True keeps the arcs, for quasi-cliques.
     """
 
 
@@ -82,12 +83,12 @@ def verbatim(text: object) -> str:
     return f"{_OPEN}{_unmarked(str(text))}{_CLOSE}"
 
 
-def in_words(names: Sequence[str]) -> str:
+def in_words(names: Sequence[str], conjunction: str = "and") -> str:
     """
     >>> in_words(["a"]), in_words(["a", "b"]), in_words(["a", "b", "c"])
     ('a', 'a and b', 'a, b and c')
     """
-    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+    return f" {conjunction} ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
 def spell(text: str) -> str:

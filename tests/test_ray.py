@@ -70,18 +70,19 @@ def test_three_nodes_under_pressure(cluster, gthinker, lopsided, tmp_path):
         "out.parquet",
         "--json",
     )
-    expected, totals = gt.mine(lopsided, 0.8, 13), Counter()
-    events = {"bytes_pulled", "cache_hits", "cache_evictions", "tasks_split", "tasks_spilled", "tasks_stolen"}
+    expected = gt.mine(lopsided, 0.8, 13)
     for _ in range(6):  # on a fast machine, the workers may end together before any of them steals
         workers = gthinker(*arguments, env=cluster.env).facts["workers"]
         assert len(expected) > 100 and same_rows(tmp_path / "out.parquet", expected)
+        totals = sum(map(Counter, workers), Counter())
         assert len(workers) == 3 and all(
             worker["peak_memory_bytes"] and worker["busy_seconds"] for worker in workers
         )
-        totals = sum(map(Counter, workers), totals)  # which keeps only what is above 0
-        if events <= totals.keys():
+        for name in ("bytes_pulled", "cache_hits", "cache_evictions", "tasks_split", "tasks_spilled"):
+            assert totals[name] > 0, name
+        if totals["tasks_stolen"]:
             break
-    assert not events - totals.keys()
+    assert totals["tasks_stolen"] > 0
 
 
 def test_groups_counts_and_folders_equal_one_process(cluster, tmp_path):

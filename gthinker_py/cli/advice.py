@@ -1,11 +1,10 @@
 """The commands that a summary or an error suggests."""
 
 import dataclasses
-from typing import Any, cast
-
-import click
+from typing import Any
 
 from ..locations import shell_line
+from .program import program
 
 
 def command_for(name: str, graph: str, arguments: dict[str, Any], *more: str) -> str:
@@ -14,9 +13,7 @@ def command_for(name: str, graph: str, arguments: dict[str, Any], *more: str) ->
 
     reading = {"directed", *(field.name for field in dataclasses.fields(Choices))}
     words = ["gthinker", name, f"./{graph}" if graph.startswith("-") and graph != "-" else graph]
-    program = click.get_current_context().find_root()
-    command = cast(click.Command, cast(click.Group, program.command).get_command(program, name))
-    for parameter in command.params:
+    for parameter in program.commands[name].params:
         value = arguments.get(parameter.name or "") if parameter.name in reading else None
         if value is False:
             words += parameter.secondary_opts

@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 from ..cluster.container import memory_limit
 from ..cluster.settings import STRATEGIES, Settings
 from ..errors import InputError
+from ..notices import in_words
 from ..readers.options import Choices
 from ..results.destination import Location
 from ..results.source_graph import ReadingOptions
@@ -176,5 +177,5 @@ def settled(nodes: Any) -> Any:
 
 def one_of(value: Any, name: str, choices: tuple[str, ...]) -> str:
     if value not in choices:
-        raise InputError(f"{name} must be {', '.join(choices[:-1])} or {choices[-1]}; got {value!r}.")
+        raise InputError(f"{name} must be {in_words(choices, 'or')}; got {value!r}.")
     return str(value)
